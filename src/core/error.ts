@@ -1,0 +1,41 @@
+export const ERROR_CODES = [
+  'type',
+  'too-large',
+  'too-small',
+  'limit',
+  'refused',
+  'no-space',
+  'unreadable',
+  'network',
+  'unauthorized',
+  'chunk-too-large',
+  'server',
+  'corrupt',
+] as const
+
+/** The kind of an `UploadError`. */
+export type UploadErrorCode = (typeof ERROR_CODES)[number]
+
+/**
+ * Why a file was refused or failed. On a task, `message` is a sentence in the person's language.
+ * When a transport throws one, its message is quoted in that sentence.
+ */
+export class UploadError extends Error {
+  override readonly name = 'UploadError'
+  /** The kind of failure. */
+  readonly code: UploadErrorCode
+  /** The HTTP status, if a server answered. */
+  readonly status: number | undefined
+
+  constructor(code: UploadErrorCode, message = '', options: { status?: number; cause?: unknown } = {}) {
+    super(message, { cause: options.cause })
+    this.code = code
+    this.status = options.status
+  }
+}
+
+/** The text of whatever was thrown, or nothing. */
+export function messageOf(thrown: unknown): string {
+  const text = typeof thrown === 'string' ? thrown : (thrown as { message?: unknown } | undefined)?.message
+  return typeof text === 'string' ? text : ''
+}

@@ -1,0 +1,76 @@
+/** Every text that a person reads. A word in braces, such as `{name}`, is filled in. */
+export interface UploadLocale {
+  /** The language tag by which sizes, times and lists are written. */
+  lang: string
+
+  dropHere: string
+  clickToUpload: string
+  selectFile: string
+  selectFolder: string
+  hintTypes: string
+  hintMaxSize: string
+  hintMinSize: string
+  hintLimit: string
+
+  ready: string
+  queued: string
+  hashing: string
+  confirming: string
+  uploading: string
+  retrying: string
+  paused: string
+  offline: string
+  merging: string
+  success: string
+  instant: string
+  timeLeft: string
+  summary: string
+  summaryFailed: string
+
+  pause: string
+  resume: string
+  retry: string
+  cancel: string
+  remove: string
+  replace: string
+  download: string
+  preview: string
+  progress: string
+
+  announceSuccess: string
+  announceRemoved: string
+  skipped: string
+  andMore: string
+
+  duplicateTitle: string
+  duplicateOf: string
+  duplicateOfUnnamed: string
+  duplicateUpload: string
+  duplicateSkip: string
+  duplicateForAll: string
+  submissionTitle: string
+  submissionMessage: string
+  submissionSend: string
+  submissionCancel: string
+
+  errorType: string
+  errorFolder: string
+  errorTooLarge: string
+  errorTooSmall: string
+  errorLimit: string
+  errorOnlyOne: string
+  errorRefused: string
+  errorRefusedByServer: string
+  errorTooLargeForServer: string
+  errorNoSpace: string
+  errorUnreadable: string
+  errorNetwork: string
+  errorUnauthorized: string
+  errorChunkTooLarge: string
+  errorCheck: string
+  errorChunk: string
+  errorMerge: string
+  errorCorrupt: string
+  /** Joins an error to what the server said. */
+  errorWithDetail: string
+}

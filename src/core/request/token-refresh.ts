@@ -1,0 +1,37 @@
+import { messageOf, UploadError } from '../error'
+
+/** Calls the app's `on-unauthorized` once, however many requests met the same expired token. */
+export class TokenRefresh {
+  /** Changes with each refresh: a request notes it before it reads the token. */
+  generation = 0
+  /** The refresh that is under way. */
+  pending: Promise<void> | undefined
+
+  /** Resolves when there is a newer token than the one of `generation`. */
+  async renew(generation: number, refresh: () => unknown): Promise<void> {
+    if (generation === this.generation) {
+      this.generation++
+      this.pending = Promise.resolve()
+        .then(refresh)
+        .then(
+          () => undefined,
+          (cause: unknown) => {
+            throw new UploadError('unauthorized', messageOf(cause), { status: 401, cause })
+          },
+        )
+        .finally(() => (this.pending = undefined))
+    }
+    await this.pending
+  }
+}
+
+const refreshes = new WeakMap<object, TokenRefresh>()
+
+/** One uploader keeps its state when its callback is replaced, and uploaders with one callback share theirs. */
+export function createRefreshLookup(): (callback: object | undefined) => TokenRefresh {
+  let current = new TokenRefresh()
+  return (callback) => {
+    if (callback) refreshes.set(callback, (current = refreshes.get(callback) ?? current))
+    return current
+  }
+}

@@ -1,0 +1,43 @@
+import type { AxiosInstance, AxiosRequestConfig } from 'axios'
+import type { MaybePromise } from '../types'
+
+/** Names and values, or a function that is asked for them before each request. */
+export type Fields = Record<string, unknown> | (() => MaybePromise<Record<string, unknown> | undefined>)
+
+/** An axios config. The method is POST unless told, and `timeout` is how long nothing may move. */
+export interface TransportRequestConfig extends AxiosRequestConfig {
+  /** Fields to send as multipart. Files go last, where streaming servers need them. */
+  form?: Record<string, unknown>
+  /** `false` leaves the app's `data` fields out of this request. */
+  withData?: boolean
+  /** For a third party, such as a presigned URL: nothing of the app's instance, headers or data is sent. */
+  external?: boolean
+}
+
+/** The server's answer, untouched by the app's interceptors. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- as in axios, so that a transport needs no casts
+export interface TransportResponse<Data = any> {
+  /** The HTTP status. */
+  status: number
+  /** By lower-case name. */
+  headers: Record<string, string | undefined>
+  /** Parsed if it is JSON, else text. */
+  data: Data
+  /** The absolute URL that was asked, against which relative ones can be resolved. */
+  url: string
+}
+
+/** Sends one request. It throws an `UploadError`, whose `cause` is the answer if there was one. */
+export type TransportRequest = <Data = TransportResponse['data']>(
+  config: TransportRequestConfig,
+) => Promise<TransportResponse<Data>>
+
+/** How the app wants its server to be spoken to. */
+export interface Connection {
+  axios?: AxiosInstance
+  headers?: Fields | Headers
+  data?: Fields
+  withCredentials?: boolean
+  isSuccess?: (body: TransportResponse['data']) => boolean
+  onUnauthorized?: () => unknown
+}

@@ -1,0 +1,44 @@
+import { messageOf, UploadError } from '../core/error'
+import { createLimiter } from '../core/limiter'
+import { MiB } from '../core/size'
+import type { HashAlgorithm } from '../core/types'
+import { parseAlgorithm } from './algorithm'
+import { hashInWorker } from './worker-pool'
+
+/** Options of `hashFile`. */
+export interface HashFileOptions {
+  /** `'md5'` unless given. */
+  algorithm?: HashAlgorithm
+  /** Stops the work, and rejects with the signal's reason. */
+  signal?: AbortSignal
+  /** Gets the share that is done, from 0 to 1. */
+  onProgress?(fraction: number): void
+}
+
+// Two queues, so that memory is bounded and yet a small blob never waits for large ones.
+const SMALL = 16 * MiB
+const smallBlobs = /* @__PURE__ */ createLimiter(() => 4)
+const largeBlobs = /* @__PURE__ */ createLimiter(() => 4)
+
+/** The lower-case hex digest of a blob, computed in a worker and in constant memory. */
+export async function hashFile(blob: Blob, options: HashFileOptions = {}): Promise<string> {
+  if (!(blob instanceof Blob)) throw new TypeError('hashFile needs a File or a Blob')
+  const algorithm = parseAlgorithm(options.algorithm, 'algorithm')
+  const { signal, onProgress } = options
+  const digestOptions = { signal, onBytes: (hashed: number) => onProgress?.(hashed / blob.size) }
+
+  const hash = await (blob.size > SMALL ? largeBlobs : smallBlobs).run(async () => {
+    try {
+      return (
+        (await hashInWorker(blob, algorithm, digestOptions)) ??
+        (await (await import('./in-page')).hashInPage(blob, algorithm, digestOptions))
+      )
+    } catch (cause) {
+      signal?.throwIfAborted()
+      throw new UploadError('unreadable', messageOf(cause), { cause })
+    }
+  }, signal)
+  signal?.throwIfAborted()
+  onProgress?.(1)
+  return hash
+}

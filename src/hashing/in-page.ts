@@ -1,0 +1,21 @@
+import { KiB } from '../core/size'
+import type { HashAlgorithm } from '../core/types'
+import { digestPieces, type DigestOptions } from './digest'
+import { readSlices } from './read'
+import { createWasmHasher } from './wasm-hasher'
+
+// A few milliseconds of work even for the slowest hasher.
+const SLICE_SIZE = 256 * KiB
+
+/** Hashes on the calling thread, where no worker can. */
+export async function hashInPage(
+  blob: Blob,
+  algorithm: HashAlgorithm,
+  options: DigestOptions,
+): Promise<string> {
+  const hasher = await createWasmHasher(algorithm).catch(async () => {
+    const { createScriptHasher } = await import('./script-hasher')
+    return createScriptHasher(algorithm)
+  })
+  return digestPieces(readSlices(blob, SLICE_SIZE), blob.size, hasher, options)
+}

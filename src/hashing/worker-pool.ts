@@ -1,0 +1,80 @@
+import type { HashAlgorithm } from '../core/types'
+import type { DigestOptions } from './digest'
+import type { Order, Report } from './worker'
+import HashWorker from './worker?worker&inline'
+
+const MAX_WORKERS = 4
+const IDLE_MS = 10_000
+
+interface Member {
+  worker: Worker
+  jobs: Map<number, (report: Report) => void>
+  idleTimer?: ReturnType<typeof setTimeout>
+}
+
+const members = new Set<Member>()
+let blocked = typeof Worker === 'undefined'
+let lastId = 0
+
+/** The digest, or `undefined` if this page cannot hash in a worker. */
+export async function hashInWorker(
+  blob: Blob,
+  algorithm: HashAlgorithm,
+  { signal, onBytes }: DigestOptions,
+): Promise<string | undefined> {
+  const member = blocked ? undefined : leastBusy()
+  if (!member) return undefined
+
+  const id = ++lastId
+  const order = (message: Order): void => member.worker.postMessage(message)
+  let cancel!: () => void
+  clearTimeout(member.idleTimer)
+  try {
+    return await new Promise<string | undefined>((resolve, reject) => {
+      cancel = () => {
+        order({ id })
+        reject(signal?.reason)
+      }
+      signal?.addEventListener('abort', cancel)
+      member.jobs.set(id, ({ hashed, hash, error }) => {
+        if (hashed !== undefined) return onBytes?.(hashed)
+        if (error) return reject(new Error(error))
+        blocked ||= !hash
+        resolve(hash)
+      })
+      order({ id, blob, algorithm })
+    })
+  } finally {
+    signal?.removeEventListener('abort', cancel)
+    member.jobs.delete(id)
+    if (!member.jobs.size) member.idleTimer = setTimeout(() => retire(member), IDLE_MS)
+  }
+}
+
+function leastBusy(): Member | undefined {
+  const [best] = [...members].sort((a, b) => a.jobs.size - b.jobs.size)
+  const room = Math.min(MAX_WORKERS, navigator.hardwareConcurrency || 2)
+  return best && (!best.jobs.size || members.size >= room) ? best : hire()
+}
+
+function hire(): Member | undefined {
+  try {
+    const member: Member = { worker: new HashWorker(), jobs: new Map() }
+    member.worker.onmessage = ({ data }: MessageEvent<Report>) => member.jobs.get(data.id)?.(data)
+    // A policy against `blob:` workers shows only here, after the fact.
+    member.worker.onerror = () => {
+      retire(member)
+      member.jobs.forEach((report, id) => report({ id }))
+    }
+    members.add(member)
+    return member
+  } catch {
+    blocked = true
+    return undefined
+  }
+}
+
+function retire(member: Member): void {
+  members.delete(member)
+  member.worker.terminate()
+}
