@@ -1,0 +1,83 @@
+import { bareType } from '../../core/accept'
+import { LIMITS } from '../limits'
+import { badRequest, HttpError } from './errors'
+import type { Call } from './mount'
+
+export type Json = Record<string, unknown>
+
+/** A request body that has not been read yet. */
+export interface Body {
+  /** As announced; unknown with chunked transfer encoding. */
+  length: number | undefined
+  pieces: AsyncIterable<Buffer> | Iterable<Buffer>
+  isGone(): boolean
+  drop(): void
+}
+
+export function bodyOf({ req, parsedBody }: Call<unknown>): Body {
+  const announced = req.headers['content-length']
+  const length = announced === undefined ? undefined : Number(announced)
+  const connection = { isGone: () => req.socket?.destroyed ?? true, drop: () => void req.destroy() }
+  if (Buffer.isBuffer(parsedBody)) return { ...connection, length: parsedBody.length, pieces: [parsedBody] }
+  if (req.readableEnded && length !== 0) {
+    throw badRequest(
+      'Middleware in front of the upload handler has consumed the body. In Koa, use app.use(handler)',
+    )
+  }
+  // The default iterator would close the connection on a throw, before the error can be sent.
+  return {
+    ...connection,
+    length,
+    pieces: { [Symbol.asyncIterator]: () => req.iterator({ destroyOnReturn: false }) },
+  }
+}
+
+export async function readJson(call: Call<unknown>): Promise<Json> {
+  const { req, parsedBody } = call
+  // Also keeps out forms on other sites, which cannot send this type.
+  if (bareType(req.headers['content-type']) !== 'application/json') {
+    throw new HttpError(415, 'bad-request', 'The Content-Type must be application/json')
+  }
+  checkJsonSize(Number(req.headers['content-length']))
+  const consumed = req.readableEnded && typeof parsedBody === 'object' && !Buffer.isBuffer(parsedBody)
+  const json = consumed ? parsedBody : parse(await readText(bodyOf(call)))
+  if (!isObject(json)) throw badRequest('The body must be a JSON object')
+  checkDepth(json, 1)
+  return json
+}
+
+export function isObject(value: unknown): value is Json {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text.replace(/^\uFEFF/, ''))
+  } catch {
+    return undefined
+  }
+}
+
+// JSON that parses can still be too deep to be written again.
+function checkDepth(value: unknown, depth: number): void {
+  if (typeof value !== 'object' || !value) return
+  if (depth > LIMITS.jsonDepth)
+    throw badRequest(`The JSON body is nested deeper than ${LIMITS.jsonDepth} levels`)
+  for (const item of Object.values(value)) checkDepth(item, depth + 1)
+}
+
+async function readText(body: Body): Promise<string> {
+  const pieces: Buffer[] = []
+  let size = 0
+  for await (const piece of body.pieces) {
+    checkJsonSize((size += piece.length))
+    pieces.push(piece)
+  }
+  return Buffer.concat(pieces).toString()
+}
+
+function checkJsonSize(bytes: number): void {
+  if (bytes > LIMITS.jsonBytes) {
+    throw new HttpError(413, 'refused', `The JSON body is larger than ${LIMITS.jsonBytes} bytes`)
+  }
+}

@@ -1,0 +1,7 @@
+export { createUploadHandler } from './handler'
+export { hashSubmission } from './hash-submission'
+
+export type { HashAlgorithm, Size } from '../core/types'
+export type { HashSubmissionOptions, Submission } from '../hashing/submission'
+export type { Handler } from './http/mount'
+export type { StoredFile, UploadHandlerOptions } from './options'

@@ -1,0 +1,37 @@
+import { ERROR_CODES, UploadError } from '../core/error'
+import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
+
+/** A request to one of this package's handlers, whose errors carry their own `code`. */
+export async function callHandler<Data>(
+  request: TransportRequest,
+  config: TransportRequestConfig,
+): Promise<TransportResponse<Data>> {
+  try {
+    return await request<Data>({ withData: false, ...config })
+  } catch (error) {
+    if (!(error instanceof UploadError)) throw error
+    const said: unknown = (error.cause as TransportResponse | undefined)?.data?.code
+    const code = ERROR_CODES.find((known) => known === said)
+    // Bytes that it had acknowledged are missing, which is as good as a forgotten upload.
+    const status = said === 'incomplete' ? 410 : error.status
+    throw new UploadError(code ?? error.code, error.message, { status, cause: error.cause })
+  }
+}
+
+/**
+ * A link to a stored file that works from the page. The handler knows neither the origin nor the
+ * prefix under which a proxy shows it, so its own route is rebuilt from the URL that was asked.
+ */
+export function fileLink(url: string, { url: asked }: TransportResponse): string {
+  const route = /^(?:\/[^/].*)?(\/files\/[^/]+)$/.exec(url)?.[1]
+  const base = /^([^?]*)\/uploads(?:[/?]|$)/.exec(asked)?.[1]
+  const link = new URL(route && base ? base + route : url, asked)
+  return link.origin === globalThis.location?.origin ? link.href.slice(link.origin.length) : link.href
+}
+
+/** `path` under a base URL that may end in a slash or have a query. */
+export function routeOf(base: string, path: string, query: Record<string, string> = {}): string {
+  const [root = '', ownQuery] = base.split(/\?(.*)/)
+  const search = [ownQuery, new URLSearchParams(query).toString()].filter(Boolean).join('&')
+  return root.replace(/\/+$/, '') + path + (search && `?${search}`)
+}

@@ -1,0 +1,98 @@
+import { sleep } from '../core/abort'
+import { randomId } from '../core/random'
+import { answerError } from '../core/request/answer'
+import type { TransportResponse } from '../core/request/types'
+import { retryAfter } from '../core/retry'
+import { KiB, MiB } from '../core/size'
+import { defineTransport, type Stored, type Transport, type TransportFile } from '../core/transport'
+import { callHandler, fileLink, routeOf } from './handler-api'
+
+/** Options of `nativeTransport`. */
+export interface NativeTransportOptions {
+  /** The handler's base URL. */
+  url: string
+}
+
+interface Opened {
+  id?: string
+  ranges?: [number, number][]
+  needsHash?: boolean
+  duplicate?: { name?: string }
+}
+
+// Up to here a round trip costs more than the hash, so the server is asked to merge with the last chunk.
+const TINY = 64 * KiB
+const POLL_MS = 1000
+
+// Every merge of one task has the same key, so a repeat never stores a second file.
+const mergeKeys = new WeakMap<TransportFile, string>()
+
+/** The protocol of `createUploadHandler`, which the `action` prop uses. */
+export function nativeTransport({ url }: NativeTransportOptions): Transport {
+  const uploadUrl = (id: string, rest = '', query?: Record<string, string>): string =>
+    routeOf(url, `/uploads/${encodeURIComponent(id)}${rest}`, query)
+
+  return defineTransport<string>({
+    id: `native ${url}`,
+    chunkSize: { min: 32 * KiB, max: 64 * MiB },
+
+    async check({ file, request, data }) {
+      const { name, size, type, lastModified, path, algorithm } = file
+      const fingerprint = await file.fingerprint()
+      const open = async (known?: object): Promise<TransportResponse<Opened | null>> =>
+        callHandler(request, {
+          url: routeOf(url, '/uploads'),
+          data: {
+            name,
+            size,
+            type,
+            lastModified,
+            path,
+            fingerprint,
+            algorithm,
+            ...known,
+            data: await data(),
+          },
+        })
+
+      let answer = await open(size <= TINY ? await proofOf(file) : undefined)
+      if (answer.data?.needsHash) answer = await open({ hash: await file.hash() })
+      const { id, ranges, duplicate } = answer.data ?? {}
+      if (typeof id !== 'string' || !Array.isArray(ranges)) throw answerError(answer)
+      return { session: id, uploaded: ranges, duplicate }
+    },
+
+    async sendChunk({ chunk, session, request }) {
+      const answer = await callHandler<{ ranges?: unknown; file?: unknown } | null>(request, {
+        method: 'PUT',
+        url: uploadUrl(session, '', { offset: String(chunk.start) }),
+        data: chunk.blob,
+      })
+      if (!Array.isArray(answer.data?.ranges)) throw answerError(answer)
+      return answer.data.file ? storedFile(answer.data.file, answer) : undefined
+    },
+
+    async merge({ file, session, stored, request, data, signal }) {
+      if (stored) return stored
+      const body = { ...(await proofOf(file)), data: await data() }
+      for (;;) {
+        const answer = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
+        if (answer.status !== 202) return storedFile(answer.data, answer)
+        await sleep(retryAfter(answer) || POLL_MS, signal)
+      }
+    },
+
+    discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
+  })
+}
+
+async function proofOf(file: TransportFile): Promise<{ hash: string; key: string }> {
+  if (!mergeKeys.has(file)) mergeKeys.set(file, randomId())
+  return { hash: await file.hash(), key: mergeKeys.get(file)! }
+}
+
+function storedFile(response: unknown, answer: TransportResponse): Stored {
+  const { id, url } = (response ?? {}) as Stored
+  if (typeof id !== 'string' || typeof url !== 'string') throw answerError(answer)
+  return { id, url: fileLink(url, answer), response }
+}
