@@ -1,0 +1,94 @@
+<script setup lang="ts">
+import { UploadFilled } from '@element-plus/icons-vue'
+import { ElButton, ElIcon, ElUpload, type UploadRequestOptions } from 'element-plus'
+import { computed, onMounted, onUpdated, useTemplateRef } from 'vue'
+import type { Limits } from '../composables/engine/settings'
+import { describeTypes } from '../composables/useFileValidation'
+import { useView } from './view'
+
+const { limits } = defineProps<{ limits: Limits; drag: boolean; directory: boolean }>()
+const emit = defineEmits<{ pick: [files: File[]] }>()
+const view = useView()
+const upload = useTemplateRef('upload')
+const find = (selector: string): HTMLElement | undefined => upload.value?.$el.querySelector(selector)
+
+const hint = computed(() => {
+  const { t, size } = view.wording
+  const { accept, maxSize, minSize, limit, multiple } = limits
+  const parts = [
+    accept.length && t('hintTypes', { types: describeTypes(accept, view.wording) }),
+    minSize && t('hintMinSize', { size: size(minSize) }),
+    maxSize < Infinity && t('hintMaxSize', { size: size(maxSize) }),
+    multiple && limit > 1 && limit < Infinity && t('hintLimit', { count: limit }),
+  ]
+  return parts.filter(Boolean).join(' · ')
+})
+
+let batch: File[] = []
+
+/** el-upload hands over the files of one pick one by one, within one task. */
+function collect({ file }: UploadRequestOptions): Promise<never> {
+  if (batch.push(file) === 1) {
+    const { port1, port2 } = new MessageChannel()
+    // Not a timer, which a hidden tab would hold back.
+    port1.onmessage = () => {
+      port1.close()
+      const files = batch
+      batch = []
+      emit('pick', files)
+    }
+    port2.postMessage(null)
+  }
+  // It never settles, so el-upload has nothing to report.
+  return new Promise(() => undefined)
+}
+
+// el-upload copies its own list for each file, which takes seconds for thousands.
+const emptyOwnList = (): void => upload.value?.clearFiles()
+
+/** el-upload makes its trigger a button, which must not hold another one. */
+function avoidNestedButtons(): void {
+  const trigger = find('input[type=file]')?.parentElement
+  if (!trigger?.querySelector('button, a[href]')) return
+  for (const name of ['role', 'tabindex', 'aria-disabled']) trigger.removeAttribute(name)
+}
+onMounted(avoidNestedButtons)
+onUpdated(avoidNestedButtons)
+
+defineExpose({ open: (): void => find('input[type=file]')?.click() })
+</script>
+
+<template>
+  <ElUpload
+    ref="upload"
+    class="chunked-upload__picker"
+    :accept="limits.accept.join()"
+    :multiple="limits.multiple"
+    :disabled="view.disabled"
+    :drag
+    :directory
+    :show-file-list="false"
+    :before-upload="emptyOwnList"
+    :http-request="collect"
+  >
+    <slot>
+      <div v-if="drag" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
+        <ElIcon class="chunked-upload__cloud" aria-hidden="true"><UploadFilled /></ElIcon>
+        <div>
+          {{ view.wording.t('dropHere') }}<em>{{ view.wording.t('clickToUpload') }}</em>
+        </div>
+        <div v-if="hint" class="chunked-upload__hint">
+          <bdi>{{ hint }}</bdi>
+        </div>
+      </div>
+      <ElButton v-else :disabled="view.disabled" :icon="UploadFilled">
+        {{ view.wording.t(directory ? 'selectFolder' : 'selectFile') }}
+      </ElButton>
+    </slot>
+    <template #tip>
+      <div v-if="hint && !drag && !$slots.default" class="chunked-upload__tip">
+        <bdi>{{ hint }}</bdi>
+      </div>
+    </template>
+  </ElUpload>
+</template>

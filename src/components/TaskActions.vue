@@ -1,0 +1,72 @@
+<script setup lang="ts">
+import { Close, Download, RefreshRight, Upload, VideoPause, VideoPlay } from '@element-plus/icons-vue'
+import { ElButton } from 'element-plus'
+import { computed, type Component } from 'vue'
+import { isRunning } from '../composables/engine/job'
+import type { UploadErrorCode } from '../core/error'
+import type { UploadTask } from '../core/types'
+import type { TextKey } from '../locales/wording'
+import { safeLink } from './safe-link'
+import { useView } from './view'
+
+// Another try at the same file would end the same way.
+const HOPELESS: UploadErrorCode[] = ['type', 'too-large', 'too-small', 'unreadable']
+
+const { task } = defineProps<{ task: UploadTask }>()
+const view = useView()
+
+function named(key: TextKey): { title: string; 'aria-label': string } {
+  const text = view.wording.t(key, { name: task.name })
+  return { title: text, 'aria-label': text }
+}
+
+const link = computed(() => safeLink(task.result?.url))
+
+// One button whose job changes, so that it keeps the focus.
+const main = computed((): { key: TextKey; icon: Component; act(): void } | undefined => {
+  if (task.status === 'paused') return { key: 'resume', icon: VideoPlay, act: task.resume }
+  if (isRunning(task)) return { key: 'pause', icon: VideoPause, act: task.pause }
+  if (task.error && !HOPELESS.includes(task.error.code))
+    return { key: 'retry', icon: RefreshRight, act: task.retry }
+  if (task.result && view.replace) return { key: 'replace', icon: Upload, act: view.replace }
+  return undefined
+})
+const isUnderWay = computed(() => isRunning(task) || task.status === 'paused')
+</script>
+
+<template>
+  <div class="chunked-upload__actions">
+    <ElButton
+      v-if="link"
+      tag="a"
+      text
+      circle
+      :disabled="false"
+      :icon="Download"
+      :href="link"
+      :download="task.name"
+      target="_blank"
+      rel="noopener"
+      v-bind="named('download')"
+    />
+    <template v-if="!view.disabled">
+      <ElButton
+        v-if="main"
+        text
+        circle
+        :disabled="false"
+        :icon="main.icon"
+        v-bind="named(main.key)"
+        @click="main.act()"
+      />
+      <ElButton
+        text
+        circle
+        :disabled="false"
+        :icon="Close"
+        v-bind="named(isUnderWay ? 'cancel' : 'remove')"
+        @click="task.cancel()"
+      />
+    </template>
+  </div>
+</template>

@@ -1,0 +1,54 @@
+import { onBeforeUnmount, onMounted, shallowRef, type Ref } from 'vue'
+import { transferredFiles } from './transferred-files'
+
+interface DropAndPasteOptions {
+  add(files: File[]): void
+  canDrop(): boolean
+  opensFolders(): boolean
+  disabled(): boolean
+}
+
+/** Takes files that are dropped anywhere on the component, or pasted while it has the focus or the pointer. */
+export function useDropAndPaste(
+  root: Readonly<Ref<HTMLElement | null>>,
+  options: DropAndPasteOptions,
+): Ref<boolean> {
+  const isDraggedOver = shallowRef(false)
+  const mounted = new AbortController()
+
+  function take(transfer: DataTransfer | null): void {
+    if (transfer && !options.disabled())
+      void transferredFiles(transfer, options.opensFolders()).then(options.add)
+  }
+
+  // el-upload's own handling would lose the files that do not fit, so the events stop here.
+  function onDrag(event: DragEvent): void {
+    if (!options.canDrop()) return
+    event.preventDefault()
+    event.stopPropagation()
+    isDraggedOver.value = event.type === 'dragover' && !options.disabled()
+    if (event.type === 'drop') take(event.dataTransfer)
+  }
+
+  function onPaste(event: ClipboardEvent): void {
+    const element = root.value
+    if (!element || event.defaultPrevented || !event.clipboardData?.files.length) return
+    const { activeElement } = document
+    const hasFocus = element.contains(event.target as Node) || element.contains(activeElement)
+    const isPointedAt = element.matches(':hover') && !activeElement?.matches(':read-write, .chunked-upload *')
+    if (!hasFocus && !isPointedAt) return
+    event.preventDefault()
+    take(event.clipboardData)
+  }
+
+  onMounted(() => {
+    const { signal } = mounted
+    for (const type of ['dragover', 'dragleave', 'drop'] as const) {
+      root.value?.addEventListener(type, onDrag, { capture: true, signal })
+    }
+    document.addEventListener('paste', onPaste, { signal })
+  })
+  onBeforeUnmount(() => mounted.abort())
+
+  return isDraggedOver
+}

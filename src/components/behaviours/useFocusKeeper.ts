@@ -1,0 +1,48 @@
+import { onBeforeUnmount, onMounted, type Ref } from 'vue'
+
+const ROW = '[role=listitem]'
+const CONTROL = 'button:not(:disabled), a[href], [tabindex="0"]'
+
+/** When the focused button or row goes, the focus moves to what is nearest, and not back to the top of the page. */
+export function useFocusKeeper(root: Readonly<Ref<HTMLElement | null>>): void {
+  let focused: HTMLElement | undefined
+  let nearest: (Element | null | undefined)[] = []
+  let observer: MutationObserver | undefined
+
+  function remember({ target }: FocusEvent): void {
+    focused = target as HTMLElement
+    const row = focused.closest(ROW)
+    nearest = [row, row?.nextElementSibling, row?.previousElementSibling]
+  }
+
+  function forget(): void {
+    // Later, because the removal of an element also blurs it.
+    setTimeout(() => isShown(focused) && document.activeElement !== focused && (focused = undefined))
+  }
+
+  function restore(): void {
+    const { activeElement, body } = document
+    if (!focused || isShown(focused) || (activeElement !== body && activeElement !== focused)) return
+    focused = undefined
+    const [own, ...neighbours] = nearest
+    const candidates = [
+      own,
+      ...neighbours.map((row) => [...(row?.querySelectorAll(CONTROL) ?? [])].at(-1) ?? row),
+      ...(root.value?.querySelectorAll(`${CONTROL}, ${ROW}`) ?? []),
+    ]
+    candidates.find(isShown)?.focus({ preventScroll: true })
+  }
+
+  onMounted(() => {
+    const element = root.value!
+    element.addEventListener('focusin', remember)
+    element.addEventListener('focusout', forget)
+    observer = new MutationObserver(restore)
+    observer.observe(element, { childList: true, subtree: true, attributeFilter: ['data-status'] })
+  })
+  onBeforeUnmount(() => observer?.disconnect())
+}
+
+function isShown(element: Element | null | undefined): element is HTMLElement {
+  return Boolean(element?.getClientRects().length)
+}

@@ -1,0 +1,50 @@
+import { ElMessageBox } from 'element-plus'
+import { h, type VNodeChild } from 'vue'
+import { abortable } from '../../core/abort'
+import { createLimiter } from '../../core/limiter'
+
+export interface Question {
+  title: string
+  body(): VNodeChild
+  yes: string
+  no: string
+}
+
+const dialogs = /* @__PURE__ */ createLimiter(() => 1)
+
+/** Runs `work` once no other question of ours is on the page. */
+export function inTurn<T>(work: () => Promise<T>, signal: AbortSignal): Promise<T> {
+  return dialogs.run(work, signal)
+}
+
+/** Escape and the close button mean no. An abort closes this dialog and no other. */
+export async function ask({ title, body, yes, no }: Question, signal: AbortSignal): Promise<boolean> {
+  let close: (() => void) | undefined
+  let vanished!: () => void
+  const gone = new Promise<void>((resolve) => (vanished = resolve))
+  const answer = ElMessageBox({
+    title,
+    message: (handlers) => {
+      close = handlers.close
+      return h('div', { class: 'chunked-upload-question', onVnodeUnmounted: vanished }, [body()])
+    },
+    confirmButtonText: yes,
+    cancelButtonText: no,
+    showCancelButton: true,
+    // Neither answer is the advised one, and a stray Enter must not give it.
+    confirmButtonType: 'default',
+    autofocus: false,
+    closeOnClickModal: false,
+    // Otherwise a change of route would close it without an answer.
+    closeOnHashChange: false,
+  }).then(
+    () => true,
+    () => false,
+  )
+  try {
+    // `ElMessageBox.close()` from the app takes the box away and never answers.
+    return await abortable(Promise.race([answer, gone.then(() => false)]), signal)
+  } finally {
+    if (signal.aborted) close?.()
+  }
+}

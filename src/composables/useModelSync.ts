@@ -1,0 +1,56 @@
+import { isReactive, isReadonly, isRef, toValue, watch } from 'vue'
+import type { UploadedFile } from '../core/types'
+import type { UploadModel, UseChunkedUploadOptions } from './options'
+import { sameFiles, type JobList } from './useJobList'
+
+// A parent may pass an update through a store before it comes back as a prop.
+const ECHO_MS = 1000
+
+/** Keeps the finished rows and `v-model` the same. Gives the function that publishes the rows. */
+export function useModelSync(
+  options: UseChunkedUploadOptions,
+  list: JobList,
+  isMultiple: () => boolean,
+  onReset: () => void,
+): () => void {
+  const model = (): UploadModel | undefined => toValue(options.modelValue)
+  let unechoed: UploadedFile[][] = []
+  let echoTimer: ReturnType<typeof setTimeout> | undefined
+
+  function receive(files: UploadedFile[]): void {
+    const echo = unechoed.map((sent) => sameFiles(sent, files)).lastIndexOf(true)
+    unechoed = echo < 0 ? [] : unechoed.slice(echo + 1)
+    // The echo of an older update: a newer one is on its way.
+    if (unechoed.length) return
+    clearTimeout(echoTimer)
+    // A new plain `[]` is more likely `value ?? []` in a template than a reset.
+    const emptied = echo < 0 && !files.length && (list.results().length > 0 || isReactive(model()))
+    list.show(files)
+    if (emptied) onReset()
+  }
+
+  watch(() => filesOf(model()), receive, { immediate: true, flush: 'sync' })
+
+  return () => {
+    const files = list.results()
+    const value = isMultiple() ? [...files] : (files.at(-1) ?? null)
+    const { modelValue } = options
+    if (model() !== undefined) {
+      unechoed.push(files)
+      clearTimeout(echoTimer)
+      // The parent has turned the update down, or undone it at once.
+      echoTimer = setTimeout(() => {
+        unechoed = []
+        list.show(filesOf(model()))
+      }, ECHO_MS)
+    }
+    if (isRef(modelValue) && !isReadonly(modelValue)) (modelValue as { value: UploadModel }).value = value
+    options['onUpdate:modelValue']?.(value)
+  }
+}
+
+function filesOf(value: UploadModel | undefined): UploadedFile[] {
+  return (Array.isArray(value) ? value : [value]).filter(
+    (file): file is UploadedFile => typeof file === 'object' && !!file,
+  )
+}

@@ -1,0 +1,30 @@
+import { useLocale } from 'element-plus'
+import { computed, hasInjectionContext, shallowRef, toValue, watch, type MaybeRefOrGetter } from 'vue'
+import { ignore } from '../core/abort'
+import type { UploadLocale } from '../core/locale'
+import { en } from '../locales/en'
+import { localeFor } from '../locales/lookup'
+import { createWording, type Wording } from '../locales/wording'
+
+/** The texts for Element Plus's language, under those that the app gives. */
+export function useWording(own: MaybeRefOrGetter<Partial<UploadLocale> | undefined>): () => Wording {
+  const language = hasInjectionContext() ? useLocale().lang : undefined
+  const base = shallowRef(en)
+
+  watch(
+    () => language?.value ?? 'en',
+    (name) => {
+      const found = localeFor(name)
+      if (found instanceof Promise)
+        found.then((loaded) => name === language?.value && (base.value = loaded), ignore)
+      else base.value = found
+    },
+    { immediate: true },
+  )
+
+  const wording = computed(() => {
+    const given = Object.entries(toValue(own) ?? {}).filter(([, text]) => typeof text === 'string')
+    return createWording({ ...base.value, ...Object.fromEntries(given) })
+  })
+  return () => wording.value
+}
