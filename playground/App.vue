@@ -1,0 +1,31 @@
+<script setup lang="ts">
+import { watchEffect } from 'vue'
+import ExampleCard from './page/ExampleCard.vue'
+import { examples } from './page/examples'
+import { languages } from './page/languages'
+import { useCookie } from './page/useCookie'
+
+const slow = useCookie('slow', false)
+const failing = useCookie('failing', false)
+const dark = useCookie('dark', matchMedia('(prefers-color-scheme: dark)').matches)
+const language = useCookie<keyof typeof languages>('language', 'English')
+
+watchEffect(() => document.documentElement.classList.toggle('dark', dark.value))
+</script>
+
+<template>
+  <el-config-provider :locale="languages[language]">
+    <header>
+      <h1>Chunked upload</h1>
+      <el-switch v-model="slow" active-text="Slow server" aria-label="Slow server" />
+      <el-switch v-model="failing" active-text="Failing server" aria-label="Failing server" />
+      <el-switch v-model="dark" active-text="Dark" aria-label="Dark" />
+      <el-select v-model="language" class="language" aria-label="Language">
+        <el-option v-for="(_, name) in languages" :key="name" :value="name" />
+      </el-select>
+    </header>
+    <main>
+      <ExampleCard v-for="example in examples" :key="example.title" :example />
+    </main>
+  </el-config-provider>
+</template>

@@ -1,0 +1,34 @@
+import { request, type IncomingMessage, type ServerResponse } from 'node:http'
+import { pipeline } from 'node:stream/promises'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { sendJson, type Middleware } from './routes'
+
+const SLOW_BYTES_PER_MS = 2048
+
+/** The page's switches, which reach the server as cookies. They act on the requests that carry chunks. */
+export const conditions: Middleware = (req, res, next) => {
+  const isOn = (name: string): boolean =>
+    req.method === 'PUT' && Boolean(req.headers.cookie?.includes(`playground-${name}=true`))
+
+  if (isOn('failing')) req.resume().on('end', () => sendJson(res, 503, { message: 'Switched to failing' }))
+  else if (isOn('slow')) relaySlowly(req, res)
+  else next()
+}
+
+/** Sends the request to this server again, without the cookies and a little at a time. */
+function relaySlowly(req: IncomingMessage, res: ServerResponse): void {
+  const { localAddress: host, localPort: port } = req.socket
+  const headers = { ...req.headers, cookie: '' }
+  const relay = request({ host, port, headers, method: req.method, path: req.url }, (answer) =>
+    answer.pipe(res.writeHead(answer.statusCode!, answer.headers)),
+  )
+  relay.on('error', () => res.destroy())
+  pipeline(req, throttle, relay).catch(() => res.destroy())
+}
+
+async function* throttle(pieces: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  for await (const piece of pieces) {
+    await sleep(piece.length / SLOW_BYTES_PER_MS)
+    yield piece
+  }
+}
