@@ -7,6 +7,10 @@ import 'element-plus/dist/index.css'
 import 'element-plus/theme-chalk/dark/css-vars.css'
 import * as Vue from 'vue'
 
+const recipes = Object.assign(
+  {},
+  ...Object.values(import.meta.glob('../../../docs/recipes/*.ts', { eager: true })),
+)
 const state = Vue.reactive({ model: null, props: {}, shown: true })
 const events = []
 const upload = Vue.shallowRef()
@@ -34,4 +38,4 @@ function mount({ modelValue, ...props } = {}) {
   mountApp({ render })
 }
 
-Object.assign(window, { axios, ElementPlus, lib, Vue, state, events, upload, mount, mountApp })
+Object.assign(window, { axios, ElementPlus, lib, recipes, Vue, state, events, upload, mount, mountApp })
