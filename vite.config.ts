@@ -27,7 +27,12 @@ export default defineConfig({
     minify: false,
     lib: {
       formats: ['es'],
-      entry: { index: 'src/index.ts', style: 'src/style.ts', 'server/index': 'src/server/index.ts' },
+      entry: {
+        index: 'src/index.ts',
+        style: 'src/style.ts',
+        'server/index': 'src/server/index.ts',
+        'server/s3/index': 'src/server/s3/index.ts',
+      },
     },
     rolldownOptions: {
       external: (id) =>

@@ -8,7 +8,7 @@ const options = reactive({ pictures: true, directory: false, autoUpload: true })
 </script>
 
 <template>
-  <el-space wrap>
+  <el-space wrap :size="[20, 0]">
     <el-checkbox v-model="options.pictures">Thumbnails</el-checkbox>
     <el-checkbox v-model="options.directory">Folders</el-checkbox>
     <el-checkbox v-model="options.autoUpload">Start at once</el-checkbox>

@@ -3,7 +3,8 @@ import { pipeline } from 'node:stream/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sendJson, type Middleware } from './routes'
 
-const SLOW_BYTES_PER_MS = 2048
+// The socket's buffers take megabytes at once, so at a lower rate progress would move in leaps.
+const SLOW_BYTES_PER_MS = 4096
 
 /** The page's switches, which reach the server as cookies. They act on the requests that carry chunks. */
 export const conditions: Middleware = (req, res, next) => {
@@ -18,7 +19,8 @@ export const conditions: Middleware = (req, res, next) => {
 /** Sends the request to this server again, without the cookies and a little at a time. */
 function relaySlowly(req: IncomingMessage, res: ServerResponse): void {
   const { localAddress: host, localPort: port } = req.socket
-  const headers = { ...req.headers, cookie: '' }
+  // A connection that is kept grows its buffers.
+  const headers = { ...req.headers, cookie: '', connection: 'close' }
   const relay = request({ host, port, headers, method: req.method, path: req.url }, (answer) =>
     answer.pipe(res.writeHead(answer.statusCode!, answer.headers)),
   )

@@ -1,0 +1,4 @@
+import 'element-plus-chunked-upload/style'
+import { createUniversalApp } from './universal'
+
+createUniversalApp().mount('#app')
