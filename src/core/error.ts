@@ -39,3 +39,10 @@ export function messageOf(thrown: unknown): string {
   const text = typeof thrown === 'string' ? thrown : (thrown as { message?: unknown } | undefined)?.message
   return typeof text === 'string' ? text : ''
 }
+
+/** For an `import()`, which fails when the network does. */
+export function loaded<Module>(loading: Promise<Module>): Promise<Module> {
+  return loading.catch((cause: unknown) => {
+    throw new UploadError('network', '', { cause })
+  })
+}

@@ -1,4 +1,4 @@
-import { messageOf, UploadError } from '../core/error'
+import { loaded, messageOf, UploadError } from '../core/error'
 import { createLimiter } from '../core/limiter'
 import { MiB } from '../core/size'
 import type { HashAlgorithm } from '../core/types'
@@ -31,11 +31,11 @@ export async function hashFile(blob: Blob, options: HashFileOptions = {}): Promi
     try {
       return (
         (await hashInWorker(blob, algorithm, digestOptions)) ??
-        (await (await import('./in-page')).hashInPage(blob, algorithm, digestOptions))
+        (await (await loaded(import('./in-page'))).hashInPage(blob, algorithm, digestOptions))
       )
     } catch (cause) {
       signal?.throwIfAborted()
-      throw new UploadError('unreadable', messageOf(cause), { cause })
+      throw cause instanceof UploadError ? cause : new UploadError('unreadable', messageOf(cause), { cause })
     }
   }, signal)
   signal?.throwIfAborted()

@@ -1,12 +1,16 @@
+import { loaded } from '../core/error'
 import type { HashAlgorithm } from '../core/types'
 import type { DigestOptions } from './digest'
-import type { Order, Report } from './worker'
-import HashWorker from './worker?worker&inline'
+import Md5Worker from './workers/md5?worker&inline'
+import type { Order, Report } from './workers/serve'
 
 const MAX_WORKERS = 4
 const IDLE_MS = 10_000
 
+type WorkerKind = new () => Worker
+
 interface Member {
+  kind: WorkerKind
   worker: Worker
   jobs: Map<number, (report: Report) => void>
   idleTimer?: ReturnType<typeof setTimeout>
@@ -22,7 +26,12 @@ export async function hashInWorker(
   algorithm: HashAlgorithm,
   { signal, onBytes }: DigestOptions,
 ): Promise<string | undefined> {
-  const member = blocked ? undefined : leastBusy()
+  if (blocked) return undefined
+  // Most apps never use SHA-256, so they do not download it.
+  const kind =
+    algorithm === 'md5' ? Md5Worker : (await loaded(import('./workers/sha256?worker&inline'))).default
+  signal?.throwIfAborted()
+  const member = leastBusy(kind)
   if (!member) return undefined
 
   const id = ++lastId
@@ -42,7 +51,7 @@ export async function hashInWorker(
         blocked ||= !hash
         resolve(hash)
       })
-      order({ id, blob, algorithm })
+      order({ id, blob })
     })
   } finally {
     signal?.removeEventListener('abort', cancel)
@@ -51,15 +60,17 @@ export async function hashInWorker(
   }
 }
 
-function leastBusy(): Member | undefined {
-  const [best] = [...members].sort((a, b) => a.jobs.size - b.jobs.size)
+function leastBusy(kind: WorkerKind): Member | undefined {
+  const [best] = [...members]
+    .filter((member) => member.kind === kind)
+    .sort((a, b) => a.jobs.size - b.jobs.size)
   const room = Math.min(MAX_WORKERS, navigator.hardwareConcurrency || 2)
-  return best && (!best.jobs.size || members.size >= room) ? best : hire()
+  return best && (!best.jobs.size || members.size >= room) ? best : hire(kind)
 }
 
-function hire(): Member | undefined {
+function hire(kind: WorkerKind): Member | undefined {
   try {
-    const member: Member = { worker: new HashWorker(), jobs: new Map() }
+    const member: Member = { kind, worker: new kind(), jobs: new Map() }
     member.worker.onmessage = ({ data }: MessageEvent<Report>) => member.jobs.get(data.id)?.(data)
     // A policy against `blob:` workers shows only here, after the fact.
     member.worker.onerror = () => {
