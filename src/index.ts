@@ -11,8 +11,7 @@ export { hashFile } from './hashing/hash-file'
 export { hashSubmission } from './hashing/hash-submission'
 export { sameContent } from './hashing/same-content'
 
-export { en } from './locales/en'
-export { zhCn } from './locales/zh-cn'
+export * from './locales'
 
 export type { ChunkedUploadProps } from './components/props'
 export type { UploadModel, UseChunkedUploadOptions } from './composables/options'
@@ -27,3 +26,8 @@ export type { HashAlgorithm, KnownFile, Size, UploadedFile, UploadStatus, Upload
 export type { HashFileOptions } from './hashing/hash-file'
 export type { HashSubmissionOptions, Submission } from './hashing/submission'
 export type { NativeTransportOptions } from './transports/native'
+export * from './transports/tus'
+export * from './transports/s3'
+export * from './transports/simple-uploader'
+export * from './transports/web-uploader'
+export * from './transports/single-request'

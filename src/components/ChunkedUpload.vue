@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { useFormDisabled, useFormSize } from 'element-plus'
 import { computed, provide, reactive, toRefs, useTemplateRef } from 'vue'
-import { parseLimits } from '../composables/engine/settings'
+import { parseDuplicateMode, parseLimits } from '../composables/engine/settings'
 import type { UploadModel } from '../composables/options'
 import { useChunkedUpload } from '../composables/useChunkedUpload'
 import { useWording } from '../composables/useWording'
@@ -66,7 +66,7 @@ const upload = useChunkedUpload({
     emit('error', error, task)
   },
   onDuplicate(task, original) {
-    if (props.duplicate === 'skip') noteSkipped(task.name)
+    if (parseDuplicateMode(props.duplicate) === 'skip') noteSkipped(task.name)
     emit('duplicate', task, original)
   },
   onRemove(file) {

@@ -39,7 +39,9 @@ const line = computed(() => {
 
 <template>
   <div v-if="totals.files > 1" class="chunked-upload__summary">
-    <bdi>{{ line }}</bdi>
+    <div>
+      <bdi>{{ line }}</bdi>
+    </div>
     <ElProgress
       v-if="!isOver"
       :percentage="percent"

@@ -1,11 +1,15 @@
+<script lang="ts">
+// With Element Plus's image viewer, it is only for lists of pictures.
+const TaskThumbnail = /* @__PURE__ */ defineAsyncComponent(() => import('./TaskThumbnail.vue'))
+</script>
+
 <script setup lang="ts">
 import { CircleCheck, CircleClose, Document } from '@element-plus/icons-vue'
 import { ElIcon, ElProgress } from 'element-plus'
-import { computed } from 'vue'
+import { computed, defineAsyncComponent } from 'vue'
 import type { UploadTask } from '../core/types'
 import { statusLine } from './status-line'
 import TaskActions from './TaskActions.vue'
-import TaskThumbnail from './TaskThumbnail.vue'
 import { useView } from './view'
 
 const { task } = defineProps<{ task: UploadTask }>()
@@ -28,8 +32,8 @@ const isHeld = computed(() => task.status === 'paused' || task.status === 'offli
       <component :is="icon" />
     </ElIcon>
     <div class="chunked-upload__body">
-      <div class="chunked-upload__name" :title="task.path ?? task.name">
-        <bdi>{{ task.path ?? task.name }}</bdi>
+      <div class="chunked-upload__name" dir="auto" :title="task.path ?? task.name">
+        {{ task.path ?? task.name }}
       </div>
       <ElProgress
         v-if="hasBar"

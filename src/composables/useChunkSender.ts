@@ -1,5 +1,5 @@
 import { UploadError } from '../core/error'
-import { union, type ByteRange } from '../core/ranges'
+import { byteCount, union, type ByteRange } from '../core/ranges'
 import { isTransient } from '../core/retry'
 import type { Chunk, Stored } from '../core/transport'
 import type { HashAlgorithm, UploadTask } from '../core/types'
@@ -14,8 +14,8 @@ export function useChunkSender(
 ): (run: Run) => Promise<void> {
   return (run) =>
     run.retry('uploading', async (again) => {
-      // Where chunks can start anywhere, the server may have kept some or all of the broken one.
-      if (again && run.plan.byOffset) await check(run)
+      // The server may have kept part of the broken chunk, or have finished the file with it.
+      if (again && (run.plan.byOffset || mayMerge(run))) await check(run)
       const { task, remote } = run.job
       if (remote.duplicate || remote.result) return void (task.instant = !task.loaded)
       await sendMissing(run, new Progress(run.job, () => onProgress(task)))
@@ -63,7 +63,7 @@ async function sendChunk(run: Run, chunk: Chunk, progress: Progress): Promise<vo
       'chunk',
       (context) => transport.sendChunk({ ...context, chunk, session: remote.session }),
       {
-        merges: !transport.merge && chunk.end === run.file.size,
+        merges: mayMerge(run),
         // `total` has the encoding's overhead in it; a smaller one is some other request of this step.
         onProgress: (sent, total) =>
           total >= chunk.size && progress.sent(chunk.start, (sent / total) * chunk.size || 0),
@@ -72,7 +72,7 @@ async function sendChunk(run: Run, chunk: Chunk, progress: Progress): Promise<vo
     sizer?.succeeded(chunk.size, performance.now() - startedAt)
     remote.held = union([...remote.held, [chunk.start, chunk.end]])
     // In parallel, the answer that names the file need not be the last.
-    if (stored && (namesFile(stored) || !namesFile(remote.stored))) remote.stored = stored
+    if (stored && worthOf(stored) >= worthOf(remote.stored)) remote.stored = stored
   } catch (error) {
     if (!(error instanceof UploadError)) throw error
     if (error.code === 'network') sizer?.failed(chunk.size)
@@ -98,6 +98,12 @@ function chunkOf({ file, plan, signal }: Run, [start, end]: ByteRange, index: nu
   }
 }
 
-function namesFile(stored: Stored | undefined): boolean {
-  return Boolean(stored?.url ?? stored?.id)
+function worthOf({ url, id, response }: Stored = {}): number {
+  return url ? 3 : id != null ? 2 : response ? 1 : 0
+}
+
+/** True if the server merges by itself, and one of the chunks now due may be the one that has it do so. */
+function mayMerge({ settings, job, file, plan }: Run): boolean {
+  const missing = file.size - byteCount(job.remote.held)
+  return !settings.transport.merge && missing < (settings.concurrency + 1) * plan.size
 }

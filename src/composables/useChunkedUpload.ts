@@ -1,7 +1,7 @@
 import { computed, getCurrentScope, onScopeDispose, toValue, type ComputedRef } from 'vue'
 import type { UploadTask } from '../core/types'
 import { createJob, isRunning, type Job, type JobControls } from './engine/job'
-import { parseSettings, type Settings } from './engine/settings'
+import { useSettings } from './engine/settings'
 import type { UseChunkedUploadOptions } from './options'
 import { useJobControls } from './useJobControls'
 import { useJobList } from './useJobList'
@@ -26,11 +26,8 @@ export interface UseChunkedUploadReturn {
 
 /** The whole uploader without a UI. A wrong option throws an error that names it. */
 export function useChunkedUpload(options: UseChunkedUploadOptions): UseChunkedUploadReturn {
-  const parsed = computed(() => parseSettings(options))
-  const settings = (): Settings => parsed.value
+  const settings = useSettings(options)
   const isMultiple = (): boolean => settings().multiple
-  // Read now, so that a wrong option shows at once and not with the first file.
-  settings()
 
   const controls: JobControls = {
     pause: (job) => actions.pause(job),

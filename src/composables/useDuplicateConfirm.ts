@@ -1,9 +1,8 @@
-import { ElCheckbox } from 'element-plus'
-import { h, ref, toValue, type VNode } from 'vue'
+import { toValue } from 'vue'
 import { abortable } from '../core/abort'
+import { loaded } from '../core/error'
 import type { KnownFile, UploadedFile } from '../core/types'
 import type { Wording } from '../locales/wording'
-import { ask, inTurn } from './engine/ask'
 import type { Job } from './engine/job'
 import { findKnown, findTwin, Lookalikes } from './engine/lookalikes'
 import type { Run } from './engine/run'
@@ -59,37 +58,10 @@ export function useDuplicateConfirm(
     signal.throwIfAborted()
     if (settings.duplicate !== 'confirm') return (job.wanted = settings.duplicate === 'allow')
     job.task.status = 'confirming'
-    const answer = async (): Promise<boolean> =>
-      (job.wanted = job.batch.takeDuplicates ?? (await askAbout(job, name, signal)))
-    return stepAside(() => inTurn(answer, signal))
-  }
-
-  async function askAbout(
-    { task, batch }: Job,
-    original: string | undefined,
-    signal: AbortSignal,
-  ): Promise<boolean> {
-    const { t } = wording()
-    const { name } = task
-    const forAll = ref(false)
-    const checkbox = (): VNode =>
-      h(
-        ElCheckbox,
-        { modelValue: forAll.value, onChange: (checked: unknown) => (forAll.value = Boolean(checked)) },
-        () => t('duplicateForAll'),
-      )
-    const text = original ? t('duplicateOf', { name, original }) : t('duplicateOfUnnamed', { name })
-    const take = await ask(
-      {
-        title: t('duplicateTitle'),
-        body: () => [h('p', text), batch.size > 1 && h(checkbox)],
-        yes: t('duplicateUpload'),
-        no: t('duplicateSkip'),
-      },
-      signal,
-    )
-    if (forAll.value) batch.takeDuplicates = take
-    return take
+    return stepAside(async () => {
+      const { askAboutDuplicate } = await abortable(loaded(import('./questions/ask-about-duplicate')), signal)
+      return (job.wanted = await askAboutDuplicate(job, name, wording(), signal))
+    })
   }
 
   return { confirmLocal, confirmRemote }

@@ -16,6 +16,9 @@ export function useMerge(check: (run: Run) => Promise<void>): (run: Run) => Prom
     try {
       return await run.retry('merging', async (again) => {
         repeated = again
+        // Where nothing is opened, asking is only a look-up, and safer than merging chunks that may be gone.
+        if (again && !transport.discard) await check(run).catch(ignore)
+        if (remote.result) return remote.result
         return (
           (await run.step('merge', (context) => transport.merge?.({ ...context, ...given }), {
             merges: true,
@@ -41,8 +44,7 @@ export function useMerge(check: (run: Run) => Promise<void>): (run: Run) => Prom
     if (remote.earlierHash && remote.earlierHash !== (await hash())) throw new UploadError('corrupt')
 
     const stored = remote.result ?? (await callMerge(run))
-    if (typeof stored !== 'object' || !stored)
-      throw new UploadError('server', 'The transport returned no result')
+    if (typeof stored !== 'object' || !stored) throw run.unexpected('No result')
     // Kept, so that a pause or a failure from here on does not store the file twice.
     remote.result = stored
     const { name, size, type, path } = file

@@ -3,7 +3,7 @@ import type { UploadLocale } from '../core/locale'
 import type { HashAlgorithm } from '../core/types'
 import { hashSubmission } from '../hashing/hash-submission'
 import type { Submission } from '../hashing/submission'
-import { ask, inTurn } from './engine/ask'
+import { ask, inTurn } from './questions/ask'
 import { useWording } from './useWording'
 
 /** Options of `useSubmissionGuard`. */

@@ -1,5 +1,11 @@
 import { ERROR_CODES, UploadError } from '../core/error'
+import { randomId } from '../core/random'
+import { answerError } from '../core/request/answer'
 import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
+import type { Stored, TransportFile } from '../core/transport'
+
+// Every merge of one task has the same key, so a repeat never stores a second file.
+const mergeKeys = new WeakMap<TransportFile, string>()
 
 /** A request to one of this package's handlers, whose errors carry their own `code`. */
 export async function callHandler<Data>(
@@ -22,7 +28,7 @@ export async function callHandler<Data>(
  * A link to a stored file that works from the page. The handler knows neither the origin nor the
  * prefix under which a proxy shows it, so its own route is rebuilt from the URL that was asked.
  */
-export function fileLink(url: string, { url: asked }: TransportResponse): string {
+function fileLink(url: string, { url: asked }: TransportResponse): string {
   const route = /^(?:\/[^/].*)?(\/files\/[^/]+)$/.exec(url)?.[1]
   const base = /^([^?]*)\/uploads(?:[/?]|$)/.exec(asked)?.[1]
   const link = new URL(route && base ? base + route : url, asked)
@@ -34,4 +40,15 @@ export function routeOf(base: string, path: string, query: Record<string, string
   const [root = '', ownQuery] = base.split(/\?(.*)/)
   const search = [ownQuery, new URLSearchParams(query).toString()].filter(Boolean).join('&')
   return root.replace(/\/+$/, '') + path + (search && `?${search}`)
+}
+
+export async function proofOf(file: TransportFile): Promise<{ hash: string; key: string }> {
+  if (!mergeKeys.has(file)) mergeKeys.set(file, randomId())
+  return { hash: await file.hash(), key: mergeKeys.get(file)! }
+}
+
+export function storedFile(response: unknown, answer: TransportResponse): Stored {
+  const { id, url } = (response ?? {}) as Stored
+  if (typeof id !== 'string' || typeof url !== 'string') throw answerError(answer)
+  return { id, url: fileLink(url, answer), response }
 }

@@ -1,11 +1,10 @@
 import { sleep } from '../core/abort'
-import { randomId } from '../core/random'
 import { answerError } from '../core/request/answer'
 import type { TransportResponse } from '../core/request/types'
 import { retryAfter } from '../core/retry'
 import { KiB, MiB } from '../core/size'
-import { defineTransport, type Stored, type Transport, type TransportFile } from '../core/transport'
-import { callHandler, fileLink, routeOf } from './handler-api'
+import { defineTransport, type Transport } from '../core/transport'
+import { callHandler, proofOf, routeOf, storedFile } from './handler-api'
 
 /** Options of `nativeTransport`. */
 export interface NativeTransportOptions {
@@ -23,9 +22,6 @@ interface Opened {
 // Up to here a round trip costs more than the hash, so the server is asked to merge with the last chunk.
 const TINY = 64 * KiB
 const POLL_MS = 1000
-
-// Every merge of one task has the same key, so a repeat never stores a second file.
-const mergeKeys = new WeakMap<TransportFile, string>()
 
 /** The protocol of `createUploadHandler`, which the `action` prop uses. */
 export function nativeTransport({ url }: NativeTransportOptions): Transport {
@@ -84,15 +80,4 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
 
     discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
   })
-}
-
-async function proofOf(file: TransportFile): Promise<{ hash: string; key: string }> {
-  if (!mergeKeys.has(file)) mergeKeys.set(file, randomId())
-  return { hash: await file.hash(), key: mergeKeys.get(file)! }
-}
-
-function storedFile(response: unknown, answer: TransportResponse): Stored {
-  const { id, url } = (response ?? {}) as Stored
-  if (typeof id !== 'string' || typeof url !== 'string') throw answerError(answer)
-  return { id, url: fileLink(url, answer), response }
 }

@@ -35,6 +35,7 @@ export interface StepOptions {
 export class Run {
   /** The step that was called last, for an error to name. */
   lastStep: Step = 'check'
+  lastAnswer: TransportResponse | undefined
   private mergeStalls = 0
 
   constructor(
@@ -55,7 +56,7 @@ export class Run {
     const { signal, file } = this
     signal.throwIfAborted()
     this.lastStep = step
-    let answer: TransportResponse | undefined
+    this.lastAnswer = undefined
     const context = contextFor(this.wire, file, {
       signal,
       onProgress,
@@ -64,7 +65,7 @@ export class Run {
         ? (PATIENCE_MS + file.size / SLOW_MERGE_BYTES_PER_MS) * (1 + this.mergeStalls)
         : undefined,
       onStall: () => merges && this.mergeStalls++,
-      onAnswer: (response) => (answer = response),
+      onAnswer: (response) => (this.lastAnswer = response),
     })
     try {
       return await abortable(call(context), signal)
@@ -72,8 +73,14 @@ export class Run {
       signal.throwIfAborted()
       if (error instanceof UploadError && error.code !== 'network') throw error
       await assertReadable(file.blob)
-      throw error instanceof UploadError ? error : unexpected(error, answer)
+      throw error instanceof UploadError ? error : this.unexpected(error)
     }
+  }
+
+  /** A transport has tripped, most often over an answer that it did not expect, so that is quoted too. */
+  unexpected(cause: unknown): UploadError {
+    const said = this.lastAnswer && answerError(this.lastAnswer).message
+    return new UploadError('server', [messageOf(cause), said].filter(Boolean).join('; '), { cause })
   }
 
   /** Repeats `attempt` through passing faults, while the task shows `status`. */
@@ -97,10 +104,4 @@ export class Run {
 export function contextFor(wire: Wire, file: Source, options: Parameters<Requester>[0]): TransportContext {
   const data = (): Promise<Record<string, unknown>> => resolveFields(wire.connection().data)
   return { file, data, signal: options.signal, request: wire.requester(options) }
-}
-
-/** A transport has tripped, most often over an answer that it did not expect, so that is quoted too. */
-function unexpected(cause: unknown, answer: TransportResponse | undefined): UploadError {
-  const detail = [messageOf(cause), answer && answerError(answer).message].filter(Boolean).join('; ')
-  return new UploadError('server', detail, { cause })
 }

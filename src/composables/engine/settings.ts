@@ -1,5 +1,5 @@
 import type { AxiosInstance } from 'axios'
-import { toValue, unref } from 'vue'
+import { computed, toValue, unref } from 'vue'
 import { parseAccept } from '../../core/accept'
 import type { Connection } from '../../core/request/types'
 import { parseOptionalSize } from '../../core/size'
@@ -31,13 +31,23 @@ export interface Settings extends Limits {
   duplicate: (typeof DUPLICATE_MODES)[number]
 }
 
-/** Throws an error that names the prop, if one is wrong. */
-export function parseSettings(options: UseChunkedUploadOptions): Settings {
+/** A wrong prop throws at the start. Later it is logged, and uploads go on with the last good settings. */
+export function useSettings(options: UseChunkedUploadOptions): () => Settings {
+  let good = parseSettings(options)
+  const current = computed(() => {
+    try {
+      good = parseSettings(options)
+    } catch (error) {
+      console.error(error)
+    }
+    return good
+  })
+  return () => current.value
+}
+
+function parseSettings(options: UseChunkedUploadOptions): Settings {
   const chunkSize = parseOptionalSize(toValue(options.chunkSize), 'chunk-size')
   if (chunkSize === 0) throw new TypeError('"chunk-size" must be at least 1 byte')
-  const mode = toValue(options.duplicate) ?? 'confirm'
-  const duplicate = DUPLICATE_MODES.find((known) => known === String(mode).trim().toLowerCase())
-  if (!duplicate) throw new TypeError(`"duplicate" must be "confirm", "skip" or "allow", not "${mode}"`)
   return {
     ...parseLimits(options),
     transport: transportOf(toValue(options.action)?.trim(), toValue(options.transport)),
@@ -46,7 +56,7 @@ export function parseSettings(options: UseChunkedUploadOptions): Settings {
     parallelFiles: parseCount(toValue(options.parallelFiles) ?? 3, 'parallel-files', 1),
     retries: parseCount(toValue(options.retries) ?? 5, 'retries', 0),
     algorithm: parseAlgorithm(toValue(options.hashAlgorithm), 'hash-algorithm'),
-    duplicate,
+    duplicate: parseDuplicateMode(toValue(options.duplicate)),
   }
 }
 
@@ -62,6 +72,18 @@ export function parseLimits(options: UseChunkedUploadOptions): Limits {
     // As in el-upload, 0 is no limit.
     limit: parseCount(toValue(options.limit) ?? 0, 'limit', 0) || Infinity,
   }
+}
+
+export function parseDuplicateMode(given: string | undefined): Settings['duplicate'] {
+  const mode = DUPLICATE_MODES.find(
+    (known) =>
+      known ===
+      String(given ?? 'confirm')
+        .trim()
+        .toLowerCase(),
+  )
+  if (mode) return mode
+  throw new TypeError(`"duplicate" must be "confirm", "skip" or "allow", not "${given}"`)
 }
 
 export function connectionOf(options: UseChunkedUploadOptions): Connection {

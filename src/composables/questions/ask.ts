@@ -1,6 +1,6 @@
 import { ElMessageBox } from 'element-plus'
 import { h, type VNodeChild } from 'vue'
-import { abortable } from '../../core/abort'
+import { abortable, ignore, sleep } from '../../core/abort'
 import { createLimiter } from '../../core/limiter'
 
 export interface Question {
@@ -10,6 +10,10 @@ export interface Question {
   no: string
 }
 
+// Longer than a dialog takes to fade out.
+const FADE_MS = 1000
+
+let lastGone: Promise<unknown> | undefined
 const dialogs = /* @__PURE__ */ createLimiter(() => 1)
 
 /** Runs `work` once no other question of ours is on the page. */
@@ -19,9 +23,11 @@ export function inTurn<T>(work: () => Promise<T>, signal: AbortSignal): Promise<
 
 /** Escape and the close button mean no. An abort closes this dialog and no other. */
 export async function ask({ title, body, yes, no }: Question, signal: AbortSignal): Promise<boolean> {
+  if (lastGone) await Promise.race([lastGone, sleep(FADE_MS, signal).catch(ignore)])
+  signal.throwIfAborted()
   let close: (() => void) | undefined
   let vanished!: () => void
-  const gone = new Promise<void>((resolve) => (vanished = resolve))
+  const gone = (lastGone = new Promise<void>((resolve) => (vanished = resolve)))
   const answer = ElMessageBox({
     title,
     message: (handlers) => {

@@ -1,0 +1,32 @@
+import { ElCheckbox } from 'element-plus'
+import { h, ref, type VNode } from 'vue'
+import type { Wording } from '../../locales/wording'
+import type { Job } from '../engine/job'
+import { ask, inTurn } from './ask'
+
+/** True for "Upload anyway". An answer for the whole batch saves the question. */
+export function askAboutDuplicate(
+  { task, batch }: Job,
+  original: string | undefined,
+  { t }: Wording,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const { name } = task
+  const forAll = ref(false)
+  const onChange = (checked: unknown): void => void (forAll.value = Boolean(checked))
+  const checkbox = (): VNode =>
+    h(ElCheckbox, { modelValue: forAll.value, onChange }, () => t('duplicateForAll'))
+  const text = original ? t('duplicateOf', { name, original }) : t('duplicateOfUnnamed', { name })
+  const question = {
+    title: t('duplicateTitle'),
+    body: () => [h('p', text), batch.size > 1 && h(checkbox)],
+    yes: t('duplicateUpload'),
+    no: t('duplicateSkip'),
+  }
+
+  return inTurn(async () => {
+    const take = batch.takeDuplicates ?? (await ask(question, signal))
+    if (forAll.value) batch.takeDuplicates = take
+    return take
+  }, signal)
+}
