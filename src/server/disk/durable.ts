@@ -1,4 +1,4 @@
-import { open, readFile, rename } from 'node:fs/promises'
+import { open, readFile, rename, stat } from 'node:fs/promises'
 import { hasCode } from '../http/errors'
 
 /** Writes or appends, and returns once the bytes are on the disk. */
@@ -36,4 +36,8 @@ export async function syncFolder(path: string): Promise<void> {
 /** For `catch`: a missing file gives `undefined`. */
 export function ifMissing(error: unknown): undefined {
   if (!hasCode(error, 'ENOENT')) throw error
+}
+
+export async function exists(path: string): Promise<boolean> {
+  return Boolean(await stat(path).catch(ifMissing))
 }

@@ -1,8 +1,9 @@
-import { mkdir, readdir, rename, rm, stat, writeFile } from 'node:fs/promises'
+import { createHash } from 'node:crypto'
+import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { HashAlgorithm } from '../../core/types'
 import type { Json } from '../http/body'
-import { ifMissing, readJsonFile, syncFolder, writeJson } from './durable'
+import { exists, ifMissing, readJsonFile, syncFolder, writeJson } from './durable'
 import { ID, type Folder } from './folder'
 import { createLock } from './locks'
 
@@ -64,7 +65,7 @@ export class FinishedFiles {
     const content = this.contentPath(record)
     return this.lock(group, async () => {
       const source = (await exists(content)) ? undefined : await verifiedSource()
-      await mkdir(group, { recursive: true })
+      await Promise.all([group, this.folder.files].map((path) => mkdir(path, { recursive: true })))
       await writeFile(this.markerPath(record), '')
       await writeJson(this.recordPath(record.id), record)
       // Last, so that a crash before it leaves the upload whole, and one after it the file.
@@ -99,7 +100,10 @@ export class FinishedFiles {
   }
 
   private groupPath({ owner, size, fingerprint }: Likeness): string {
-    return join(this.folder.content, this.folder.idOf('content', owner, size, fingerprint))
+    const group = createHash('sha256')
+      .update(JSON.stringify([owner, size, fingerprint]))
+      .digest('hex')
+    return join(this.folder.content, group.slice(0, 32))
   }
 
   private markerPath(record: FileRecord): string {
@@ -109,8 +113,4 @@ export class FinishedFiles {
   private recordPath(id: string): string {
     return join(this.folder.files, `${id}.json`)
   }
-}
-
-async function exists(path: string): Promise<boolean> {
-  return Boolean(await stat(path).catch(ifMissing))
 }

@@ -12,8 +12,8 @@ export interface Folder {
   uploads: string
   files: string
   content: string
-  /** An id that is always the same for these parts, and that nobody outside can work out. */
-  idOf(...parts: unknown[]): string
+  /** Always the same for one owner and key, and yet nobody outside can work it out. */
+  fileId(owner: string, key: string): string
 }
 
 export async function openFolder(directory: string): Promise<Folder> {
@@ -37,7 +37,7 @@ export async function openFolder(directory: string): Promise<Folder> {
 
   return {
     ...parts,
-    idOf: (...values) =>
+    fileId: (...values) =>
       createHmac('sha256', format.secret).update(JSON.stringify(values)).digest('hex').slice(0, 32),
   }
 }

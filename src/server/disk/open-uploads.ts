@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { readdir, rm, stat, statfs } from 'node:fs/promises'
+import { mkdir, readdir, rm, stat, statfs } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ignore } from '../../core/abort'
 import { HttpError, logFailure, noSpace } from '../http/errors'
@@ -47,12 +47,13 @@ export class OpenUploads {
     const identity = identityOf(header)
     return this.lock(identity, async () => {
       const found = this.byIdentity.get(identity)
-      if (found && !this.isExpired(found)) {
+      if (found && !this.isExpired(found) && (await found.isOnDisk())) {
         found.touchedAt = Date.now()
         found.hash.catchUp().catch(ignore)
         return found
       }
       if (found) await this.remove(found)
+      await mkdir(this.folder, { recursive: true })
       const { bavail, bsize } = await statfs(this.folder)
       // No await from here to `add`, or two uploads could count on the same space.
       this.checkRoom(header, needsSpace ? bavail * bsize : Infinity)

@@ -5,7 +5,7 @@ import { byteCount, gaps, union, type ByteRange, type Ranges } from '../../core/
 import type { Body } from '../http/body'
 import { badRequest, hasCode, HttpError, notFound } from '../http/errors'
 import { LIMITS } from '../limits'
-import { syncFolder } from './durable'
+import { exists, syncFolder } from './durable'
 import { recordRange, startJournal, type Header } from './journal'
 import { RangeClaims } from './range-claims'
 import { RunningHash } from './running-hash'
@@ -44,6 +44,11 @@ export class PartialUpload {
 
   async create(): Promise<void> {
     await Promise.all([writeFile(this.path, ''), startJournal(this.journalPath, this.header)])
+  }
+
+  /** False if something else, such as a clean-up job, has deleted its files. */
+  async isOnDisk(): Promise<boolean> {
+    return (await exists(this.path)) && exists(this.journalPath)
   }
 
   /** Bytes that are held already are never written again, so a repeat cannot change them. */

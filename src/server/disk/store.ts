@@ -40,7 +40,7 @@ export class DiskStore {
 
   /** The file's id follows from the key, or else the upload, so a repeat finds the same file. */
   merge(owner: string, uploadId: string, proof: Proof, announce?: Announce): Promise<FileRecord> {
-    const id = this.folder.idOf('file', owner, proof.key ?? uploadId)
+    const id = this.folder.fileId(owner, proof.key ?? uploadId)
     return this.lock(`upload ${uploadId}`, () =>
       this.lock(id, async () => {
         const upload = this.uploads.find(owner, uploadId)
