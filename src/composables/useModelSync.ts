@@ -14,17 +14,21 @@ export function useModelSync(
   onReset: () => void,
 ): () => void {
   const model = (): UploadModel | undefined => toValue(options.modelValue)
+  let received: UploadedFile[] = []
   let unechoed: UploadedFile[][] = []
   let echoTimer: ReturnType<typeof setTimeout> | undefined
 
   function receive(files: UploadedFile[]): void {
     const echo = unechoed.map((sent) => sameFiles(sent, files)).lastIndexOf(true)
+    // A template's `value ?? []` or `.map()` makes a new plain array on each render, which is no news.
+    const isDeliberate = isReactive(model()) || !sameFiles(received, files)
+    received = files
+    if (echo < 0 && unechoed.length && !isDeliberate) return
     unechoed = echo < 0 ? [] : unechoed.slice(echo + 1)
     // The echo of an older update: a newer one is on its way.
     if (unechoed.length) return
     clearTimeout(echoTimer)
-    // A new plain `[]` is more likely `value ?? []` in a template than a reset.
-    const emptied = echo < 0 && !files.length && (list.results().length > 0 || isReactive(model()))
+    const emptied = echo < 0 && !files.length && (list.results().length > 0 || isDeliberate)
     list.show(files)
     if (emptied) onReset()
   }

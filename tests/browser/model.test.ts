@@ -88,7 +88,10 @@ test('a parent that copies the value late, and renders often, loses nothing', as
     window.mountApp({
       data: () => ({ state: window.state, renders: 0 }),
       methods: {
-        store: (files) => setTimeout(() => (window.state.model = JSON.parse(JSON.stringify(files))), 100),
+        store(files) {
+          this.renders++
+          setTimeout(() => (window.state.model = JSON.parse(JSON.stringify(files))), 100)
+        },
       },
       template: `<ChunkedUpload :model-value="state.model ?? []" @update:model-value="store" @progress="renders++"
         :data-renders="renders" action="/api/upload" multiple />`,
