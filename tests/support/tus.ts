@@ -1,0 +1,31 @@
+import { FileStore } from '@tus/file-store'
+import { Server } from '@tus/server'
+import { readFileSync } from 'node:fs'
+import { basename, join } from 'node:path'
+import { filesIn, tempFolder } from './files'
+import { startServer } from './server'
+
+/** The harness page, and `@tus/server` at `/tus`. Its requests go through `meddle(req, res, pass, entry)` if that is set. */
+export async function startTus(options = {}) {
+  const directory = tempFolder()
+  const tus = new Server({ path: '/tus', datastore: new FileStore({ directory }), ...options })
+  const server = await startServer()
+  server.intercept = (req, res, pass, entry) => {
+    if (!req.url.startsWith('/tus')) return pass()
+    entry.offset = Number(req.headers['upload-offset'])
+    const serve = () => tus.handle(req, res)
+    return server.meddle ? server.meddle(req, res, serve, entry) : serve()
+  }
+  return Object.assign(server, {
+    meddle: undefined,
+    // From the disk, since this server cannot send a file whose name is outside Latin-1.
+    download: async (url) => readFileSync(join(directory, basename(url))),
+    sent: (method) => server.requests.filter((entry) => entry.method === method),
+    uploads: () => filesIn(directory).filter(({ path }) => !path.endsWith('.json')),
+    metadata: (id) => JSON.parse(readFileSync(join(directory, `${id}.json`), 'utf8')).metadata,
+  })
+}
+
+/** Runs in the page. */
+export const mountTus = (props) =>
+  window.mount({ transport: window.lib.tusTransport({ url: '/tus' }), ...props })
