@@ -1,0 +1,30 @@
+import { hashFile } from 'element-plus-chunked-upload'
+import { ours } from './ours.js'
+import { plain, simpleUploader, sparkMd5, tusClient, uppy } from './peers.js'
+
+const picked = new Promise((resolve) =>
+  document.addEventListener(
+    'change',
+    ({ target }) => resolve({ files: [...target.files], at: Date.now() }),
+    true,
+  ),
+)
+const afterPick = (work) => async (options) => work((await picked).files, options)
+
+// Each gives `{ url, hash }` for every file, as far as it has them.
+const CONTENDERS = {
+  ours,
+  plain: afterPick(plain),
+  uppy: afterPick(uppy),
+  tusClient: afterPick(tusClient),
+  simpleUploader: afterPick(simpleUploader),
+  hashFile: afterPick(async ([file]) => [{ hash: await hashFile(file) }]),
+  sparkMd5: afterPick(async ([file]) => [{ hash: await sparkMd5(file) }]),
+}
+
+window.prepare = (name, options) => {
+  window.outcome = CONTENDERS[name](options).then(async (results) => {
+    const { at } = await picked
+    return { results, pickedAt: at, ms: Date.now() - at }
+  })
+}

@@ -1,0 +1,115 @@
+// `npm run bench` runs the usual measures; `npm run bench -- loopback many` only those. docs/performance.md has the method.
+import { openingTimes, throughput } from './clients.js'
+import { filesOf, md5sum, MiB, trial } from './stage.js'
+
+const RUNS = Number(process.env.RUNS ?? 3)
+const UPLOADERS = process.env.UPLOADERS?.split(',') ?? [
+  'plain',
+  'ours',
+  'uppy',
+  'tusClient',
+  'simpleUploader',
+]
+const FAST = { mbit: 200, rttMs: 40 }
+
+/** Runs the trials in turn, `RUNS` times over, and gives the median of each figure. */
+async function medians(trials) {
+  const runs = Object.fromEntries(Object.keys(trials).map((name) => [name, []]))
+  for (let run = 0; run < RUNS; run++) for (const name in trials) runs[name].push(await trials[name]())
+  const median = (values) => values.sort((a, b) => a - b)[values.length >> 1]
+  const summary = (all) => {
+    const figures = Object.keys(all[0]).map((key) => [key, median(all.map((run) => run[key]))])
+    return {
+      ...Object.fromEntries(figures),
+      runs: all.map(({ ms, MiBs }) => Math.round(ms ?? MiBs)).join(' '),
+    }
+  }
+  return Object.fromEntries(Object.entries(runs).map(([name, all]) => [name, summary(all)]))
+}
+
+function race(contenders, size, link) {
+  return medians(
+    Object.fromEntries(contenders.map((name) => [name, () => trial(name, filesOf(size), { link })])),
+  )
+}
+
+function timeMd5sum([{ path }]) {
+  const start = performance.now()
+  md5sum([path])
+  return { ms: performance.now() - start }
+}
+
+/** Scrolls the list by 300 px a frame for five seconds, while it uploads. */
+async function scroll(page) {
+  await page.locator('[data-status=success]').first().waitFor()
+  return page.evaluate(async () => {
+    const list = document.querySelector('.chunked-upload__list')
+    const frames = []
+    for (
+      let last = await new Promise(requestAnimationFrame), end = last + 5000;
+      last < end;
+      last += frames.at(-1)
+    ) {
+      list.scrollTop += 300
+      frames.push((await new Promise(requestAnimationFrame)) - last)
+    }
+    return { fps: frames.length / 5, worstFrameMs: Math.max(...frames) }
+  })
+}
+
+const USUAL = {
+  hash: () =>
+    medians({
+      sparkMd5: () => trial('sparkMd5', filesOf(256 * MiB)),
+      hashFile: () => trial('hashFile', filesOf(256 * MiB)),
+      md5sum: () => timeMd5sum(filesOf(256 * MiB)),
+    }),
+  fast: () => race(UPLOADERS, 256 * MiB, FAST),
+  loopback: () => race(UPLOADERS, 256 * MiB),
+  slow: () => race(UPLOADERS, 16 * MiB, { mbit: 5, rttMs: 150 }),
+  large: () =>
+    medians({
+      '256 MiB': () => trial('ours', filesOf(256 * MiB)),
+      '2.5 GiB': () => trial('ours', filesOf(2560 * MiB)),
+    }),
+  tasks: () => medians({ '1 GiB': () => trial('ours', filesOf(1024 * MiB), { trace: true }) }),
+  many: () =>
+    medians({
+      uppy: () => trial('uppy', filesOf(10 * 1024, 1000), { link: FAST, parallel: 3 }),
+      ours: () => trial('ours', filesOf(10 * 1024, 1000), { link: FAST }),
+    }),
+  list: () =>
+    medians({ '5,000 files': () => trial('ours', filesOf(1024, 5000), { trace: true, during: scroll }) }),
+  clients: () =>
+    medians({
+      '1 client': () => throughput(filesOf(20 * MiB, 50), 1),
+      '50 clients': () => throughput(filesOf(20 * MiB, 50), 50),
+    }),
+}
+
+const ON_REQUEST = {
+  huge: async () => ({
+    '2 GiB + 1': await trial('ours', filesOf(2048 * MiB + 1)),
+    '4 GiB + 1': await trial('ours', filesOf(4096 * MiB + 1)),
+  }),
+  opening: () => openingTimes([100, 100_000]),
+}
+
+const measures = { ...USUAL, ...ON_REQUEST }
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(USUAL)) {
+  if (!measures[name]) throw new Error(`"${name}" is not one of: ${Object.keys(measures).join(', ')}`)
+  const rows = Object.entries(await measures[name]())
+  const tidy = (figures) => {
+    const shown = Object.entries({ ...figures, ratio: figures.ms / rows[0][1].ms }).filter(
+      ([, value]) => value,
+    )
+    return Object.fromEntries(
+      shown.map(([key, value]) => [
+        key,
+        value.toFixed ? Number(value.toPrecision(value < 1e4 ? 4 : 6)) : value,
+      ]),
+    )
+  }
+  console.log(`\n${name}`)
+  console.table(Object.fromEntries(rows.map(([label, figures]) => [label, tidy(figures)])))
+}

@@ -1,0 +1,128 @@
+// Files, servers and browsers for one trial, and the check of its result.
+import { execFileSync, fork } from 'node:child_process'
+import { createHash, randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { build } from 'vite'
+import { launchChromium } from '../scripts/chromium.js'
+import { startLink } from './slow-link.js'
+
+export const MiB = 1024 * 1024
+
+const here = (path) => join(import.meta.dirname, path)
+const scratch = mkdtempSync(join(tmpdir(), 'bench-'))
+const pageFolder = join(scratch, 'page')
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
+
+await build({
+  configFile: false,
+  root: here('page'),
+  logLevel: 'error',
+  build: { outDir: pageFolder },
+  resolve: {
+    alias: [
+      { find: /^element-plus-chunked-upload$/, replacement: here('../dist/index.js') },
+      { find: 'element-plus-chunked-upload/style', replacement: here('../dist/style.js') },
+    ],
+  },
+})
+
+export const md5sum = (paths) => execFileSync('md5sum', paths, { encoding: 'utf8' }).match(/^\w+/gm)
+
+const made = new Map()
+
+/** Files of random bytes, as `{ path, hash }`. */
+export function filesOf(size, count = 1) {
+  const name = `${count}x${size}`
+  if (!made.has(name)) {
+    const paths = Array.from({ length: count }, (_, n) => join(scratch, `${name}-${n}.bin`))
+    for (const path of paths) {
+      writeFileSync(path, '')
+      for (let left = size; left > 0; left -= 16 * MiB)
+        appendFileSync(path, randomBytes(Math.min(left, 16 * MiB)))
+    }
+    made.set(
+      name,
+      md5sum(paths).map((hash, n) => ({ path: paths[n], hash })),
+    )
+  }
+  return made.get(name)
+}
+
+/** A new server process on an empty folder, for the time of `work`. */
+export async function withServer(work) {
+  const directory = mkdtempSync(join(scratch, 'server-'))
+  const child = fork(here('server.js'), [directory, pageFolder])
+  try {
+    const [port] = await once(child, 'message')
+    // No trial pays for the writes of the one before.
+    execFileSync('sync')
+    return await work(`http://127.0.0.1:${port}`, port)
+  } finally {
+    child.kill()
+    await once(child, 'exit')
+    rmSync(directory, { recursive: true })
+  }
+}
+
+export async function verify(results, files, origin) {
+  if (results.length !== files.length) throw new Error(`${results.length} of ${files.length} files arrived`)
+  for (const [n, { url, hash }] of results.entries()) {
+    const stored = createHash('md5')
+    if (url) for await (const piece of (await fetch(origin + url)).body) stored.update(piece)
+    const hashes = [hash, url && stored.digest('hex')].filter(Boolean)
+    if (!hashes.length || hashes.some((found) => found !== files[n].hash))
+      throw new Error(`${files[n].path} is wrong`)
+  }
+}
+
+/** One contender, in a new browser, from the pick to its checked result. `during` runs after the pick. */
+export function trial(contender, files, { link, trace, parallel, during } = {}) {
+  return withServer(async (origin, port) => {
+    const browser = await launchChromium()
+    const shaped = link && (await startLink({ toPort: port, ...link }))
+    try {
+      const page = await browser.newPage()
+      page.setDefaultTimeout(0)
+      await page.goto(`http://127.0.0.1:${shaped?.port ?? port}/index.html`)
+      await page.evaluate((args) => window.prepare(...args), [contender, { count: files.length, parallel }])
+      // A browser is busy with itself for a moment after it starts.
+      await sleep(1500)
+      if (trace) await browser.startTracing(page, { categories: ['disabled-by-default-devtools.timeline'] })
+      await page.setInputFiles(
+        'input',
+        files.map(({ path }) => path),
+      )
+
+      const observed = await during?.(page)
+      const longestEarly = trace && during && longestTask(await browser.stopTracing())
+      const { results, pickedAt, ms } = await page.evaluate(() => window.outcome)
+      const longestTaskMs = longestEarly || (trace && longestTask(await browser.stopTracing()))
+      const { firstByteAt, ...notes } = await (await fetch(`${origin}/notes`)).json()
+      const pageMiB = await peakOfPage(browser)
+      await verify(results, files, origin)
+      return { ms, firstByteMs: firstByteAt - pickedAt, longestTaskMs, pageMiB, ...notes, ...observed }
+    } finally {
+      await browser.close()
+      shaped?.close()
+    }
+  })
+}
+
+function longestTask(trace) {
+  const { traceEvents } = JSON.parse(trace)
+  const threadOf = ({ pid, tid }) => `${pid} ${tid}`
+  const main = traceEvents.filter(({ args }) => args?.name === 'CrRendererMain').map(threadOf)
+  const tasks = traceEvents.filter((event) => event.name === 'RunTask' && main.includes(threadOf(event)))
+  return tasks.reduce((longest, { dur = 0 }) => Math.max(longest, dur / 1000), 0)
+}
+
+async function peakOfPage(browser) {
+  const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo')
+  // The busiest renderer is the page's; its workers run in it.
+  const [{ id }] = processInfo.filter(({ type }) => type === 'renderer').sort((a, b) => b.cpuTime - a.cpuTime)
+  return /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, 'utf8'))[1] / 1024
+}
