@@ -50,7 +50,8 @@ export async function createBucket(store) {
     const pass = (onAnswer = (answer) => answer.pipe(res.writeHead(answer.statusCode, answer.headers))) => {
       const upstream = request(store.url, { method, path: url, headers, agent: false }, onAnswer)
       res.on('close', () => upstream.destroy())
-      req.pipe(upstream.on('error', () => res.destroy()))
+      // Swift sends stray bytes after its 404 to a HEAD, which spoil the connection but not the answer.
+      req.pipe(upstream.on('error', () => upstream.res?.complete || res.destroy()))
     }
     if (bucket.intercept) bucket.intercept(req, res, pass, entry)
     else pass()
