@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { useFormDisabled, useFormSize } from 'element-plus'
-import { computed, provide, reactive, toRefs, useTemplateRef } from 'vue'
+import { computed, provide, reactive, ref, toRefs } from 'vue'
 import { parseDuplicateMode, parseLimits } from '../composables/engine/settings'
 import type { UploadModel } from '../composables/options'
 import { useChunkedUpload } from '../composables/useChunkedUpload'
@@ -42,8 +42,9 @@ defineSlots<{
   file?(props: { task: UploadTask }): unknown
 }>()
 
-const root = useTemplateRef('root')
-const picker = useTemplateRef('picker')
+// Not `useTemplateRef`: in a built library, it makes early Vue 3.5 warn on each render.
+const root = ref<HTMLElement | null>(null)
+const picker = ref<InstanceType<typeof FilePicker>>()
 const isDisabled = useFormDisabled()
 const size = useFormSize()
 const theme = useTheme()

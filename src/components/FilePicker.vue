@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { UploadFilled } from '@element-plus/icons-vue'
-import { ElButton, ElIcon, ElUpload, type UploadRequestOptions } from 'element-plus'
-import { computed, onMounted, onUpdated, useTemplateRef } from 'vue'
+import { ElButton, ElIcon, ElUpload, type UploadInstance, type UploadRequestOptions } from 'element-plus'
+import { computed, onMounted, onUpdated, ref } from 'vue'
 import type { Limits } from '../composables/engine/settings'
 import { describeTypes } from '../composables/useFileValidation'
 import { useView } from './view'
@@ -9,7 +9,7 @@ import { useView } from './view'
 const { limits } = defineProps<{ limits: Limits; drag: boolean; directory: boolean }>()
 const emit = defineEmits<{ pick: [files: File[]] }>()
 const view = useView()
-const upload = useTemplateRef('upload')
+const upload = ref<UploadInstance>()
 const find = (selector: string): HTMLElement | undefined => upload.value?.$el.querySelector(selector)
 
 const hint = computed(() => {

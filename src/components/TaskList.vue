@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { computed, useTemplateRef } from 'vue'
+import { computed, ref } from 'vue'
 import type { UploadTask } from '../core/types'
 import { useListWindow } from './behaviours/useListWindow'
 
@@ -10,7 +10,8 @@ const { tasks } = defineProps<{ tasks: UploadTask[] }>()
 defineSlots<{ default(props: { task: UploadTask }): unknown }>()
 
 const isLong = computed(() => tasks.length > LONG_LIST)
-const { first, end, spacing, follow } = useListWindow(useTemplateRef('scroller'), () => tasks.length)
+const scroller = ref<HTMLElement | null>(null)
+const { first, end, spacing, follow } = useListWindow(scroller, () => tasks.length)
 const shown = computed(() => (isLong.value ? tasks.slice(first.value, end.value) : tasks))
 </script>
 
