@@ -22,12 +22,12 @@ export async function uppy(files, { parallel }) {
   const uploader = new Uppy().use(Tus, { endpoint: '/tus', ...(parallel && { limit: parallel }) })
   uploader.addFiles(files.map((file) => ({ name: file.name, type: file.type, data: file })))
   const { successful } = await uploader.upload()
-  return successful.map(({ uploadURL }) => ({ url: new URL(uploadURL).pathname }))
+  return successful.map(({ uploadURL }) => ({ url: new URL(uploadURL, location).pathname }))
 }
 
 export function tusClient([file]) {
   return new Promise((resolve, onError) => {
-    const onSuccess = () => resolve([{ url: new URL(upload.url).pathname }])
+    const onSuccess = () => resolve([{ url: new URL(upload.url, location).pathname }])
     const upload = new Upload(file, { endpoint: '/tus', onSuccess, onError })
     upload.start()
   })
