@@ -91,11 +91,12 @@ export function trial(contender, files, { link, trace, parallel, during } = {}) 
       await page.evaluate((args) => window.prepare(...args), [contender, { count: files.length, parallel }])
       // A browser is busy with itself for a moment after it starts.
       await sleep(1500)
-      if (trace) await browser.startTracing(page, { categories: ['disabled-by-default-devtools.timeline'] })
       await page.setInputFiles(
         'input',
         files.map(({ path }) => path),
       )
+      if (trace) await browser.startTracing(page, { categories: ['disabled-by-default-devtools.timeline'] })
+      await page.evaluate(() => window.release())
 
       const observed = await during?.(page)
       const longestEarly = trace && during && longestTask(await browser.stopTracing())

@@ -27,6 +27,8 @@ paths:
         3. Find the owner's open upload with the same name, path, size, lastModified, fingerprint, algorithm and key.
            Otherwise start one, if the free space covers it and all that the other open uploads still need.
         4. If the owner has a file with this size, fingerprint and hash, add `duplicate`. It needs no space.
+        5. Optional: if there is `content` and no duplicate, write it, merge, and add `file`. Do the same, without
+           `duplicate`, if the owner has merged with this `key` before.
       requestBody:
         required: true
         content:
@@ -41,12 +43,7 @@ paths:
                 type: { type: string, maxLength: 255 }
                 lastModified: { type: number, description: Milliseconds since 1970. }
                 path:
-                  {
-                    type: string,
-                    maxLength: 4096,
-                    description: Inside the picked folder. Text,
-                    like the name.,
-                  }
+                  { type: string, maxLength: 4096, description: Inside the picked folder. Also only text. }
                 fingerprint:
                   type: string
                   minLength: 1
@@ -57,6 +54,12 @@ paths:
                 key:
                   $ref: '#/components/schemas/Key'
                   description: With `hash`, lets the server merge with the last chunk, which saves a request.
+                content:
+                  type: string
+                  contentEncoding: base64
+                  description: |
+                    The whole file, with `hash` and `key`. The client adds it for files up to 32 KiB once 20 files in a
+                    row have been new. A server that ignores it gets the bytes in a chunk as usual.
                 data: { $ref: '#/components/schemas/Data' }
       responses:
         '200':
@@ -70,6 +73,7 @@ paths:
                     properties:
                       id: { type: string }
                       ranges: { $ref: '#/components/schemas/Ranges' }
+                      file: { $ref: '#/components/schemas/File' }
                       duplicate:
                         type: object
                         description: The client asks the person, and then merges or discards without sending bytes.

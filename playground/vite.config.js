@@ -1,6 +1,7 @@
 import vue from '@vitejs/plugin-vue'
 import { join } from 'node:path'
 import { defineConfig } from 'vite'
+import { md5Binary } from '../scripts/md5-binary.js'
 import { sourceAliases } from '../scripts/source-aliases.js'
 
 const UPLOADS = '**/playground/uploads/**'
@@ -18,7 +19,7 @@ const backEnd = {
 }
 
 export default defineConfig({
-  plugins: [vue(), backEnd],
+  plugins: [vue(), md5Binary(), backEnd],
   resolve: { alias: sourceAliases },
   cacheDir: '../.cache/playground',
   // A dependency that Vite discovers late would reload the page in the middle of an upload.

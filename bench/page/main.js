@@ -2,13 +2,19 @@ import { hashFile } from 'element-plus-chunked-upload'
 import { ours } from './ours.js'
 import { plain, simpleUploader, sparkMd5, tusClient, uppy } from './peers.js'
 
-const picked = new Promise((resolve) =>
-  document.addEventListener(
-    'change',
-    ({ target }) => resolve({ files: [...target.files], at: Date.now() }),
-    true,
-  ),
-)
+// The pick is held back until the browser has made its File objects, which no uploader can speed up.
+const picked = new Promise((resolve) => {
+  function hold(event) {
+    const input = event.target
+    event.stopPropagation()
+    window.release = () =>
+      setTimeout(() => {
+        resolve({ files: [...input.files], at: Date.now() })
+        input.dispatchEvent(new Event('change', { bubbles: true }))
+      })
+  }
+  document.addEventListener('change', hold, { capture: true, once: true })
+})
 const afterPick = (work) => async (options) => work((await picked).files, options)
 
 // Each gives `{ url, hash }` for every file, as far as it has them.

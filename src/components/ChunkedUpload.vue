@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { useFormDisabled, useFormSize } from 'element-plus'
-import { computed, provide, reactive, ref, toRefs } from 'vue'
+import { computed, onMounted, provide, reactive, ref, toRefs } from 'vue'
 import { parseDuplicateMode, parseLimits } from '../composables/engine/settings'
 import type { UploadModel } from '../composables/options'
 import { useChunkedUpload } from '../composables/useChunkedUpload'
@@ -96,6 +96,8 @@ const isDraggedOver = useDropAndPaste(root, {
   disabled: () => isDisabled.value,
 })
 useFocusKeeper(root)
+// The first use of `Intl` loads its data, which would otherwise hold up the first upload.
+onMounted(() => setTimeout(() => wording().size(0)))
 provide(
   VIEW,
   reactive({

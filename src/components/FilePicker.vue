@@ -4,7 +4,10 @@ import { ElButton, ElIcon, ElUpload, type UploadInstance, type UploadRequestOpti
 import { computed, onMounted, onUpdated, ref } from 'vue'
 import type { Limits } from '../composables/engine/settings'
 import { describeTypes } from '../composables/useFileValidation'
+import { nextTask } from '../core/next-task'
 import { useView } from './view'
+
+const LONG_PICK = 100
 
 const { limits } = defineProps<{ limits: Limits; drag: boolean; directory: boolean }>()
 const emit = defineEmits<{ pick: [files: File[]] }>()
@@ -24,26 +27,25 @@ const hint = computed(() => {
   return parts.filter(Boolean).join(' · ')
 })
 
-let batch: File[] = []
+const batch: File[] = []
 
 /** el-upload hands over the files of one pick one by one, within one task. */
 function collect({ file }: UploadRequestOptions): Promise<never> {
-  if (batch.push(file) === 1) {
-    const { port1, port2 } = new MessageChannel()
-    // Not a timer, which a hidden tab would hold back.
-    port1.onmessage = () => {
-      port1.close()
-      const files = batch
-      batch = []
-      emit('pick', files)
-    }
-    port2.postMessage(null)
-  }
+  if (batch.push(file) === 1) nextTask(() => emit('pick', batch.splice(0)))
   // It never settles, so el-upload has nothing to report.
   return new Promise(() => undefined)
 }
 
-// el-upload copies its own list for each file, which takes seconds for thousands.
+/** el-upload asks for the size of every file at once, which would block the page for seconds. */
+function takeLongPick(event: Event): void {
+  const input = event.target as HTMLInputElement
+  if (!input.files || input.files.length <= LONG_PICK) return
+  event.stopPropagation()
+  emit('pick', [...input.files])
+  input.value = ''
+}
+
+// Its own list would keep every file alive.
 const emptyOwnList = (): void => upload.value?.clearFiles()
 
 /** el-upload makes its trigger a button, which must not hold another one. */
@@ -70,6 +72,7 @@ defineExpose({ open: (): void => find('input[type=file]')?.click() })
     :show-file-list="false"
     :before-upload="emptyOwnList"
     :http-request="collect"
+    v-bind="{ onChangeCapture: takeLongPick }"
   >
     <slot>
       <div v-if="drag" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">

@@ -2,7 +2,7 @@
 import { Close, Download, RefreshRight, Upload, VideoPause, VideoPlay } from '@element-plus/icons-vue'
 import { ElButton } from 'element-plus'
 import { computed, type Component } from 'vue'
-import { isRunning } from '../composables/engine/job'
+import { isRunning, isUnderWay } from '../composables/engine/job'
 import type { UploadErrorCode } from '../core/error'
 import type { UploadTask } from '../core/types'
 import type { TextKey } from '../locales/wording'
@@ -31,7 +31,6 @@ const main = computed((): { key: TextKey; icon: Component; act(): void } | undef
   if (task.result && view.replace) return { key: 'replace', icon: Upload, act: view.replace }
   return undefined
 })
-const isUnderWay = computed(() => isRunning(task) || task.status === 'paused')
 </script>
 
 <template>
@@ -64,7 +63,7 @@ const isUnderWay = computed(() => isRunning(task) || task.status === 'paused')
         circle
         :disabled="false"
         :icon="Close"
-        v-bind="named(isUnderWay ? 'cancel' : 'remove')"
+        v-bind="named(isUnderWay(task) ? 'cancel' : 'remove')"
         @click="task.cancel()"
       />
     </template>

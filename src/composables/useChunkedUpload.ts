@@ -1,8 +1,9 @@
 import { computed, getCurrentScope, onScopeDispose, toValue, type ComputedRef } from 'vue'
 import type { UploadTask } from '../core/types'
-import { createJob, isRunning, type Job, type JobControls } from './engine/job'
+import { isRunning, isUnderWay, type JobControls } from './engine/job'
 import { useSettings } from './engine/settings'
 import type { UseChunkedUploadOptions } from './options'
+import { useIntake } from './useIntake'
 import { useJobControls } from './useJobControls'
 import { useJobList } from './useJobList'
 import { useLeaveWarning } from './useLeaveWarning'
@@ -37,53 +38,36 @@ export function useChunkedUpload(options: UseChunkedUploadOptions): UseChunkedUp
   }
   const list = useJobList(controls)
   const runner = useUploadRunner(options, settings, useWording(options.locale), list.resultsFromOutside)
-  const unfinished = (): Job[] => list.all().filter(({ task }) => !task.result)
-  const publish = useModelSync(options, list, isMultiple, () => unfinished().forEach(controls.cancel))
-  const actions = useJobControls({ options, list, runner, isMultiple, publish })
+  const publish = useModelSync(options, list, isMultiple, cancelUnfinished)
+  const parts = { options, list, runner, isMultiple, publish }
+  const actions = useJobControls(parts)
+  const intake = useIntake(parts, actions)
   const { tasks } = list
   let disposed = false
 
   function add(given: File | Iterable<File> | null | undefined): void {
     const files = (given instanceof Blob ? [given] : [...(given ?? [])]).map(asFile)
-    if (!files.length || disposed || toValue(options.disabled)) return
-    const batch = { size: files.length }
-    const jobs = files.map((file) => createJob(file, batch, controls))
-    // A failed row gives way to a new try at the same file, or with one file to any.
-    const paths = new Set(jobs.map(pathOf))
-    unfinished()
-      .filter((job) => job.task.error && (!isMultiple() || paths.has(pathOf(job))))
-      .forEach(list.drop)
-
-    let taken = isMultiple() ? list.all().filter(({ task }) => !task.error).length : 0
-    for (const job of jobs) {
-      const objection = runner.objection(job.task.file!, taken)
-      if (!objection && !isMultiple()) makeWayFor(job)
-      list.insert(job)
-      if (objection) actions.fail(job, objection)
-      else if (toValue(options.autoUpload) ?? true) actions.start(job)
-      if (!objection) taken++
-    }
+    if (files.length && !disposed && !toValue(options.disabled)) intake.take(files)
   }
 
-  /** With one file, a new pick ends the upload before it. The same file picked again goes on from there. */
-  function makeWayFor(next: Job): void {
-    for (const job of unfinished().filter(({ task }) => !task.error)) {
-      if (pathOf(job) === pathOf(next)) list.drop(job)
-      else actions.abandon(job)
-    }
+  function cancelUnfinished(): void {
+    intake.stop()
+    list.unfinished().forEach(actions.abandon)
   }
 
   function clear(): void {
     const hadFiles = list.results().length > 0
-    unfinished().forEach(actions.abandon)
+    cancelUnfinished()
     list.all().forEach(list.drop)
     if (hadFiles) publish()
   }
 
-  useLeaveWarning(() => tasks.value.some(isRunning))
+  // From the end, where a queue changes least.
+  useLeaveWarning(() => !!tasks.value.findLast(isRunning))
   if (getCurrentScope()) {
     onScopeDispose(() => {
       disposed = true
+      intake.stop()
       // Not abandoned: the partial uploads stay on the server, for a resume.
       list.all().forEach(list.drop)
     })
@@ -91,9 +75,10 @@ export function useChunkedUpload(options: UseChunkedUploadOptions): UseChunkedUp
 
   return {
     tasks,
-    busy: computed(() => tasks.value.some((task) => isRunning(task) || task.status === 'paused')),
+    busy: computed(() => intake.isBehind() || !!tasks.value.findLast(isUnderWay)),
     add,
-    submit: () => unfinished().forEach((job) => job.task.status === 'ready' && actions.start(job)),
+    submit: () =>
+      intake.afterwards(() => list.all().forEach((job) => job.task.status === 'ready' && actions.start(job))),
     clear,
   }
 }
@@ -101,8 +86,4 @@ export function useChunkedUpload(options: UseChunkedUploadOptions): UseChunkedUp
 function asFile(blob: Blob): File {
   if (!(blob instanceof Blob)) throw new TypeError('add() takes a File, or a list of them')
   return blob instanceof File ? blob : new File([blob], 'blob', { type: blob.type })
-}
-
-function pathOf({ task }: Job): string {
-  return task.path ?? task.name
 }

@@ -7,7 +7,7 @@ import type { UseChunkedUploadOptions } from './options'
 import type { JobList } from './useJobList'
 import type { Outcome, UploadRunner } from './useUploadRunner'
 
-interface Parts {
+export interface JobParts {
   options: UseChunkedUploadOptions
   list: JobList
   runner: UploadRunner
@@ -23,7 +23,7 @@ export interface JobActions extends JobControls {
 }
 
 /** The moves of a job from one status to the next. */
-export function useJobControls({ options, list, runner, isMultiple, publish }: Parts): JobActions {
+export function useJobControls({ options, list, runner, isMultiple, publish }: JobParts): JobActions {
   function start(job: Job): void {
     if (job.life.signal.aborted) return
     const controller = new AbortController()

@@ -5,6 +5,7 @@ import { createJob, type Job, type JobControls } from './engine/job'
 export interface JobList {
   tasks: ComputedRef<UploadTask[]>
   all(): Job[]
+  unfinished(): Job[]
   /** The finished files, in the list's order. */
   results(): UploadedFile[]
   /** Those of them that were not uploaded here. */
@@ -20,7 +21,7 @@ export interface JobList {
 export function useJobList(controls: JobControls): JobList {
   const jobs = shallowRef(new Set<Job>())
   const all = (): Job[] => [...jobs.value]
-  const resultOf = ({ task }: Job): UploadedFile | undefined => toRaw(toRaw(task).result)
+  const resultOf = ({ untracked }: Job): UploadedFile | undefined => untracked.result
   const resultsOf = (some: Job[]): UploadedFile[] => some.map(resultOf).filter((file) => file !== undefined)
 
   function stop(job: Job): void {
@@ -33,9 +34,7 @@ export function useJobList(controls: JobControls): JobList {
     const finished = rows.filter(resultOf)
     if (sameFiles(resultsOf(finished), files)) {
       // The app's own objects, so that a change inside one shows.
-      finished.forEach(
-        (job, index) => toRaw(job.task).result !== files[index] && (job.task.result = files[index]),
-      )
+      finished.forEach((job, index) => resultOf(job) !== files[index] && (job.task.result = files[index]))
       return
     }
 
@@ -61,8 +60,9 @@ export function useJobList(controls: JobControls): JobList {
     tasks: computed(() => all().map(({ task }) => task)),
     all,
     show,
-    results: () => resultsOf(all()),
-    resultsFromOutside: () => resultsOf(all().filter((job) => !job.source)),
+    unfinished: () => all().filter((job) => !resultOf(job)),
+    results: () => resultsOf(all()).map(toRaw),
+    resultsFromOutside: () => resultsOf(all().filter(({ untracked }) => !untracked.file)),
     insert(job) {
       jobs.value.add(job)
       triggerRef(jobs)
@@ -78,7 +78,10 @@ export function useJobList(controls: JobControls): JobList {
 export function sameFiles(a: UploadedFile[], b: UploadedFile[]): boolean {
   return (
     a.length === b.length &&
-    a.every((file, index) => toRaw(file) === toRaw(b[index]) || identityOf(file) === identityOf(b[index]!))
+    a.every(
+      (file, index) =>
+        file === b[index] || toRaw(file) === toRaw(b[index]) || identityOf(file) === identityOf(b[index]!),
+    )
   )
 }
 

@@ -14,7 +14,7 @@ export function useModelSync(
   onReset: () => void,
 ): () => void {
   const model = (): UploadModel | undefined => toValue(options.modelValue)
-  let received: UploadedFile[] = []
+  let received = filesOf(model())
   let unechoed: UploadedFile[][] = []
   let echoTimer: ReturnType<typeof setTimeout> | undefined
 
@@ -33,7 +33,8 @@ export function useModelSync(
     if (emptied) onReset()
   }
 
-  watch(() => filesOf(model()), receive, { immediate: true, flush: 'sync' })
+  list.show(received)
+  watch(() => filesOf(model()), receive, { flush: 'sync' })
 
   return () => {
     const files = list.results()

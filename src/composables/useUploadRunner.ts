@@ -6,10 +6,10 @@ import { createRequester } from '../core/request'
 import type { UploadedFile } from '../core/types'
 import type { Wording } from '../locales/wording'
 import { explain } from './engine/explain'
-import type { Job } from './engine/job'
+import type { Job, Source } from './engine/job'
 import { Run, type Wire } from './engine/run'
 import { connectionOf, type Settings } from './engine/settings'
-import { createSource } from './engine/source'
+import { createSource, readEarly } from './engine/source'
 import type { UseChunkedUploadOptions } from './options'
 import { useChunkSender } from './useChunkSender'
 import { useDuplicateConfirm, type StepAside } from './useDuplicateConfirm'
@@ -37,6 +37,7 @@ export function useUploadRunner(
   const connection: Wire['connection'] = () => connectionOf(options)
   const wire: Wire = { connection, requester: createRequester(connection) }
   const places = createLimiter(() => settings().parallelFiles)
+  const nextInLine = createLimiter(() => settings().parallelFiles)
   const { objection, approve } = useFileValidation(settings, () => unref(options.beforeUpload), wording)
   const { recall, check, forget, discard } = useRemoteState(wire)
   const { confirmLocal, confirmRemote } = useDuplicateConfirm(options, valuesFromOutside, wording)
@@ -78,7 +79,11 @@ export function useUploadRunner(
   }
 
   async function upload(job: Job, signal: AbortSignal): Promise<Outcome> {
-    let leave = await places.acquire(signal)
+    let early: Source | undefined
+    let leave = await nextInLine.run(() => {
+      if (!job.source) early = readEarly(job, settings().algorithm)
+      return places.acquire(signal)
+    }, signal)
     const stepAside: StepAside = async (wait) => {
       leave()
       const result = await wait()
@@ -96,7 +101,7 @@ export function useUploadRunner(
         const file = await abortable(approve(job.task.file!), signal)
         if (file instanceof UploadError) return file
         job.task.file = file
-        job.source = createSource(job, file, settings().algorithm)
+        job.source = file === early?.blob ? early : createSource(job, file, settings().algorithm)
       }
       job.source.hashQuietly().catch(ignore)
       const plan = await abortable(recall(job, job.source, settings()), signal)

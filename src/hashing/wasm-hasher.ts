@@ -1,16 +1,20 @@
-import type { IHasher } from 'hash-wasm'
 import type { Hasher } from './digest'
 
+export interface WasmHasher extends Hasher {
+  init(): unknown
+}
+
 /** Each hasher holds its own memory, so finished ones are used again. Rejects where WebAssembly is blocked. */
-export function reusing(create: () => Promise<IHasher>): () => Promise<Hasher> {
-  const idle: IHasher[] = []
+export function reusing(create: () => Promise<WasmHasher>): () => Promise<Hasher> {
+  const idle: WasmHasher[] = []
   return async () => {
-    const hasher = (idle.pop() ?? (await create())).init()
+    const hasher = idle.pop() ?? (await create())
+    hasher.init()
     return {
       update: hasher.update,
       digest() {
         idle.push(hasher)
-        return hasher.digest('hex')
+        return hasher.digest()
       },
     }
   }

@@ -1,11 +1,11 @@
 import { open } from 'node:fs/promises'
 import type { IncomingMessage } from 'node:http'
 import { resolve } from 'node:path'
-import { parseDescription, parseProof, type Proof } from './description'
+import { parseDescription, parseInline, parseProof, type Proof } from './description'
 import { ifMissing } from './disk/durable'
 import type { FileRecord } from './disk/finished-files'
 import { DiskStore } from './disk/store'
-import { bodyOf, readJson } from './http/body'
+import { bodyFrom, bodyOf, readJson } from './http/body'
 import { sendDownload } from './http/download'
 import { badRequest, HttpError, logFailure, notFound } from './http/errors'
 import { mount, type Call, type Handler } from './http/mount'
@@ -64,11 +64,20 @@ export function createUploadHandler<Req = IncomingMessage>(options: UploadHandle
   return mount<Req>(options.basePath, {
     async 'POST /uploads'(call) {
       const owner = await rules.ownerOf(call.appRequest)
-      const description = parseDescription(await readJson(call))
+      const json = await readJson(call)
+      const description = parseDescription(json)
       rules.admit(description)
-      const begun = await (await getStore()).begin(owner, description)
+      const inline = parseInline(json, description)
+      const store = await getStore()
+      const begun = await store.begin(owner, description)
       if (!begun) return { needsHash: true }
       const { upload, original } = begun
+      // A repeated request finds the file that it made itself, which is no duplicate.
+      if (inline && (!original || (await store.hasMerged(owner, inline.key)))) {
+        if (!original) await upload.write(0, bodyFrom(inline.content))
+        const file = await merge({ ...call, id: upload.id }, owner, inline)
+        return { id: upload.id, ranges: [[0, description.size]], file }
+      }
       return { id: upload.id, ranges: upload.ranges, duplicate: original && { name: original.name } }
     },
 

@@ -1,5 +1,5 @@
 import { ERROR_CODES, UploadError } from '../core/error'
-import { randomId } from '../core/random'
+import { randomId } from '../core/hex'
 import { answerError } from '../core/request/answer'
 import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
 import type { Stored, TransportFile } from '../core/transport'

@@ -3,7 +3,7 @@ import { answerError } from '../core/request/answer'
 import type { TransportResponse } from '../core/request/types'
 import { retryAfter } from '../core/retry'
 import { KiB, MiB } from '../core/size'
-import { defineTransport, type Transport } from '../core/transport'
+import { defineTransport, type Stored, type Transport, type TransportFile } from '../core/transport'
 import { callHandler, proofOf, routeOf, storedFile } from './handler-api'
 
 /** Options of `nativeTransport`. */
@@ -17,16 +17,25 @@ interface Opened {
   ranges?: [number, number][]
   needsHash?: boolean
   duplicate?: { name?: string }
+  file?: unknown
 }
 
 // Up to here a round trip costs more than the hash, so the server is asked to merge with the last chunk.
 const TINY = 64 * KiB
+// A file this small may travel in the opening request, but only after a row of new files: a duplicate should send nothing.
+const INLINE = 32 * KiB
+const NEW_FILES_BEFORE_INLINE = 20
 const POLL_MS = 1000
+
+// Once inline, always: only so can the server tell a repeated request from a duplicate.
+const inlined = new WeakMap<TransportFile, Stored | undefined>()
 
 /** The protocol of `createUploadHandler`, which the `action` prop uses. */
 export function nativeTransport({ url }: NativeTransportOptions): Transport {
   const uploadUrl = (id: string, rest = '', query?: Record<string, string>): string =>
     routeOf(url, `/uploads/${encodeURIComponent(id)}${rest}`, query)
+
+  let newFilesInARow = 0
 
   return defineTransport<string>({
     id: `native ${url}`,
@@ -51,24 +60,31 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
           },
         })
 
-      let answer = await open(size <= TINY ? await proofOf(file) : undefined)
+      const inline =
+        inlined.has(file) || (size > 0 && size <= INLINE && newFilesInARow >= NEW_FILES_BEFORE_INLINE)
+      if (inline) inlined.set(file, undefined)
+      const content = inline ? await base64Of(file.blob) : undefined
+      let answer = await open(size <= TINY ? { ...(await proofOf(file)), content } : undefined)
       if (answer.data?.needsHash) answer = await open({ hash: await file.hash() })
-      const { id, ranges, duplicate } = answer.data ?? {}
+      const { id, ranges, duplicate, file: merged } = answer.data ?? {}
       if (typeof id !== 'string' || !Array.isArray(ranges)) throw answerError(answer)
+      newFilesInARow = duplicate ? 0 : newFilesInARow + 1
+      if (merged) inlined.set(file, storedFile(merged, answer))
       return { session: id, uploaded: ranges, duplicate }
     },
 
-    async sendChunk({ chunk, session, request }) {
+    async sendChunk({ file, chunk, session, request }) {
       const answer = await callHandler<{ ranges?: unknown; file?: unknown } | null>(request, {
         method: 'PUT',
         url: uploadUrl(session, '', { offset: String(chunk.start) }),
-        data: chunk.blob,
+        // A browser sends a file faster than a slice of it.
+        data: chunk.size === file.size ? file.blob : chunk.blob,
       })
       if (!Array.isArray(answer.data?.ranges)) throw answerError(answer)
       return answer.data.file ? storedFile(answer.data.file, answer) : undefined
     },
 
-    async merge({ file, session, stored, request, data, signal }) {
+    async merge({ file, session, stored = inlined.get(file), request, data, signal }) {
       if (stored) return stored
       const body = { ...(await proofOf(file)), data: await data() }
       for (;;) {
@@ -80,4 +96,8 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
 
     discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
   })
+}
+
+async function base64Of(blob: Blob): Promise<string> {
+  return btoa(String.fromCharCode(...new Uint8Array(await blob.arrayBuffer())))
 }

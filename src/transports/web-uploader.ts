@@ -1,4 +1,4 @@
-import { randomId } from '../core/random'
+import { randomId } from '../core/hex'
 import { defineTransport, type Transport, type TransportFile } from '../core/transport'
 import { filePart, finalResult, possibleResult, type ResultOption } from './form-protocols'
 

@@ -19,15 +19,13 @@ export async function bundleOf(app, name) {
       rolldownOptions: {
         input,
         external: ['vue', 'element-plus', 'axios'],
-        preserveEntrySignatures: 'strict',
+        preserveEntrySignatures: 'allow-extension',
       },
     },
   })
-  // Vite's helper for `import()` is in every app with a lazy route, whatever it imports from us.
-  const ours = output.filter(({ name }) => name !== 'preload-helper')
   const upFront = new Set(output.filter(({ isEntry }) => isEntry))
   for (const chunk of upFront) {
-    for (const other of ours) if (chunk.imports.includes(other.fileName)) upFront.add(other)
+    for (const other of output) if (chunk.imports.includes(other.fileName)) upFront.add(other)
   }
   return {
     code: [...upFront].map(({ code }) => code).join('\n'),

@@ -102,6 +102,7 @@ test('any value in any field is taken or refused, never a failure', async () => 
     'algorithm',
     'hash',
     'key',
+    'content',
     'data',
   )
   const value = fc.oneof(fc.jsonValue(), fc.string({ unit: 'binary' }), fc.constant({ toString: 1 }))

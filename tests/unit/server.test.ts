@@ -15,6 +15,21 @@ async function setUp(options) {
 }
 
 describe('chunks and merges', () => {
+  test('content in the opening request is verified like any other', async () => {
+    const { server, ann } = await setUp()
+    const bytes = Buffer.from('small')
+    const inline = { hash: md5(bytes), key: 'k', content: bytes.toString('base64') }
+    expect((await ann.open(bytes, { ...inline, content: btoa('other') })).code).toBe('corrupt')
+    expect((await ann.open(bytes, { ...inline, content: btoa('too long') })).status).toBe(400)
+    expect((await ann.open(bytes, { ...inline, key: undefined })).status).toBe(400)
+    expect(server.storedFiles()).toEqual([])
+
+    const { file } = await ann.open(bytes, inline)
+    expect((await ann.download(file.id)).bytes).toEqual(bytes)
+    expect((await ann.open(bytes, inline)).file).toEqual(file)
+    expect(await ann.open(bytes, { ...inline, key: 'another' })).not.toHaveProperty('file')
+  })
+
   test('come in any order, overlap and repeat, also across a restart', async () => {
     const { server, ann } = await setUp()
     const { id } = await ann.open(BYTES)

@@ -1,4 +1,4 @@
-import { shallowReactive } from 'vue'
+import { shallowReactive, toRaw } from 'vue'
 import { pathOf } from '../../core/file-origin'
 import type { Ranges } from '../../core/ranges'
 import type { CheckResult, Stored, TransportFile } from '../../core/transport'
@@ -32,6 +32,8 @@ export interface Remote extends Pick<CheckResult, 'session' | 'duplicate' | 'res
 /** The engine's side of a task. */
 export interface Job {
   readonly task: { -readonly [Name in keyof UploadTask]: UploadTask[Name] }
+  /** The task without its reactivity, for a pass over thousands. */
+  readonly untracked: UploadTask
   readonly batch: Batch
   /** Aborted when the job leaves the list. */
   readonly life: AbortController
@@ -88,12 +90,16 @@ export function createJob(origin: File | UploadedFile, batch: Batch, controls: J
     retry: () => controls.retry(job),
     cancel: () => controls.cancel(job),
   } satisfies Job['task'] & ThisType<UploadTask>)
-  const job: Job = { task, batch, life: new AbortController(), remote: { held: [] } }
+  const job: Job = { task, untracked: toRaw(task), batch, life: new AbortController(), remote: { held: [] } }
   return job
 }
 
 export function isRunning({ status }: UploadTask): boolean {
   return RUNNING.includes(status)
+}
+
+export function isUnderWay(task: UploadTask): boolean {
+  return isRunning(task) || task.status === 'paused'
 }
 
 /** Moves a task to a status in which nothing is being sent. */

@@ -1,4 +1,6 @@
+import { ignore } from '../../core/abort'
 import { UploadError } from '../../core/error'
+import { MiB } from '../../core/size'
 import type { HashAlgorithm } from '../../core/types'
 import { fingerprint } from '../../hashing/fingerprint'
 import { hashFile } from '../../hashing/hash-file'
@@ -24,6 +26,14 @@ export function createSource({ task, life }: Job, blob: File, algorithm: HashAlg
     path: task.path,
     fingerprint: once(() => fingerprint(blob).catch(throwUnreadable)),
   }
+}
+
+/** A small file is read while it waits for its turn, so that the link is not idle while that happens. */
+export function readEarly(job: Job, algorithm: HashAlgorithm): Source | undefined {
+  if (job.task.size > MiB) return undefined
+  const source = createSource(job, job.task.file!, algorithm)
+  Promise.all([source.fingerprint(), source.hashQuietly()]).catch(ignore)
+  return source
 }
 
 /** A file that has changed on disk fails to send with a plain network error. Only reading it tells. */

@@ -1,7 +1,6 @@
-import type { IHasher } from 'hash-wasm'
 import { digestPieces } from '../digest'
 import { readStream } from '../read'
-import { reusing } from '../wasm-hasher'
+import { reusing, type WasmHasher } from '../wasm-hasher'
 
 /** Starts a job, or with no `blob` cancels it. */
 export interface Order {
@@ -18,7 +17,7 @@ export interface Report {
 }
 
 /** Makes this worker hash blobs. Jobs interleave, so a small file never waits behind a large one. */
-export function serve(create: () => Promise<IHasher>): void {
+export function serve(create: () => Promise<WasmHasher>): void {
   const takeHasher = reusing(create)
   const running = new Map<number, AbortController>()
   const report = (message: Report): void => self.postMessage(message)

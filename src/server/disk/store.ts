@@ -57,6 +57,10 @@ export class DiskStore {
     )
   }
 
+  async hasMerged(owner: string, key: string): Promise<boolean> {
+    return Boolean(await this.files.read(this.folder.fileId(owner, key)))
+  }
+
   discard(owner: string, uploadId: string): Promise<void> {
     return this.lock(`upload ${uploadId}`, async () => {
       const upload = this.uploads.find(owner, uploadId)

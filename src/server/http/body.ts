@@ -1,3 +1,4 @@
+import { ignore } from '../../core/abort'
 import { bareType } from '../../core/accept'
 import { LIMITS } from '../limits'
 import { badRequest, HttpError } from './errors'
@@ -14,11 +15,14 @@ export interface Body {
   drop(): void
 }
 
+export function bodyFrom(bytes: Buffer): Body {
+  return { length: bytes.length, pieces: [bytes], isGone: () => false, drop: ignore }
+}
+
 export function bodyOf({ req, parsedBody }: Call<unknown>): Body {
   const announced = req.headers['content-length']
   const length = announced === undefined ? undefined : Number(announced)
-  const connection = { isGone: () => req.socket?.destroyed ?? true, drop: () => void req.destroy() }
-  if (Buffer.isBuffer(parsedBody)) return { ...connection, length: parsedBody.length, pieces: [parsedBody] }
+  if (Buffer.isBuffer(parsedBody)) return bodyFrom(parsedBody)
   if (req.readableEnded && length !== 0) {
     throw badRequest(
       'Middleware in front of the upload handler has consumed the body. In Koa, use app.use(handler)',
@@ -26,7 +30,8 @@ export function bodyOf({ req, parsedBody }: Call<unknown>): Body {
   }
   // The default iterator would close the connection on a throw, before the error can be sent.
   return {
-    ...connection,
+    isGone: () => req.socket?.destroyed ?? true,
+    drop: () => void req.destroy(),
     length,
     pieces: { [Symbol.asyncIterator]: () => req.iterator({ destroyOnReturn: false }) },
   }

@@ -1,0 +1,84 @@
+import { shallowRef, toValue } from 'vue'
+import { pathOf } from '../core/file-origin'
+import { nextTask } from '../core/next-task'
+import { createJob } from './engine/job'
+import type { JobActions, JobParts } from './useJobControls'
+
+// The first look at a file's size blocks the page while the browser asks the disk.
+const STEPS_PER_TASK = 128
+
+export interface Intake {
+  /** Gives each file a row. In a pick of hundreds, most get theirs in later tasks. */
+  take(files: File[]): void
+  /** Calls back once every file has its row, which is mostly at once. */
+  afterwards(callback: () => void): void
+  isBehind(): boolean
+  /** Forgets the files that have no row yet. */
+  stop(): void
+}
+
+/** The way of picked files into the list. */
+export function useIntake({ options, list, runner, isMultiple }: JobParts, actions: JobActions): Intake {
+  const behind = shallowRef(false)
+  let steps: (() => void)[] = []
+
+  function enqueue(more: typeof steps): void {
+    steps = steps.concat(more)
+    if (!behind.value) proceed()
+  }
+
+  function proceed(): void {
+    try {
+      for (let done = 0; done < STEPS_PER_TASK && steps.length; done++) steps.shift()!()
+    } finally {
+      behind.value = steps.length > 0
+      if (behind.value) nextTask(proceed)
+    }
+  }
+
+  function take(files: File[]): void {
+    const batch = { size: files.length }
+    let taken = 0
+
+    function begin(): void {
+      // A failed row gives way to a new try at the same file, or with one file to any.
+      const names = new Set(files.map(fullName))
+      list
+        .unfinished()
+        .filter(({ task }) => task.error && (!isMultiple() || names.has(task.path ?? task.name)))
+        .forEach(list.drop)
+      if (isMultiple()) taken = list.all().filter(({ task }) => !task.error).length
+    }
+
+    function admit(file: File): void {
+      const job = createJob(file, batch, actions)
+      const objection = runner.objection(file, taken)
+      if (!objection) taken++
+      if (!objection && !isMultiple()) makeWayFor(file)
+      list.insert(job)
+      if (objection) actions.fail(job, objection)
+      else if (toValue(options.autoUpload) ?? true) actions.start(job)
+    }
+
+    enqueue([begin, ...files.map((file) => () => admit(file))])
+  }
+
+  /** With one file, a new pick ends the upload before it. The same file picked again goes on from there. */
+  function makeWayFor(next: File): void {
+    for (const job of list.unfinished().filter(({ task }) => !task.error)) {
+      if ((job.task.path ?? job.task.name) === fullName(next)) list.drop(job)
+      else actions.abandon(job)
+    }
+  }
+
+  return {
+    take,
+    afterwards: (callback) => enqueue([callback]),
+    isBehind: () => behind.value,
+    stop: () => void (steps = []),
+  }
+}
+
+function fullName(file: File): string {
+  return pathOf(file) ?? file.name
+}
