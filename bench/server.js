@@ -46,8 +46,7 @@ const server = createServer({ requestTimeout: 0 }, async (req, res) => {
 
   if (url.startsWith('/api/')) return ours(req, res)
   if (url.startsWith('/tus')) return tus.handle(req, res)
-  if (url === '/notes')
-    return res.end(JSON.stringify({ ...notes, serverMiB: process.resourceUsage().maxRSS / 1024 }))
+  if (url === '/notes') return res.end(JSON.stringify(notes))
   if (method === 'POST') return takeSimpleChunk(req, res)
   const path = url.startsWith('/peers/') ? join(directory, url.slice(7)) : join(pageFolder, url)
   if (method === 'PUT') return pipeline(req, createWriteStream(path)).then(() => res.end())

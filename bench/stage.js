@@ -60,7 +60,7 @@ export async function withServer(work) {
     const [port] = await once(child, 'message')
     // No trial pays for the writes of the one before.
     execFileSync('sync')
-    return await work(`http://127.0.0.1:${port}`, port)
+    return await work(`http://127.0.0.1:${port}`, port, child.pid)
   } finally {
     child.kill()
     await once(child, 'exit')
@@ -81,7 +81,7 @@ export async function verify(results, files, origin) {
 
 /** One contender, in a new browser, from the pick to its checked result. `during` runs after the pick. */
 export function trial(contender, files, { link, trace, parallel, during } = {}) {
-  return withServer(async (origin, port) => {
+  return withServer(async (origin, port, serverPid) => {
     const browser = await launchChromium()
     const shaped = link && (await startLink({ toPort: port, ...link }))
     try {
@@ -103,9 +103,9 @@ export function trial(contender, files, { link, trace, parallel, during } = {}) 
       const { results, pickedAt, ms } = await page.evaluate(() => window.outcome)
       const longestTaskMs = longestEarly || (trace && longestTask(await browser.stopTracing()))
       const { firstByteAt, ...notes } = await (await fetch(`${origin}/notes`)).json()
-      const pageMiB = await peakOfPage(browser)
+      const memory = { pageMiB: peakMiB(await pidOfPage(browser)), serverMiB: peakMiB(serverPid) }
       await verify(results, files, origin)
-      return { ms, firstByteMs: firstByteAt - pickedAt, longestTaskMs, pageMiB, ...notes, ...observed }
+      return { ms, firstByteMs: firstByteAt - pickedAt, longestTaskMs, ...memory, ...notes, ...observed }
     } finally {
       await browser.close()
       shaped?.close()
@@ -121,9 +121,13 @@ function longestTask(trace) {
   return tasks.reduce((longest, { dur = 0 }) => Math.max(longest, dur / 1000), 0)
 }
 
-async function peakOfPage(browser) {
+async function pidOfPage(browser) {
   const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo')
   // The busiest renderer is the page's; its workers run in it.
   const [{ id }] = processInfo.filter(({ type }) => type === 'renderer').sort((a, b) => b.cpuTime - a.cpuTime)
-  return /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, 'utf8'))[1] / 1024
+  return id
+}
+
+function peakMiB(pid) {
+  return /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
 }

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { CHECKOUT, run } from '../support/package'
 
 const CODE_BLOCK = /^ *```(ts|vue)\n(.*?)^ *```/gms
-const LOCAL_LINK = /\]\((?![a-z]+:|#)([^)#\s]+)[^)]*\)/g
+const LOCAL_LINK = /(?:\]\(|<img src=")(?![a-z]+:|#)([^)#"\s]+)/g
 
 const pages = ['.', 'docs']
   .flatMap((folder) => readdirSync(join(CHECKOUT, folder)).map((name) => join(CHECKOUT, folder, name)))
