@@ -1,6 +1,6 @@
 // `npm run bench` runs the usual measures; `npm run bench -- loopback many` only those. docs/performance.md has the method.
 import { openingTimes, throughput } from './clients.js'
-import { filesOf, md5sum, MiB, trial } from './stage.js'
+import { filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
 
 const RUNS = Number(process.env.RUNS ?? 3)
 const UPLOADERS = process.env.UPLOADERS?.split(',') ?? [
@@ -39,22 +39,26 @@ function timeMd5sum([{ path }]) {
   return { ms: performance.now() - start }
 }
 
-/** Scrolls the list by 300 px a frame for five seconds, while it uploads. */
-async function scroll(page) {
-  await page.locator('[data-status=success]').first().waitFor()
+/** The frames a second while the list scrolls by 100 px a frame. */
+function scroll(page) {
   return page.evaluate(async () => {
     const list = document.querySelector('.chunked-upload__list')
-    const frames = []
-    for (
-      let last = await new Promise(requestAnimationFrame), end = last + 5000;
-      last < end;
-      last += frames.at(-1)
-    ) {
-      list.scrollTop += 300
-      frames.push((await new Promise(requestAnimationFrame)) - last)
+    let frames = 0
+    for (const end = performance.now() + 5000; performance.now() < end; frames++) {
+      list.scrollTop += 100
+      await new Promise(requestAnimationFrame)
     }
-    return { fps: frames.length / 5, worstFrameMs: Math.max(...frames) }
+    return frames / 5
   })
+}
+
+const LONG_LIST = {
+  trace: (page) => page.getByText(/\d\d\d of 5,000/).waitFor(),
+  async during(page) {
+    const fpsUploading = await scroll(page)
+    await outcomeOf(page)
+    return { fpsUploading, fpsDone: await scroll(page) }
+  },
 }
 
 const USUAL = {
@@ -72,14 +76,13 @@ const USUAL = {
       '256 MiB': () => trial('ours', filesOf(256 * MiB)),
       '2.5 GiB': () => trial('ours', filesOf(2560 * MiB)),
     }),
-  tasks: () => medians({ '1 GiB': () => trial('ours', filesOf(1024 * MiB), { trace: true }) }),
+  tasks: () => medians({ '1 GiB': () => trial('ours', filesOf(1024 * MiB), { trace: outcomeOf }) }),
   many: () =>
     medians({
       uppy: () => trial('uppy', filesOf(10 * 1024, 1000), { link: FAST, parallel: 3 }),
       ours: () => trial('ours', filesOf(10 * 1024, 1000), { link: FAST }),
     }),
-  list: () =>
-    medians({ '5,000 files': () => trial('ours', filesOf(1024, 5000), { trace: true, during: scroll }) }),
+  list: () => medians({ '5,000 files': () => trial('ours', filesOf(1024, 5000), LONG_LIST) }),
   clients: () =>
     medians({
       '1 client': () => throughput(filesOf(20 * MiB, 50), 1),

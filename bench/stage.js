@@ -79,7 +79,12 @@ export async function verify(results, files, origin) {
   }
 }
 
-/** One contender, in a new browser, from the pick to its checked result. `during` runs after the pick. */
+export const outcomeOf = (page) => page.evaluate(() => window.outcome)
+
+/**
+ * One contender, in a new browser, from the pick to its checked result. Tasks are traced until `trace(page)`
+ * resolves; then `during(page)` may add figures.
+ */
 export function trial(contender, files, { link, trace, parallel, during } = {}) {
   return withServer(async (origin, port, serverPid) => {
     const browser = await launchChromium()
@@ -98,10 +103,10 @@ export function trial(contender, files, { link, trace, parallel, during } = {}) 
       if (trace) await browser.startTracing(page, { categories: ['disabled-by-default-devtools.timeline'] })
       await page.evaluate(() => window.release())
 
+      await trace?.(page)
+      const longestTaskMs = trace && longestTask(await browser.stopTracing())
       const observed = await during?.(page)
-      const longestEarly = trace && during && longestTask(await browser.stopTracing())
-      const { results, pickedAt, ms } = await page.evaluate(() => window.outcome)
-      const longestTaskMs = longestEarly || (trace && longestTask(await browser.stopTracing()))
+      const { results, pickedAt, ms } = await outcomeOf(page)
       const { firstByteAt, ...notes } = await (await fetch(`${origin}/notes`)).json()
       const memory = { pageMiB: peakMiB(await pidOfPage(browser)), serverMiB: peakMiB(serverPid) }
       await verify(results, files, origin)
