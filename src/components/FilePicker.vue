@@ -29,9 +29,13 @@ const hint = computed(() => {
 
 const batch: File[] = []
 
-/** el-upload hands over the files of one pick one by one, within one task. */
-function collect({ file }: UploadRequestOptions): Promise<never> {
+/** The files of one pick come one by one, within one task. */
+function gather(file: File): void {
   if (batch.push(file) === 1) nextTask(() => emit('pick', batch.splice(0)))
+}
+
+function collect({ file }: UploadRequestOptions): Promise<never> {
+  gather(file)
   // It never settles, so el-upload has nothing to report.
   return new Promise(() => undefined)
 }
@@ -41,7 +45,7 @@ function takeLongPick(event: Event): void {
   const input = event.target as HTMLInputElement
   if (!input.files || input.files.length <= LONG_PICK) return
   event.stopPropagation()
-  emit('pick', [...input.files])
+  for (const file of input.files) gather(file)
   input.value = ''
 }
 
