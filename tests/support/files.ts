@@ -1,5 +1,6 @@
 import { createCipheriv, createHash } from 'node:crypto'
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, readdirSync, statSync, writeFileSync } from 'node:fs'
+import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { onTestFinished } from 'vitest'
@@ -19,7 +20,8 @@ export function randomBytes(size, seed = 'seed') {
 /** Deleted when the test ends. */
 export function tempFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'chunked-upload-'))
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }))
+  // A handler may still be writing. Unlike `rmSync`, `rm` looks for new entries on each try.
+  onTestFinished(() => rm(folder, { recursive: true, force: true, maxRetries: 10 }))
   return folder
 }
 
