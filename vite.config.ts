@@ -2,7 +2,6 @@ import vue from '@vitejs/plugin-vue'
 import { readFileSync } from 'node:fs'
 import type { Plugin } from 'vite'
 import { defineConfig } from 'vitest/config'
-import { md5Binary } from './scripts/md5-binary.js'
 import { sourceAliases } from './scripts/source-aliases.js'
 
 const STYLESHEET = 'src/components/chunked-upload.css'
@@ -21,7 +20,7 @@ const stylesheet: Plugin = {
 const inBrowser = { globalSetup: 'tests/support/build-harness.ts', testTimeout: 90_000, hookTimeout: 90_000 }
 
 export default defineConfig({
-  plugins: [vue(), md5Binary(), stylesheet],
+  plugins: [vue(), stylesheet],
   resolve: { alias: sourceAliases },
   build: {
     target: 'es2022',

@@ -1,7 +1,6 @@
 import vue from '@vitejs/plugin-vue'
 import { join } from 'node:path'
 import { defineConfig } from 'vite'
-import { md5Binary } from '../scripts/md5-binary.js'
 import { sourceAliases } from '../scripts/source-aliases.js'
 
 const UPLOADS = '**/playground/uploads/**'
@@ -19,7 +18,7 @@ const backEnd = {
 }
 
 export default defineConfig({
-  plugins: [vue(), md5Binary(), backEnd],
+  plugins: [vue(), backEnd],
   resolve: { alias: sourceAliases },
   cacheDir: '../.cache/playground',
   // A dependency that Vite discovers late would reload the page in the middle of an upload.

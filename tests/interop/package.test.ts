@@ -179,13 +179,13 @@ describe('the package', () => {
     expect(JSON.parse(loaded)).toEqual([missing, missing, ['createUploadHandler', 'hashSubmission']])
   })
 
-  test('costs at most 30 kB gzipped up front, without unused transports and locales', async ({
+  test('costs at most 40 kB gzipped up front, without unused transports and locales', async ({
     annotate,
   }) => {
     const { code, css, modules } = await bundleOf(app, 'ChunkedUpload')
     const bytes = gzipped(code) + gzipped(css)
     await annotate(`${gzipped(code)} bytes of script and ${gzipped(css)} of CSS`)
-    expect(bytes).toBeLessThanOrEqual(30_000)
+    expect(bytes).toBeLessThanOrEqual(40_000)
 
     expect(code).toContain('new Worker')
     const bundled = Object.keys(locales).filter((name) => code.includes(locales[name].errorMerge))

@@ -3,7 +3,6 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { build } from 'vite'
-import { md5Binary } from '../../scripts/md5-binary.js'
 import { sourceAliases } from '../../scripts/source-aliases.js'
 
 export default async function ({ provide }) {
@@ -12,7 +11,7 @@ export default async function ({ provide }) {
     configFile: false,
     root: join(import.meta.dirname, 'harness'),
     logLevel: 'error',
-    plugins: [vue(), md5Binary()],
+    plugins: [vue()],
     // With the template compiler and Vue's warnings, which fail a test.
     resolve: { alias: [...sourceAliases, { find: /^vue$/, replacement: 'vue/dist/vue.esm-bundler.js' }] },
     define: { 'process.env.NODE_ENV': '"development"' },
