@@ -47,6 +47,17 @@ export function parseAccept(accept: string | null | undefined): string[] {
   return [...new Set(rules.map((rule) => (rule.includes('/') ? rule : rule.replace(/^\*?\.?/, '.'))))]
 }
 
+/** True if the name or the reported type fits a rule. If not, the table in `media-types` may know better. */
+export function matchesAsGiven(file: { name: string; type?: string }, rules: string[]): boolean {
+  const fits = (rule: string): boolean =>
+    rule.startsWith('.') ? file.name.toLowerCase().endsWith(rule) : covers(rule, bareType(file.type))
+  return !rules.length || rules.some(fits)
+}
+
+export function covers(rule: string, type: string): boolean {
+  return rule.endsWith('/*') ? type.startsWith(rule.slice(0, -1)) : type === rule
+}
+
 export function isAccepted(file: { name: string; type?: string }, rules: string[]): boolean {
   if (!rules.length) return true
   const name = file.name.toLowerCase()

@@ -1,4 +1,5 @@
-import { isAccepted, parseAccept } from '../core/accept'
+import { parseAccept } from '../core/accept'
+import { isAccepted } from '../core/media-types'
 import { parseOptionalSize } from '../core/size'
 import type { MaybePromise, Size } from '../core/types'
 import { HttpError } from './http/errors'

@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { isAccepted, parseAccept } from '../../src/core/accept'
+import { parseAccept } from '../../src/core/accept'
+import { isAccepted } from '../../src/core/media-types'
 import { createPlanner } from '../../src/core/chunk-plan'
 import { ChunkSizer } from '../../src/core/chunk-sizer'
 import { byteCount, gaps, union } from '../../src/core/ranges'
@@ -106,6 +107,29 @@ test.for([
   ['text/plain', 'a', 'Text/Plain; charset=utf-8', true],
   ['image/*', 'a.exe', 'application/x-msdownload', false],
   ['*/*', 'a', '', true],
+  ...['rmvb', 'mxf', 'mts', 'm2ts', 'flv'].map((extension) => ['video/*', `a.${extension}`, '', true]),
+  ...['cr2', 'nef', 'dng', 'psd', 'heic'].map((extension) => ['image/*', `a.${extension}`, '', true]),
+  ['video/*', 'a.rmvb', 'application/vnd.rn-realmedia-vbr', true],
+  ['video/*', 'a.cr2', '', false],
+  ['video/*', 'a.unknown', '', false],
+  ['image/png', 'a.jpg', 'image/jpeg', false],
+  ['application/unknown', 'a.unknown', '', false],
+  ...[
+    ['application/x-zip', 'zip'],
+    ['application/x-rar', 'rar'],
+    ['application/x-gzip', 'tgz'],
+    ['application/csv', 'csv'],
+    ['text/x-markdown', 'md'],
+    ['text/xml', 'xml'],
+    ['image/jpg', 'jpeg'],
+    ['image/heic', 'heif'],
+    ['video/mp4', 'm4v'],
+    ['video/matroska', 'mkv'],
+    ['video/avi', 'avi'],
+    ['audio/mp3', 'mp3'],
+    ['audio/x-m4a', 'm4a'],
+    ['audio/flac', 'flac'],
+  ].map(([type, extension]) => [type, `a.${extension}`, '', true]),
 ])('accept=%j on %s (%s) is %s', ([accept, name, type, expected]) => {
   expect(isAccepted({ name, type }, parseAccept(accept))).toBe(expected)
 })
