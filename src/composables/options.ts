@@ -1,8 +1,7 @@
-import type { AxiosInstance } from 'axios'
 import type { MaybeRef, MaybeRefOrGetter } from 'vue'
 import type { UploadError } from '../core/error'
 import type { UploadLocale } from '../core/locale'
-import type { Fields, TransportResponse } from '../core/request/types'
+import type { AppAxios, Fields, TransportResponse } from '../core/request/types'
 import type { Transport } from '../core/transport'
 import type { HashAlgorithm, KnownFile, MaybePromise, Size, UploadedFile, UploadTask } from '../core/types'
 
@@ -33,6 +32,10 @@ export interface UploadValues {
   disabled?: boolean
   /** Sends cookies to another origin. */
   withCredentials?: boolean
+  /** With `'request'`, only the request interceptors of the `axios` instance run. */
+  interceptors?: 'all' | 'request'
+  /** Merged into each request's axios config, for the flags that the app's interceptors read. */
+  requestConfig?: Record<string, unknown>
   /** With `false`, files wait for `submit()`. */
   autoUpload?: boolean
   /** Fixes the size of a chunk, in place of the transport's. */
@@ -60,7 +63,7 @@ export interface UploadHooks {
   /** Extra fields, or a function that is asked before each request. */
   data?: Fields
   /** The app's own instance, with its base URL and interceptors. */
-  axios?: AxiosInstance
+  axios?: AppAxios
   /** Renews the session. Called once after a 401, and then the requests are sent again. */
   onUnauthorized?: () => unknown
   /** Judges a 2xx JSON answer, for a back end with its own envelope. */

@@ -35,7 +35,7 @@ export function useUploadRunner(
   valuesFromOutside: () => UploadedFile[],
 ): UploadRunner {
   const connection: Wire['connection'] = () => connectionOf(options)
-  const wire: Wire = { connection, requester: createRequester(connection) }
+  const wire: Wire = { connection, requester: createRequester() }
   const places = createLimiter(() => settings().parallelFiles)
   const nextInLine = createLimiter(() => settings().parallelFiles)
   const { objection, approve } = useFileValidation(settings, () => unref(options.beforeUpload), wording)

@@ -2,7 +2,7 @@ import { abortable } from '../../core/abort'
 import type { ChunkPlan } from '../../core/chunk-plan'
 import { messageOf, UploadError } from '../../core/error'
 import { byteCount } from '../../core/ranges'
-import { resolveFields, type Requester } from '../../core/request'
+import { resolveFields, type Requester, type RequestOptions } from '../../core/request'
 import { answerError } from '../../core/request/answer'
 import type { Connection, TransportResponse } from '../../core/request/types'
 import { retrying } from '../../core/retry'
@@ -101,7 +101,7 @@ export class Run {
   }
 }
 
-export function contextFor(wire: Wire, file: Source, options: Parameters<Requester>[0]): TransportContext {
+export function contextFor(wire: Wire, file: Source, options: RequestOptions): TransportContext {
   const data = (): Promise<Record<string, unknown>> => resolveFields(wire.connection().data)
-  return { file, data, signal: options.signal, request: wire.requester(options) }
+  return { file, data, signal: options.signal, request: wire.requester(wire.connection, options) }
 }

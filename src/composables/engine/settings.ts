@@ -1,4 +1,3 @@
-import type { AxiosInstance } from 'axios'
 import { computed, toValue, unref } from 'vue'
 import { parseAccept } from '../../core/accept'
 import type { Connection } from '../../core/request/types'
@@ -91,7 +90,9 @@ export function connectionOf(options: UseChunkedUploadOptions): Connection {
   const given = unref(options.axios)
   const isGetter = typeof given === 'function' && !('interceptors' in given)
   return {
-    axios: isGetter ? given() : (given as AxiosInstance | undefined),
+    axios: isGetter ? given() : (given as Connection['axios']),
+    interceptors: toValue(options.interceptors),
+    requestConfig: toValue(options.requestConfig),
     headers: unref(options.headers),
     data: unref(options.data),
     withCredentials: toValue(options.withCredentials),

@@ -19,17 +19,17 @@ const cleanClient = /* @__PURE__ */ new Axios({
 const externalClient = /* @__PURE__ */ new Axios({})
 const originLimiters = new Map<string, Limiter>()
 
-type RequestOptions = Omit<ExchangeOptions, 'url' | 'contentType'> & {
+export type RequestOptions = Omit<ExchangeOptions, 'url' | 'contentType'> & {
   onAnswer?(response: TransportResponse): void
 }
 
 /** Makes the `request` for one step of a transport. */
-export type Requester = (options: RequestOptions) => TransportRequest
+export type Requester = (connection: () => Connection, options: RequestOptions) => TransportRequest
 
-export function createRequester(connection: () => Connection): Requester {
+export function createRequester(): Requester {
   const refreshFor = createRefreshLookup()
 
-  return (options) => async (config) => {
+  return (connection, options) => async (config) => {
     const { signal } = options
     const app = config.external ? {} : connection()
     const client = config.external ? externalClient : (app.axios ?? cleanClient)
@@ -52,7 +52,8 @@ export function createRequester(connection: () => Connection): Requester {
 
     let response = await send()
     if (app.onUnauthorized && isExpiredToken(response)) {
-      await abortable(refresh.renew(generation, app.onUnauthorized), signal)
+      const renewal = refresh.renew(generation, app.onUnauthorized)
+      await abortable(app.onRenewal?.(renewal) ?? renewal, signal)
       response = await send()
     }
     options.onAnswer?.(response)

@@ -32,12 +32,19 @@ export type TransportRequest = <Data = TransportResponse['data']>(
   config: TransportRequestConfig,
 ) => Promise<TransportResponse<Data>>
 
+/** The app's own axios instance. */
+export type AppAxios = AxiosInstance
+
 /** How the app wants its server to be spoken to. */
 export interface Connection {
-  axios?: AxiosInstance
+  axios?: AppAxios
+  interceptors?: 'all' | 'request'
+  requestConfig?: Record<string, unknown>
   headers?: Fields | Headers
   data?: Fields
   withCredentials?: boolean
   isSuccess?: (body: TransportResponse['data']) => boolean
   onUnauthorized?: () => unknown
+  /** Told before `onUnauthorized` runs. The request is sent again once what it returns has resolved. */
+  onRenewal?(renewal: Promise<void>): Promise<void>
 }
