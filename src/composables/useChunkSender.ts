@@ -1,3 +1,4 @@
+import { throwIfAborted } from '../core/abort'
 import { UploadError } from '../core/error'
 import { byteCount, union, type ByteRange } from '../core/ranges'
 import { isTransient } from '../core/retry'
@@ -81,7 +82,7 @@ async function sendChunk(run: Run, chunk: Chunk, progress: Progress): Promise<vo
   } finally {
     progress.ended(chunk.start)
   }
-  run.signal.throwIfAborted()
+  throwIfAborted(run.signal)
   run.job.task.retrying = false
   progress.show()
 }

@@ -1,5 +1,5 @@
 import { toValue } from 'vue'
-import { abortable } from '../core/abort'
+import { abortable, throwIfAborted } from '../core/abort'
 import { loaded } from '../core/error'
 import type { KnownFile, UploadedFile } from '../core/types'
 import type { Wording } from '../locales/wording'
@@ -55,7 +55,7 @@ export function useDuplicateConfirm(
     const { job, file, signal, settings } = run
     const original: KnownFile = { name, size: file.size, hash: await abortable(file.hash(), signal) }
     options.onDuplicate?.(job.task, original)
-    signal.throwIfAborted()
+    throwIfAborted(signal)
     if (settings.duplicate !== 'confirm') return (job.wanted = settings.duplicate === 'allow')
     job.task.status = 'confirming'
     return stepAside(async () => {

@@ -1,4 +1,4 @@
-import { abortable, ignore } from '../core/abort'
+import { abortable, ignore, throwIfAborted } from '../core/abort'
 import { UploadError } from '../core/error'
 import type { Stored } from '../core/transport'
 import type { UploadedFile } from '../core/types'
@@ -37,7 +37,7 @@ export function useMerge(check: (run: Run) => Promise<void>): (run: Run) => Prom
   return async (run) => {
     const { file, signal } = run
     const { task, remote } = run.job
-    signal.throwIfAborted()
+    throwIfAborted(signal)
     task.status = 'merging'
     const hash = (): Promise<string> => abortable(file.hash(), signal)
     // Name, date and fingerprint only made it likely that the earlier visit sent this very file.

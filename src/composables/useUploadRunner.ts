@@ -1,5 +1,5 @@
 import { unref } from 'vue'
-import { abortable, ignore } from '../core/abort'
+import { abortable, ignore, throwIfAborted } from '../core/abort'
 import { UploadError } from '../core/error'
 import { createLimiter } from '../core/limiter'
 import { createRequester } from '../core/request'
@@ -62,7 +62,7 @@ export function useUploadRunner(
       try {
         return await attempt()
       } catch (error) {
-        run.signal.throwIfAborted()
+        throwIfAborted(run.signal)
         if (!(error instanceof UploadError)) throw error
         // The next try may come with a smaller size, to which the saved one must give way.
         if (error.code === 'chunk-too-large' && !plan.byOffset && !job.remote.held.length) forget(job)
@@ -87,7 +87,7 @@ export function useUploadRunner(
     const stepAside: StepAside = async (wait) => {
       leave()
       const result = await wait()
-      signal.throwIfAborted()
+      throwIfAborted(signal)
       // A skipped file needs no place to be dropped in.
       if (result === false) return result
       job.task.status = 'queued'
@@ -110,7 +110,7 @@ export function useUploadRunner(
       if (result) forget(job)
       return result
     } catch (error) {
-      signal.throwIfAborted()
+      throwIfAborted(signal)
       return explain(error, job.task.name, run?.lastStep ?? 'check', wording())
     } finally {
       leave()

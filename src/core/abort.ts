@@ -2,10 +2,19 @@ import type { MaybePromise } from './types'
 
 export const ignore = (): undefined => undefined
 
+/** Older browsers give a signal no `reason`. */
+export function reasonOf(signal: AbortSignal | undefined): unknown {
+  return signal?.reason ?? new DOMException('Aborted', 'AbortError')
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw reasonOf(signal)
+}
+
 /** Stops waiting when the signal aborts, even for work that does not know the signal. */
 export function abortable<T>(work: MaybePromise<T>, signal: AbortSignal): Promise<T> {
   return new Promise<T>((resolve, reject) => {
-    const abort = (): void => reject(signal.reason)
+    const abort = (): void => reject(reasonOf(signal))
     if (signal.aborted) abort()
     signal.addEventListener('abort', abort)
     Promise.resolve(work)

@@ -28,7 +28,9 @@ export class UploadError extends Error {
   readonly status: number | undefined
 
   constructor(code: UploadErrorCode, message = '', options: { status?: number; cause?: unknown } = {}) {
-    super(message, { cause: options.cause })
+    super(message)
+    // As the constructor's option would, which older browsers ignore.
+    Object.defineProperty(this, 'cause', { value: options.cause, writable: true, configurable: true })
     this.code = code
     this.status = options.status
   }

@@ -1,3 +1,5 @@
+import { reasonOf, throwIfAborted } from './abort'
+
 export interface Limiter {
   /** Waits for a place, and gives the function that frees it. `urgent` goes before the others. */
   acquire(signal?: AbortSignal, urgent?: boolean): Promise<() => void>
@@ -22,7 +24,7 @@ export function createLimiter(limit: () => number): Limiter {
 
   const acquire: Limiter['acquire'] = (signal, urgent) =>
     new Promise((resolve, reject) => {
-      signal?.throwIfAborted()
+      throwIfAborted(signal)
       const waiting = urgent ? urgentQueue : queue
       let freed = false
       function enter(): void {
@@ -37,7 +39,7 @@ export function createLimiter(limit: () => number): Limiter {
       }
       function leave(): void {
         waiting.delete(enter)
-        reject(signal?.reason)
+        reject(reasonOf(signal))
       }
       signal?.addEventListener('abort', leave)
       waiting.add(enter)
@@ -47,7 +49,7 @@ export function createLimiter(limit: () => number): Limiter {
   async function run<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     const free = await acquire(signal)
     try {
-      signal?.throwIfAborted()
+      throwIfAborted(signal)
       return await work()
     } finally {
       free()

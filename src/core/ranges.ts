@@ -8,7 +8,7 @@ export function union(ranges: Iterable<ByteRange>): Ranges {
   const joined: [number, number][] = []
   for (const [start, end] of [...ranges].sort((a, b) => a[0] - b[0])) {
     if (!(end > start)) continue
-    const last = joined.at(-1)
+    const last = joined[joined.length - 1]
     if (last && start <= last[1]) last[1] = Math.max(last[1], end)
     else joined.push([start, end])
   }

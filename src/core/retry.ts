@@ -1,4 +1,4 @@
-import { sleep } from './abort'
+import { sleep, throwIfAborted } from './abort'
 import { UploadError } from './error'
 import type { TransportResponse } from './request/types'
 
@@ -29,7 +29,7 @@ export async function retrying<T>(
     try {
       return await attempt(again)
     } catch (error) {
-      signal.throwIfAborted()
+      throwIfAborted(signal)
       if (!isTransient(error)) throw error
       if (options.progress() > furthest) [furthest, failures] = [options.progress(), 0]
 

@@ -6,7 +6,7 @@ export function createSpeedometer(): (bytes: number) => number {
   let samples: { at: number; bytes: number }[] = []
   return (bytes) => {
     const at = performance.now()
-    if (bytes < (samples.at(-1)?.bytes ?? 0)) samples = []
+    if (bytes < (samples[samples.length - 1]?.bytes ?? 0)) samples = []
     samples.push({ at, bytes })
     while (samples.length > 2 && at - samples[1]!.at > WINDOW_MS) samples.shift()
     const first = samples[0]!

@@ -1,3 +1,5 @@
+import { throwIfAborted } from '../core/abort'
+
 const PROGRESS_INTERVAL_MS = 100
 
 export interface Hasher {
@@ -21,7 +23,7 @@ export async function digestPieces(
   let hashed = 0
   let reportedAt = performance.now()
   for await (const piece of pieces) {
-    signal?.throwIfAborted()
+    throwIfAborted(signal)
     hasher.update(piece)
     hashed += piece.length
     if (performance.now() - reportedAt < PROGRESS_INTERVAL_MS) continue

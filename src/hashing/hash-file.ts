@@ -1,3 +1,4 @@
+import { throwIfAborted } from '../core/abort'
 import { loaded, messageOf, UploadError } from '../core/error'
 import { createLimiter } from '../core/limiter'
 import { MiB } from '../core/size'
@@ -34,11 +35,11 @@ export async function hashFile(blob: Blob, options: HashFileOptions = {}): Promi
         (await (await loaded(import('./in-page'))).hashInPage(blob, algorithm, digestOptions))
       )
     } catch (cause) {
-      signal?.throwIfAborted()
+      throwIfAborted(signal)
       throw cause instanceof UploadError ? cause : new UploadError('unreadable', messageOf(cause), { cause })
     }
   }, signal)
-  signal?.throwIfAborted()
+  throwIfAborted(signal)
   onProgress?.(1)
   return hash
 }

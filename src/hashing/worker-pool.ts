@@ -1,3 +1,4 @@
+import { reasonOf, throwIfAborted } from '../core/abort'
 import { loaded } from '../core/error'
 import type { HashAlgorithm } from '../core/types'
 import type { DigestOptions } from './digest'
@@ -30,7 +31,7 @@ export async function hashInWorker(
   // Most apps never use SHA-256, so they do not download it.
   const kind =
     algorithm === 'md5' ? Md5Worker : (await loaded(import('./workers/sha256?worker&inline'))).default
-  signal?.throwIfAborted()
+  throwIfAborted(signal)
   const member = leastBusy(kind)
   if (!member) return undefined
 
@@ -42,7 +43,7 @@ export async function hashInWorker(
     return await new Promise<string | undefined>((resolve, reject) => {
       cancel = () => {
         order({ id })
-        reject(signal?.reason)
+        reject(reasonOf(signal))
       }
       signal?.addEventListener('abort', cancel)
       member.jobs.set(id, ({ hashed, hash, error }) => {

@@ -1,4 +1,4 @@
-import { abortable, ignore } from '../../core/abort'
+import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import type { KnownFile } from '../../core/types'
 import { parseDigest } from '../../hashing/algorithm'
 import type { Job, Source } from './job'
@@ -14,7 +14,7 @@ export class Lookalikes {
     const entering = Promise.all([file.fingerprint(), this.lastInLine])
     this.lastInLine = entering.then(ignore, ignore)
     const [fingerprint] = await entering
-    job.life.signal.throwIfAborted()
+    throwIfAborted(job.life.signal)
 
     const group = this.groups.get(fingerprint) ?? new Set()
     if (!group.has(job)) {

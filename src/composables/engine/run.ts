@@ -1,4 +1,4 @@
-import { abortable } from '../../core/abort'
+import { abortable, throwIfAborted } from '../../core/abort'
 import type { ChunkPlan } from '../../core/chunk-plan'
 import { messageOf, UploadError } from '../../core/error'
 import { byteCount } from '../../core/ranges'
@@ -54,7 +54,7 @@ export class Run {
     { merges, onProgress }: StepOptions = {},
   ): Promise<T> {
     const { signal, file } = this
-    signal.throwIfAborted()
+    throwIfAborted(signal)
     this.lastStep = step
     this.lastAnswer = undefined
     const context = contextFor(this.wire, file, {
@@ -70,7 +70,7 @@ export class Run {
     try {
       return await abortable(call(context), signal)
     } catch (error) {
-      signal.throwIfAborted()
+      throwIfAborted(signal)
       if (error instanceof UploadError && error.code !== 'network') throw error
       await assertReadable(file.blob)
       throw error instanceof UploadError ? error : this.unexpected(error)
@@ -87,7 +87,7 @@ export class Run {
   retry<T>(status: 'uploading' | 'merging', attempt: (again: boolean) => Promise<T>): Promise<T> {
     const { task } = this.job
     const tryOnce = (again: boolean): Promise<T> => {
-      this.signal.throwIfAborted()
+      throwIfAborted(this.signal)
       if (task.status !== 'offline' || navigator.onLine) task.status = status
       return attempt(again)
     }

@@ -1,6 +1,6 @@
 import { ElMessageBox } from 'element-plus'
 import { h, type VNodeChild } from 'vue'
-import { abortable, ignore, sleep } from '../../core/abort'
+import { abortable, ignore, sleep, throwIfAborted } from '../../core/abort'
 import { createLimiter } from '../../core/limiter'
 
 export interface Question {
@@ -24,7 +24,7 @@ export function inTurn<T>(work: () => Promise<T>, signal: AbortSignal): Promise<
 /** Escape and the close button mean no. An abort closes this dialog and no other. */
 export async function ask({ title, body, yes, no }: Question, signal: AbortSignal): Promise<boolean> {
   if (lastGone) await Promise.race([lastGone, sleep(FADE_MS, signal).catch(ignore)])
-  signal.throwIfAborted()
+  throwIfAborted(signal)
   let close: (() => void) | undefined
   let vanished!: () => void
   const gone = (lastGone = new Promise<void>((resolve) => (vanished = resolve)))
