@@ -1,10 +1,12 @@
-import { UploadError, type UploadErrorCode } from '../error'
-import type { Connection, TransportResponse } from './types'
+import { loaded, UploadError, type UploadErrorCode } from '../error'
+import { isFailure, messageIn } from './envelope'
+import { isObject, looseFields, parseBody, unwrapped } from './json'
+import type { Connection, TransportRequestConfig, TransportResponse } from './types'
 
 const LONGEST_QUOTE = 300
-const SUCCESS_CODES = /^(0+|200|20000)$/
 const HTML_DOCUMENT =
   /^\s*(<!--.*?-->\s*|<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body|form|script|meta)\b/is
+const MAYBE_PHP = /^PHP|(Warning|Notice|Deprecated|Standards)(<\/b>)?:|(atal|Parse) error|_max_(file)?size/
 const CODE_OF_STATUS: Record<number, UploadErrorCode> = {
   401: 'unauthorized',
   403: 'unauthorized',
@@ -12,57 +14,82 @@ const CODE_OF_STATUS: Record<number, UploadErrorCode> = {
   507: 'no-space',
 }
 
-/** JSON if the text is JSON, whatever its label. An id too long for a number stays text. */
-export function parseBody(text: unknown): unknown {
-  if (typeof text !== 'string') return text
+/** A response, with what the server printed around its body. */
+export interface Answer {
+  response: TransportResponse
+  /** True if anything was printed. */
+  isDugOut?: boolean
+  /** A line that proves a failure. */
+  fault?: string
+  /** A line that counts as a failure, unless `is-success` is there to judge the JSON. */
+  doubt?: string
+  /** The settings to look at if this is a failure. */
+  advice?: string
+}
+
+interface Rules {
+  isSuccess: Connection['isSuccess']
+  isCheck: boolean | undefined
+  validateStatus: TransportRequestConfig['validateStatus']
+}
+
+/** Parses the answer to a request of `bodySize` bytes. */
+export async function readAnswer(unparsed: TransportResponse, bodySize: number): Promise<Answer> {
+  const { data: text, headers } = unparsed
+  const response = { ...unparsed, data: parseBody(text) }
+  if (typeof text !== 'string' || !MAYBE_PHP.test(`${headers['x-powered-by']} ${text}`)) return { response }
   try {
-    return JSON.parse(text, (_name, value: unknown, context?: { source?: string }) =>
-      Number.isInteger(value) && !Number.isSafeInteger(value) ? (context?.source ?? value) : value,
-    )
-  } catch {
-    return text
+    return (await loaded(import('./php'))).readPhpAnswer(response, text, bodySize)
+  } catch (error) {
+    // Clean JSON can be judged without it.
+    if (isObject(response.data)) return { response }
+    throw error
   }
 }
 
 /** Throws unless the answer is a success, by its status and then by its body. */
 export function judge(
-  response: TransportResponse,
-  isSuccess: Connection['isSuccess'],
-  validateStatus: (status: number) => boolean = isOk,
+  { response, isDugOut, fault, doubt, advice }: Answer,
+  { isSuccess, isCheck, validateStatus }: Rules,
 ): void {
   const { status, data } = response
-  if (!validateStatus(status)) throw answerError(response, CODE_OF_STATUS[status])
-  if (!isOk(status)) return
-  if (isHtml(data)) throw answerError(response, 'unauthorized')
-  if (typeof data === 'object' && data && !(isSuccess ?? isSuccessEnvelope)(data)) {
-    throw answerError(response, isExpiredToken(response) ? 'unauthorized' : 'server')
+  const body = unwrapped(data)
+  function fail(code: UploadErrorCode = 'server', said = fault ?? messageIn(data) ?? doubt): never {
+    const text = shortened(said ?? quote(response))
+    throw new UploadError(code, advice ? `${text}; ${advice}` : text, { status, cause: response })
   }
+
+  if (!(validateStatus ?? isOk)(status)) fail(CODE_OF_STATUS[status])
+  if (!isOk(status)) return
+  if (fault) fail()
+  const isPlain = !isDugOut && body === data
+  if (isObject(body) && (isSuccess ? !isSuccess(body) : isFailure(body, { isPlain, isCheck }))) {
+    fail(isExpiredToken(response) ? 'unauthorized' : 'server')
+  }
+  if (doubt && !(isSuccess && isObject(body))) fail('server', doubt)
+  if (isHtml(data)) fail('unauthorized')
 }
 
 export function isExpiredToken({ status, data }: TransportResponse): boolean {
-  return status === 401 || String(data?.code) === '401'
+  return status === 401 || String(looseFields(unwrapped(data)).code) === '401'
 }
 
 /** An error that quotes the server. Also for an answer that is not what the protocol promises. */
 export function answerError(response: TransportResponse, code: UploadErrorCode = 'server'): UploadError {
-  return new UploadError(code, quote(response), { status: response.status, cause: response })
+  return new UploadError(code, shortened(quote(response)), { status: response.status, cause: response })
 }
 
 function quote({ status, data }: TransportResponse): string {
-  const said = [data?.msg, data?.message, data?.error?.message, data?.error].find(
-    (text) => typeof text === 'string' && text.trim(),
-  )
   const body = isHtml(data)
     ? (/<title>([^<]*)/i.exec(data)?.[1] ?? '')
     : typeof data === 'string'
       ? data
       : (JSON.stringify(data) ?? '')
-  const text: string = said ?? `HTTP ${status} ${body}`
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text.trim()
+  return messageIn(data) ?? `HTTP ${status} ${body}`
 }
 
-function isSuccessEnvelope(body: Record<string, unknown>): boolean {
-  return body.success !== false && !body.error && (body.code == null || SUCCESS_CODES.test(String(body.code)))
+function shortened(text: string): string {
+  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text.trim()
 }
 
 function isOk(status: number): boolean {

@@ -1,86 +1,120 @@
-import { AxiosHeaders, isAxiosError, type Axios, type AxiosRequestConfig } from 'axios'
-import { abortable } from '../abort'
+import axios, { type AxiosError, type AxiosRequestConfig, type AxiosResponse } from 'axios'
+import { abortable, throwIfAborted } from '../abort'
 import { messageOf, UploadError } from '../error'
-import { parseBody } from './answer'
 import { encodeBody } from './body'
-import type { TransportResponse } from './types'
+import { byLowerCaseName, headerTexts, mergeHeaders, type PlainHeaders } from './headers'
+import { parseBody } from './json'
+import { neverSent } from './never-sent'
+import type { Client, Connection, TransportResponse } from './types'
+import { startWatchdog, type WatchdogOptions } from './watchdog'
+import { absoluteUrl, transmit } from './wire'
 
-export interface ExchangeOptions {
-  url: string
+export interface ExchangeOptions extends WatchdogOptions {
+  /** The one that the transport asked for. */
   contentType: string | undefined
-  signal: AbortSignal
-  /** How long nothing may move, in milliseconds. */
-  patience: number
-  /** The same, once the body is sent. */
-  answerPatience?: number
-  onStall?(): void
+  interceptors: Connection['interceptors']
   onProgress?(sent: number, total: number): void
 }
 
-/** One request and its answer, whatever the status and whatever the instance's interceptors make of it. */
+/**
+ * One request and its answer, unparsed, whatever the status and whatever the interceptors make of it.
+ * The instance is given an adapter, which runs after its request interceptors and before its response
+ * interceptors. So it has the last word on what is sent, and is the first to see the answer.
+ */
 export async function exchange(
-  client: Axios,
+  client: Client,
   config: AxiosRequestConfig,
   options: ExchangeOptions,
 ): Promise<TransportResponse> {
-  const controller = new AbortController()
-  const abort = (): void => controller.abort()
-  let response: TransportResponse | undefined
-  let watchdog: ReturnType<typeof setTimeout> | undefined
+  const { signal, moved, stop } = startWatchdog(options)
+  const usualAdapter = config.adapter ?? client.defaults.adapter
+  let ownAdapter: AxiosRequestConfig['adapter']
+  /** The latest sending: an interceptor may replay the config, as after renewing a token. */
+  let last: { body: unknown; type?: string; response?: TransportResponse; failure?: unknown } | undefined
 
-  function moved(bodySent: boolean): void {
-    clearTimeout(watchdog)
-    if (controller.signal.aborted) return
-    watchdog = setTimeout(
-      () => {
-        options.onStall?.()
-        abort()
+  async function adapter(final: AxiosRequestConfig): Promise<AxiosResponse> {
+    throwIfAborted(signal)
+    const url = absoluteUrl(final).href
+    const isEncoded = last && last.body === final.data
+    const [body, type] = encodeBody(final.data, isEncoded ? last?.type : options.contentType)
+    const sending: typeof last = (last = { body, type })
+    const headers = final.headers as PlainHeaders
+    // For a replay. axios would label a form as URL-encoded, and some interceptors then encode it so.
+    final.data = body
+    if (body) headers['Content-Type'] = type ?? 'multipart/form-data'
+
+    function received(response: AxiosResponse): AxiosResponse {
+      const { status, data } = response
+      sending!.response = { status, data, url, headers: byLowerCaseName(response.headers) }
+      return Object.assign(response, { config: final, headers: byLowerCaseName(response.headers) })
+    }
+
+    // Used once, since it may be a wrapper that calls this function again.
+    const next = ownAdapter ?? usualAdapter
+    ownAdapter = undefined
+    moved(body == null)
+    return transmit(
+      {
+        ...final,
+        adapter: next,
+        headers: headerTexts(mergeHeaders(headers, { 'Content-Type': type })),
+        responseType: config.responseType,
+        timeout: 0,
+        signal,
+        onUploadProgress({ loaded, total }) {
+          if (signal.aborted) return
+          moved(loaded === total)
+          options.onProgress?.(loaded, total ?? loaded)
+        },
       },
-      (bodySent && options.answerPatience) || options.patience,
-    )
+      (headers.constructor ?? Object) as never,
+    ).then(received, (failure?: AxiosError) => {
+      sending.failure = failure
+      if (failure?.response) received(failure.response)
+      throw failure?.config ? Object.assign(failure, { config: final }) : failure
+    })
   }
 
-  options.signal.addEventListener('abort', abort)
-  globalThis.addEventListener?.('offline', abort)
+  function transformRequest(this: AxiosRequestConfig | undefined, data: unknown): unknown {
+    // An interceptor has put in an adapter of its own, which belongs behind ours.
+    if (this && this.adapter !== adapter) [ownAdapter, this.adapter] = [this.adapter, adapter]
+    return data
+  }
+
+  let thrown: unknown
   moved(config.data == null)
   try {
-    const sending = client.request({
-      ...config,
-      // axios's timeout covers the whole request, so it would kill a slow, healthy chunk.
-      timeout: 0,
-      signal: controller.signal,
-      onUploadProgress({ loaded, total }) {
-        if (controller.signal.aborted) return
-        moved(loaded === total)
-        options.onProgress?.(loaded, total ?? loaded)
-      },
-      // The transforms run inside the interceptors, so they see the wire.
-      transformRequest(data, headers) {
-        const [body, type] = encodeBody(data, options.contentType)
-        if (type) headers.setContentType(type, true)
-        else headers.delete('Content-Type')
-        return body
-      },
-      transformResponse(text, headers, status = 0) {
-        const named = Object.entries(AxiosHeaders.from(headers).toJSON(true))
-        const lowerCase = Object.fromEntries(named.map(([name, value]) => [name.toLowerCase(), value]))
-        response = { status, headers: lowerCase, data: parseBody(text), url: options.url }
-        // Parsed again, so that an interceptor can change its copy.
-        return parseBody(text)
-      },
-    })
-    await abortable(sending, controller.signal)
-  } catch (cause) {
-    options.signal.throwIfAborted()
-    // An interceptor may have replaced the network error, so its text is all there is to go by.
-    const text = isAxiosError(cause) || controller.signal.aborted ? '' : messageOf(cause)
-    if (!response) throw new UploadError('network', text, { cause })
-  } finally {
-    abort()
-    clearTimeout(watchdog)
-    options.signal.removeEventListener('abort', abort)
-    globalThis.removeEventListener?.('offline', abort)
+    const complete = { ...config, signal, adapter, transformRequest, transformResponse: parseBody }
+    await abortable(requestThrough(client, complete, options.interceptors), signal)
+  } catch (error) {
+    throwIfAborted(options.signal)
+    thrown = error
   }
-  if (!response?.status) throw new UploadError('network')
-  return response
+  const gaveUp = signal.aborted
+  stop()
+
+  if (last?.response?.status) return last.response
+  const { isAxiosError, request, response } = Object(thrown) as Partial<AxiosError>
+  // An interceptor's own request, as for a new token, may have met a network fault.
+  if (!last && !gaveUp)
+    throw neverSent(thrown, isAxiosError && request && !response?.status ? 'network' : 'refused')
+  // An interceptor may have put the network error in its own words.
+  throw new UploadError('network', isAxiosError || gaveUp ? '' : messageOf(thrown), { cause: last?.failure })
+}
+
+function requestThrough(
+  client: Client,
+  config: AxiosRequestConfig,
+  which: Connection['interceptors'],
+): Promise<unknown> {
+  if (which !== 'request') return client.request(config)
+  // axios has no switch for this, but every version lines up the interceptors before `request` returns.
+  const { interceptors } = client
+  const { response } = interceptors
+  interceptors.response = new axios.Axios({}).interceptors.response
+  try {
+    return client.request(config)
+  } finally {
+    interceptors.response = response
+  }
 }

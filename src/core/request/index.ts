@@ -1,25 +1,33 @@
-import { Axios, AxiosHeaders, type RawAxiosHeaders } from 'axios'
+import axios, { type AxiosRequestConfig } from 'axios'
 import { abortable } from '../abort'
+import { messageOf, UploadError } from '../error'
 import { createLimiter, type Limiter } from '../limiter'
-import { isExpiredToken, judge } from './answer'
-import { placeFields } from './body'
+import { nextTask } from '../next-task'
+import { isExpiredToken, judge, readAnswer, type Answer } from './answer'
+import { withAppSettings } from './app-settings'
 import { exchange, type ExchangeOptions } from './exchange'
+import { byLowerCaseName } from './headers'
+import { wasNeverSent } from './never-sent'
 import { createRefreshLookup } from './token-refresh'
-import type { Connection, TransportRequest, TransportRequestConfig, TransportResponse } from './types'
+import type { Client, Connection, TransportRequest, TransportResponse } from './types'
+import { absoluteUrl, bareClient } from './wire'
+
+export { resolveFields } from './app-settings'
+export { wasNeverSent }
 
 // A browser queues any more on HTTP/1.1, where they would look stalled.
 const REQUESTS_PER_ORIGIN = 6
 
-// Not `axios.create()`, which inherits a token that the app has put in axios's global defaults.
-const cleanClient = /* @__PURE__ */ new Axios({
+const defaultClient = /* @__PURE__ */ new axios.Axios({
   headers: { Accept: 'application/json, text/plain, */*' },
   xsrfCookieName: 'XSRF-TOKEN',
   xsrfHeaderName: 'X-XSRF-TOKEN',
 })
-const externalClient = /* @__PURE__ */ new Axios({})
 const originLimiters = new Map<string, Limiter>()
 
-export type RequestOptions = Omit<ExchangeOptions, 'url' | 'contentType'> & {
+export type RequestOptions = Omit<ExchangeOptions, 'contentType' | 'interceptors'> & {
+  /** True for a question, whose answer may say "not here" with the likes of `{ status: false }`. */
+  isCheck?: boolean
   onAnswer?(response: TransportResponse): void
 }
 
@@ -31,63 +39,53 @@ export function createRequester(): Requester {
 
   return (connection, options) => async (config) => {
     const { signal } = options
-    const app = config.external ? {} : connection()
-    const client = config.external ? externalClient : (app.axios ?? cleanClient)
-    const url = new URL(client.getUri(config), globalThis.document?.baseURI ?? globalThis.location?.href)
+    const appNow = (): Connection => (config.external ? {} : connection())
+    const app = appNow()
+    const client: Client = app.axios ?? (config.external ? bareClient : defaultClient)
+    const { baseURL }: AxiosRequestConfig = { ...client.defaults, ...app.requestConfig, ...config }
+    const limiter = limiterOf(absoluteUrl({ baseURL, url: config.url ?? '' }).origin)
     const refresh = refreshFor(app.onUnauthorized)
     let generation = 0
+    let bodySize = 0
 
-    const send = (): Promise<TransportResponse> =>
-      limiterOf(url.origin).run(async () => {
+    const send = (): Promise<Answer> =>
+      limiter.run(async () => {
+        // A wrapper that cancels the earlier of two like requests must not catch both before they leave.
+        if (app.axios) await new Promise<void>(nextTask)
         if (!config.external) await abortable(refresh.pending, signal)
         generation = refresh.generation
-        const complete = await abortable(withAppSettings(config, config.external ? {} : connection()), signal)
-        return exchange(client, complete, {
+        const complete = await abortable(withAppSettings(config, appNow()), signal)
+        const unparsed = await exchange(client, complete, {
           ...options,
-          url: url.href,
-          contentType: headersOf(config.headers).getContentType()?.toString(),
+          interceptors: app.interceptors,
+          contentType: byLowerCaseName(config.headers)['content-type'],
+          onProgress(sent, total) {
+            bodySize = total
+            options.onProgress?.(sent, total)
+          },
           ...(config.timeout && { patience: config.timeout, answerPatience: config.timeout }),
         })
+        return readAnswer(unparsed, bodySize)
       }, signal)
 
-    let response = await send()
-    if (app.onUnauthorized && isExpiredToken(response)) {
+    let answer = await send()
+    if (app.onUnauthorized && isExpiredToken(answer.response)) {
+      const cause = answer.response
       const renewal = refresh.renew(generation, app.onUnauthorized)
       await abortable(app.onRenewal?.(renewal) ?? renewal, signal)
-      response = await send()
+      answer = await send().catch((error: UploadError) => {
+        // The request has left the page once.
+        throw wasNeverSent(error) ? new UploadError(error.code, messageOf(error), { cause }) : error
+      })
     }
-    options.onAnswer?.(response)
-    judge(response, app.isSuccess, config.validateStatus ?? undefined)
-    return response
+    options.onAnswer?.(answer.response)
+    judge(answer, {
+      isSuccess: app.isSuccess,
+      isCheck: options.isCheck,
+      validateStatus: config.validateStatus,
+    })
+    return answer.response
   }
-}
-
-/** The values of a `headers` or `data` prop, as they are now. */
-export async function resolveFields(fields: Connection['headers']): Promise<Record<string, unknown>> {
-  const values = typeof fields === 'function' ? await fields() : fields
-  const entries = values instanceof Headers ? [...values] : Object.entries(values ?? {})
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined))
-}
-
-async function withAppSettings(
-  config: TransportRequestConfig,
-  app: Connection,
-): Promise<TransportRequestConfig> {
-  const headers = headersOf(await resolveFields(app.headers)).set(headersOf(config.headers), true)
-  const fields = config.withData === false ? {} : await resolveFields(app.data)
-  return {
-    method: 'POST',
-    // Left undefined, so that the instance's own setting counts.
-    withCredentials: app.withCredentials || undefined,
-    validateStatus: (status) => status >= 200 && status < 300,
-    ...placeFields(config, fields),
-    form: undefined,
-    headers,
-  }
-}
-
-function headersOf(headers: object | undefined): AxiosHeaders {
-  return new AxiosHeaders(headers as RawAxiosHeaders | undefined)
 }
 
 function limiterOf(origin: string): Limiter {

@@ -1,4 +1,4 @@
-import type { AxiosInstance, AxiosRequestConfig } from 'axios'
+import type { AxiosRequestConfig } from 'axios'
 import type { MaybePromise } from '../types'
 
 /** Names and values, or a function that is asked for them before each request. */
@@ -32,8 +32,27 @@ export type TransportRequest = <Data = TransportResponse['data']>(
   config: TransportRequestConfig,
 ) => Promise<TransportResponse<Data>>
 
-/** The app's own axios instance. */
-export type AppAxios = AxiosInstance
+/* eslint-disable @typescript-eslint/no-explicit-any -- the types of two axios versions do not fit each other */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- a caller may give axios's type arguments
+type AxiosCall = <_Data = any, _Response = any, _Body = any>(...given: any[]) => Promise<any>
+
+/** The app's own axios instance: 0.21, 0.27 or any 1.x. */
+export interface AppAxios extends Record<
+  'request' | 'get' | 'head' | 'options' | 'delete' | 'post' | 'put' | 'patch',
+  AxiosCall
+> {
+  (config: any, more?: any): Promise<any>
+  /** Its default config. */
+  defaults: any
+  /** Its request and response interceptors. */
+  interceptors: { request: any; response: any }
+  /** Whatever else its version has. */
+  [name: string]: any
+}
+/* eslint-enable @typescript-eslint/no-explicit-any */
+
+/** What is needed of an instance, which a bare `Axios` has too. */
+export type Client = Pick<AppAxios, 'request' | 'defaults' | 'interceptors'>
 
 /** How the app wants its server to be spoken to. */
 export interface Connection {

@@ -39,3 +39,13 @@ function mount({ modelValue, ...props } = {}) {
 }
 
 Object.assign(window, { axios, ElementPlus, lib, recipes, Vue, state, events, upload, mount, mountApp })
+
+/** Another copy of axios, such as an app may have. */
+window.loadAxios = async (version) => {
+  const copies = {
+    0.21: () => import('axios-0.21'),
+    0.27: () => import('axios-0.27'),
+    1.2: () => import('axios-1.2'),
+  }
+  return version in copies ? (await copies[version]()).default : axios
+}

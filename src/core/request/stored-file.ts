@@ -1,0 +1,24 @@
+import { isText, looseFields, unwrapped, type Body } from './json'
+
+// An address, a path from the root, or folders and a file name.
+const LINK = /^(https?:\/\/|\/)[^\n]+$|^[^\s/]+\/[^\n]*\.\w+$/i
+
+/** The `url` and `id` in an answer or its `data`, as the server wrote them. */
+export function storedFileIn(answer: Body): { url?: string; id?: string } {
+  const body = unwrapped(answer)
+  const outer = looseFields(body)
+  const inner = looseFields(outer.data)
+  const links = [outer.data, body].filter((value) => isText(value) && LINK.test(value))
+  // JSON-RPC's `id` names the call, not the file.
+  const id = outer.jsonrpc ? undefined : (inner.id ?? outer.id)
+  return {
+    url: [inner.url ?? outer.url, ...links].find(isText),
+    id: isText(id) || typeof id === 'number' ? String(id) : undefined,
+  }
+}
+
+/** Failures have these fields too, with an id of 0 or -1, or a sentence that starts with a path. */
+export function namesStoredFile(answer: Body): boolean {
+  const { url = '', id = '' } = storedFileIn(answer)
+  return /^\S+$|\.\w+(\?\S*)?$/.test(url) || !/^(0|-1|)$/.test(id)
+}

@@ -1,0 +1,45 @@
+export interface WatchdogOptions {
+  signal: AbortSignal
+  /** How long nothing may move, in milliseconds. */
+  patience: number
+  /** The same, once the body is sent. */
+  answerPatience?: number
+  onStall?(): void
+}
+
+export interface Watchdog {
+  /** Aborts with the given signal, on a stall, when the browser goes offline, and at `stop`. */
+  signal: AbortSignal
+  moved(bodySent: boolean): void
+  stop(): void
+}
+
+/** In place of axios's timeout, which covers the whole request and so would kill a slow, healthy chunk. */
+export function startWatchdog(options: WatchdogOptions): Watchdog {
+  const controller = new AbortController()
+  let timer: ReturnType<typeof setTimeout> | undefined
+
+  function stop(): void {
+    controller.abort()
+    clearTimeout(timer)
+    options.signal.removeEventListener('abort', stop)
+    globalThis.removeEventListener?.('offline', stop)
+  }
+
+  function moved(bodySent: boolean): void {
+    clearTimeout(timer)
+    if (controller.signal.aborted) return
+    timer = setTimeout(
+      () => {
+        options.onStall?.()
+        stop()
+      },
+      (bodySent && options.answerPatience) || options.patience,
+    )
+  }
+
+  options.signal.addEventListener('abort', stop)
+  globalThis.addEventListener?.('offline', stop)
+  if (options.signal.aborted) stop()
+  return { signal: controller.signal, moved, stop }
+}
