@@ -1,12 +1,14 @@
 import { loaded, UploadError, type UploadErrorCode } from '../error'
-import { isFailure, messageIn } from './envelope'
-import { isObject, looseFields, parseBody, unwrapped } from './json'
+import { isObject, parseBody, unwrapped, type Body } from './json'
 import type { Connection, TransportRequestConfig, TransportResponse } from './types'
 
 const LONGEST_QUOTE = 300
 const HTML_DOCUMENT =
   /^\s*(<!--.*?-->\s*|<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body|form|script|meta)\b/is
-const MAYBE_PHP = /^PHP|(Warning|Notice|Deprecated|Standards)(<\/b>)?:|(atal|Parse) error|_max_(file)?size/
+const SUCCESS_CODE = /^(0+|200|20000)$/
+// What PHP prints, or a key that may tell of a failure and lacks one of the usual values for success.
+const SUSPECT =
+  /(warning|notice|deprecated|standards)(<\/b>)?:|(fatal|parse) error|_max_|"(?!(code|errno)":(0|200)[,}]|success":true)(ok|(is_?)?success|stat|result|code|err)\w*\\?"\s*:/i
 const CODE_OF_STATUS: Record<number, UploadErrorCode> = {
   401: 'unauthorized',
   403: 'unauthorized',
@@ -14,10 +16,10 @@ const CODE_OF_STATUS: Record<number, UploadErrorCode> = {
   507: 'no-space',
 }
 
-/** A response, with what the server printed around its body. */
+/** A response, and what a second look at it has found. */
 export interface Answer {
   response: TransportResponse
-  /** True if anything was printed. */
+  /** True if the body had to be dug out of what PHP printed. */
   isDugOut?: boolean
   /** A line that proves a failure. */
   fault?: string
@@ -25,6 +27,12 @@ export interface Answer {
   doubt?: string
   /** The settings to look at if this is a failure. */
   advice?: string
+  /** True if the JSON has a sign of failure beyond the fixed rule. */
+  looksFailed?: boolean
+  /** The server's message, also under a rarer name. */
+  said?: string
+  /** Called when the JSON is refused without `is-success`. */
+  hint?(): void
 }
 
 interface Rules {
@@ -37,24 +45,23 @@ interface Rules {
 export async function readAnswer(unparsed: TransportResponse, bodySize: number): Promise<Answer> {
   const { data: text, headers } = unparsed
   const response = { ...unparsed, data: parseBody(text) }
-  if (typeof text !== 'string' || !MAYBE_PHP.test(`${headers['x-powered-by']} ${text}`)) return { response }
+  const isSuspect = typeof text === 'string' && SUSPECT.test(text)
+  if (!isSuspect && !headers['x-powered-by']?.includes('PHP')) return { response }
   try {
-    return (await loaded(import('./php'))).readPhpAnswer(response, text, bodySize)
+    return (await loaded(import('./second-look'))).examine(response, String(text), bodySize)
   } catch (error) {
-    // Clean JSON can be judged without it.
-    if (isObject(response.data)) return { response }
-    throw error
+    // Only a doubtful success cannot be judged without it.
+    if (isSuspect && isOk(response.status)) throw error
+    return { response }
   }
 }
 
 /** Throws unless the answer is a success, by its status and then by its body. */
-export function judge(
-  { response, isDugOut, fault, doubt, advice }: Answer,
-  { isSuccess, isCheck, validateStatus }: Rules,
-): void {
+export function judge(answer: Answer, { isSuccess, isCheck, validateStatus }: Rules): void {
+  const { response, fault, doubt, advice } = answer
   const { status, data } = response
   const body = unwrapped(data)
-  function fail(code: UploadErrorCode = 'server', said = fault ?? messageIn(data) ?? doubt): never {
+  function fail(code: UploadErrorCode = 'server', said = fault ?? answer.said ?? doubt): never {
     const text = shortened(said ?? quote(response))
     throw new UploadError(code, advice ? `${text}; ${advice}` : text, { status, cause: response })
   }
@@ -62,16 +69,25 @@ export function judge(
   if (!(validateStatus ?? isOk)(status)) fail(CODE_OF_STATUS[status])
   if (!isOk(status)) return
   if (fault) fail()
-  const isPlain = !isDugOut && body === data
-  if (isObject(body) && (isSuccess ? !isSuccess(body) : isFailure(body, { isPlain, isCheck }))) {
+  if (isObject(body) && (isSuccess ? !isSuccess(body) : isFailure(body, answer, isCheck))) {
+    if (!isSuccess) answer.hint?.()
     fail(isExpiredToken(response) ? 'unauthorized' : 'server')
   }
   if (doubt && !(isSuccess && isObject(body))) fail('server', doubt)
   if (isHtml(data)) fail('unauthorized')
 }
 
+function isFailure(body: Body, { response, isDugOut, looksFailed }: Answer, isCheck?: boolean): boolean {
+  // In JSON that had to be dug out or unwrapped, the code is only a sign, which a named file outweighs.
+  const code = isDugOut || body !== response.data ? 0 : (body.code ?? 0)
+  return (
+    body.success === false || !!body.error || !SUCCESS_CODE.test(String(code)) || (!isCheck && !!looksFailed)
+  )
+}
+
 export function isExpiredToken({ status, data }: TransportResponse): boolean {
-  return status === 401 || String(looseFields(unwrapped(data)).code) === '401'
+  const body = unwrapped(data)
+  return status === 401 || String(body?.code ?? body?.Code) === '401'
 }
 
 /** An error that quotes the server. Also for an answer that is not what the protocol promises. */
@@ -80,12 +96,15 @@ export function answerError(response: TransportResponse, code: UploadErrorCode =
 }
 
 function quote({ status, data }: TransportResponse): string {
+  const said = [data?.msg, data?.message, data?.error?.message, data?.error].find(
+    (text) => typeof text === 'string' && text.trim(),
+  )
   const body = isHtml(data)
     ? (/<title>([^<]*)/i.exec(data)?.[1] ?? '')
     : typeof data === 'string'
       ? data
       : (JSON.stringify(data) ?? '')
-  return messageIn(data) ?? `HTTP ${status} ${body}`
+  return said ?? `HTTP ${status} ${body}`
 }
 
 function shortened(text: string): string {

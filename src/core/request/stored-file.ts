@@ -1,4 +1,5 @@
-import { isText, looseFields, unwrapped, type Body } from './json'
+import { unwrapped, type Body } from './json'
+import { isText, looseFields } from './loose-fields'
 
 // An address, a path from the root, or folders and a file name.
 const LINK = /^(https?:\/\/|\/)[^\n]+$|^[^\s/]+\/[^\n]*\.\w+$/i

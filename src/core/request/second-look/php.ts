@@ -1,9 +1,9 @@
-// PHP prints its warnings and errors into the answer, and leaves the status at 200. Loaded on demand.
-import { MiB } from '../size'
-import type { Answer } from './answer'
-import { isObject, parseBody } from './json'
-import { namesStoredFile } from './stored-file'
-import type { TransportResponse } from './types'
+// PHP prints its warnings and errors into the answer, and leaves the status at 200.
+import { MiB } from '../../size'
+import type { Answer } from '../answer'
+import { isObject, parseBody } from '../json'
+import { namesStoredFile } from '../stored-file'
+import type { TransportResponse } from '../types'
 
 const FATAL = '(?:(?:Catchable|Recoverable) f|F)atal error|Parse error'
 const LEVEL = `(?:Warning|Notice|Deprecated|Strict Standards|${FATAL})`

@@ -1,12 +1,12 @@
-import { isObject, isText, looseFields, unwrapped, type Body } from './json'
-import { namesStoredFile } from './stored-file'
+import { isObject, type Body } from '../json'
+import { isText, looseFields } from '../loose-fields'
+import { namesStoredFile } from '../stored-file'
 
-const SUCCESS_CODE = /^(0+|200|20000)$/
 const BAD_CODE = /^(?!(0+|20\d|20000)$)-?\d+$/
 const BAD_WORD = /^(err(or)?|fail(ed|ure)?)$/i
 const BAD_STATUS = /^(false|err(or)?|fail(ed|ure)?|-\d+|[45]\d\d+)$/i
 const NO = /^(false|0)$/i
-/** By loose name, the values with which back ends tell of a failure. */
+/** By loose name, the values with which back ends tell of a failure. A new name also goes in `SUSPECT`. */
 const SIGNS: [name: RegExp, value: RegExp][] = [
   [/^(ok|(is)?success)$/, NO],
   [/^status(code)?$/, BAD_STATUS],
@@ -17,27 +17,18 @@ const SIGNS: [name: RegExp, value: RegExp][] = [
 
 let hinted = false
 
-/** Whether JSON tells of a failure. `isPlain` is false if it had to be dug out of a string or PHP's output. */
-export function isFailure(
-  body: Body,
-  { isPlain, isCheck }: { isPlain: boolean; isCheck?: boolean },
-): boolean {
-  const hasBadCode = body.code != null && !SUCCESS_CODE.test(String(body.code))
-  const failed =
-    body.success === false || !!body.error || (isPlain && hasBadCode) || (!isCheck && looksFailed(body))
-  const { code } = looseFields(body)
-  if (failed && !hinted && (String(code) === '1' || (hasBadCode && namesStoredFile(body)))) {
-    hinted = true
-    console.warn(
-      `[ChunkedUpload] An answer with code ${code} was taken for a failure. If it means success, set is-success.`,
-    )
-  }
-  return failed
+/** For the developer of an app whose refused answer looks like a success in another convention. */
+export function hintAtIsSuccess(body: Body): void {
+  const code = String(looseFields(body).code)
+  if (hinted || !(code === '1' || (BAD_CODE.test(code) && namesStoredFile(body)))) return
+  hinted = true
+  console.warn(
+    `[ChunkedUpload] An answer with code ${code} was taken for a failure. If it means success, set is-success.`,
+  )
 }
 
 /** What the server said, wherever it put it. */
-export function messageIn(answer: Body): string | undefined {
-  const body = unwrapped(answer)
+export function messageIn(body: Body): string | undefined {
   if (Array.isArray(body)) return messageIn(body[0])
   if (!isObject(body)) return undefined
   const { msg, message, errmsg, errormsg, errormessage, error, err, errors, files } = looseFields(body)
@@ -46,7 +37,7 @@ export function messageIn(answer: Body): string | undefined {
 }
 
 /** A guess, so it gives way to an answer that names a stored file. */
-function looksFailed(body: Body): boolean {
+export function looksFailed(body: Body): boolean {
   if (Array.isArray(body)) return body.length > 0 && body.every(looksFailed)
   if (!isObject(body) || namesStoredFile(body)) return false
   return Object.entries(looseFields(body)).some(([name, value]) => {
