@@ -13,8 +13,10 @@ const LAYERS = {
   locales: ['core'],
   core: [],
   server: ['core', 'hashing/(algorithm|submission)$'],
+  cli: ['core', 'hashing/fingerprint$', 'transports/handler-api$'],
 }
 const WITH_VUE = ['components', 'composables']
+const IN_NODE = ['server', 'cli']
 
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
   const free = [layer, ...allowed].join('|')
@@ -24,7 +26,7 @@ const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
       message: `${layer} may import from: ${allowed.join(', ') || 'nothing'}`,
     },
     !WITH_VUE.includes(layer) && { regex: '^(vue|element-plus)$', message: `${layer} is free of Vue` },
-    layer !== 'server' && { regex: '^node:', message: `${layer} runs in the browser` },
+    !IN_NODE.includes(layer) && { regex: '^node:', message: `${layer} runs in the browser` },
   ]
   return {
     files: [`src/${layer}/**/*.{ts,vue}`],

@@ -30,6 +30,7 @@ export default defineConfig({
       entry: {
         index: 'src/index.ts',
         style: 'src/style.ts',
+        'cli/index': 'src/cli/index.ts',
         'server/index': 'src/server/index.ts',
         'server/s3/index': 'src/server/s3/index.ts',
       },

@@ -7,28 +7,48 @@ info:
     What the `action` prop speaks, and `createUploadHandler` serves. A client opens an upload, writes byte ranges to it,
     and merges it into a file.
 
+    **The least that a server must do** is the three operations tagged `required`, without their parts that are marked
+    "Optional". `npx element-plus-chunked-upload check URL` tries them.
+
     Every route but the download needs an owner: whoever the app's own authentication names. Without one, answer 401.
     Answer 404 for another owner's upload or file, and find duplicates only among the owner's files.
 
     The client repeats any request whose answer it has not seen, so each must be safe to repeat, also at the same time.
-    It retries 408, 429 and 5xx with the code `server` or none, and obeys `Retry-After`. On 404, 410, `incomplete` or
-    `corrupt` it opens the upload anew, once. Both sides ignore fields that they do not know. A successful answer must not
-    have the fields `code`, `error` or `success`.
+    It waits 30 seconds for a silent server, and for a merge one more for each 20 MiB. It retries 408, 429 and any 5xx
+    but 507, if the code is `server` or none, and obeys `Retry-After`. On 404, 410, `incomplete` or `corrupt` it opens
+    the upload anew, once.
+
+    A server may drop an open upload at any time, such as after a week without a request.
+
+    JSON is in UTF-8, whether or not `Content-Type` says so. Both sides ignore fields that they do not know. An optional
+    field of an answer may be `null`. A successful answer has its fields at the top, not in an envelope such as
+    `{ code, data }`, and must not have fields that could tell of a failure, such as `code`, `error` or `success`.
 servers:
   - url: /api/upload
+tags:
+  - { name: required, description: The least that a server must do. }
+  - { name: optional, description: The client uploads without these. }
+security: [{ header: [] }, { cookie: [] }]
 paths:
   /uploads:
     post:
       operationId: open
+      tags: [required]
       summary: Opens an upload, or finds the one that is open for this file
       description: |
-        1. Check the limits on size and type.
-        2. If there is no `hash`, and the owner has a file with this size and fingerprint, answer `needsHash` alone.
-        3. Find the owner's open upload with the same name, path, size, lastModified, fingerprint, algorithm and key.
-           Otherwise start one, if the free space covers it and all that the other open uploads still need.
-        4. If the owner has a file with this size, fingerprint and hash, add `duplicate`. It needs no space.
+        1. Check your limits on size and type, if you have any.
+        2. Optional: if there is no `hash`, and the owner has a file with this size and fingerprint, answer `needsHash`
+           alone. The client asks again with `hash`.
+        3. Find the owner's open upload with the same name, path, size, lastModified, fingerprint, algorithm and key,
+           where an absent field equals only an absent one; `hash` does not count. This is how an upload resumes: the
+           client does not send the `id` that it had. Otherwise start one, with no ranges. Optional: answer 507 unless
+           the free space covers it and all that the other open uploads still need.
+        4. Optional: if the owner has a file with this size, fingerprint and hash, add `duplicate`. The upload is opened
+           all the same, but needs no space. A server that does this needs step 2 here, and step 2 of the merge.
         5. Optional: if there is `content` and no duplicate, write it, merge, and add `file`. Do the same, without
            `duplicate`, if the owner has merged with this `key` before.
+
+        A server that leaves out the optional steps can ignore `type`, `hash`, `content` and `data`.
       requestBody:
         required: true
         content:
@@ -39,9 +59,14 @@ paths:
               properties:
                 name:
                   { type: string, minLength: 1, maxLength: 1024, description: Text. Never use it as a path. }
-                size: { type: integer, format: int64, minimum: 0 }
-                type: { type: string, maxLength: 255 }
-                lastModified: { type: number, description: Milliseconds since 1970. }
+                size: { type: integer, format: int64, minimum: 0, description: In bytes. }
+                type:
+                  {
+                    type: string,
+                    maxLength: 255,
+                    description: The browser's guess at the media type. May be empty.,
+                  }
+                lastModified: { type: number, description: 'Milliseconds since 1970, so more than 32 bits.' }
                 path:
                   { type: string, maxLength: 4096, description: Inside the picked folder. Also only text. }
                 fingerprint:
@@ -49,11 +74,16 @@ paths:
                   minLength: 1
                   maxLength: 255
                   description: Opaque. Equal content has equal fingerprints, but not the other way round.
-                algorithm: { enum: [md5, sha256], default: md5 }
+                algorithm:
+                  enum: [md5, sha256]
+                  default: md5
+                  description: Of `hash`, here and at the merge. `sha256` is optional; answer 400 if you lack it.
                 hash: { $ref: '#/components/schemas/Hash' }
                 key:
                   $ref: '#/components/schemas/Key'
-                  description: With `hash`, lets the server merge with the last chunk, which saves a request.
+                  description: |
+                    Comes with `hash` for a file of up to 64 KiB, so that the server may merge with the last chunk. It
+                    is the key that the merge would bring.
                 content:
                   type: string
                   contentEncoding: base64
@@ -71,7 +101,10 @@ paths:
                   - type: object
                     required: [id, ranges]
                     properties:
-                      id: { type: string }
+                      id:
+                        type: string
+                        minLength: 1
+                        description: Any text, never a JSON number. It may be used again once the upload is closed.
                       ranges: { $ref: '#/components/schemas/Ranges' }
                       file: { $ref: '#/components/schemas/File' }
                       duplicate:
@@ -86,6 +119,8 @@ paths:
         '400':
           { $ref: '#/components/responses/Error', description: '`bad-request`: a field is missing or wrong.' }
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
+        '409':
+          { $ref: '#/components/responses/Error', description: '`conflict`, as at the merge, for `content`.' }
         '413':
           {
             $ref: '#/components/responses/Error',
@@ -96,22 +131,33 @@ paths:
             $ref: '#/components/responses/Error',
             description: '`type`, or `bad-request` if the body is not JSON.',
           }
+        '422': { $ref: '#/components/responses/Unprocessable' }
         '429':
           {
             $ref: '#/components/responses/Error',
             description: '`limit`: the owner has too many open uploads.',
           }
+        '503': { $ref: '#/components/responses/Unavailable' }
         '507': { $ref: '#/components/responses/Error', description: '`no-space`' }
 
   /uploads/{id}:
     parameters: [{ $ref: '#/components/parameters/id' }]
     put:
       operationId: write
+      tags: [required]
       summary: Writes bytes at an offset
       description: |
-        Chunks may have any size, come in any order and overlap. Answer only once the bytes, and the record that they
-        are there, would survive a crash. A body that breaks off counts for nothing. Never overwrite bytes that are
-        held, and never let two requests write the same bytes at once. An empty file gets one empty chunk.
+        The body is the bytes alone, with a `Content-Length`. Chunks may have any size, come in any order or at the same
+        time, repeat and overlap. The first has 4 MiB, and they grow to 64 MiB on a fast link, unless the app sets a size.
+        After a 413 they shrink, to no less than 32 KiB.
+
+        Answer only once the bytes, and the record that they are there, would survive a crash. Of a body that breaks
+        off, count nothing, or only the bytes that were written.
+
+        A finished file must never change. So do not overwrite bytes that are held, or else see to it that no chunk can
+        be written between the merge's reading of the bytes and its end, or after it.
+
+        An empty file gets one empty chunk at offset 0, and is then merged like any other. Its `ranges` stay `[]`.
       parameters:
         - { name: offset, in: query, required: true, schema: { type: integer, format: int64, minimum: 0 } }
       requestBody:
@@ -129,7 +175,9 @@ paths:
                   ranges: { $ref: '#/components/schemas/Ranges' }
                   file:
                     $ref: '#/components/schemas/File'
-                    description: Optional, if the upload was opened with `hash` and `key` and is now merged.
+                    description: |
+                      Optional: if the upload was opened with `hash` and `key` and this chunk completes it, merge it
+                      here, with every step of the merge. The client then sends no merge.
         '400':
           {
             $ref: '#/components/responses/Error',
@@ -138,33 +186,42 @@ paths:
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
         '404':
           { $ref: '#/components/responses/Error', description: '`not-found`: unknown, expired or merged.' }
+        '409':
+          { $ref: '#/components/responses/Error', description: '`conflict`, if this chunk has it merged.' }
         '413':
-          {
-            $ref: '#/components/responses/Error',
-            description: '`chunk-too-large`. The client sends smaller ones.',
-          }
+          $ref: '#/components/responses/Error'
+          description: "`chunk-too-large`, or a proxy's page. The client sends smaller ones."
+        '422': { $ref: '#/components/responses/Unprocessable' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         '507':
           { $ref: '#/components/responses/Error', description: '`no-space`. What was acknowledged is kept.' }
     delete:
       operationId: discard
+      tags: [optional]
       summary: Throws an open upload away
+      description: Sent when the person cancels, and after `corrupt`. The client ignores the answer.
       responses:
         '204': { description: Discarded. }
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
         '404': { $ref: '#/components/responses/Error', description: '`not-found`' }
+        '503': { $ref: '#/components/responses/Unavailable' }
 
   /uploads/{id}/merge:
     parameters: [{ $ref: '#/components/parameters/id' }]
     post:
       operationId: merge
+      tags: [required]
       summary: Verifies the upload and makes it a file
       description: |
-        1. If the owner has merged with this `key` before (without a key: this upload), answer with that file, even if
-           the upload is gone.
-        2. If the owner has content with the upload's size and fingerprint and this hash, make a new file that shares it.
-        3. Otherwise all bytes must be held, and their digest must equal `hash`.
+        1. If the owner has merged with this `key` before, answer with that file, even if the upload is gone or is
+           another one. If that file has another hash, answer 409 `conflict`.
+        2. Optional, for `duplicate`: if the owner has content with the upload's size and fingerprint and this hash, make
+           a new file that shares it.
+        3. Otherwise all bytes must be held, or the answer is 409 `incomplete` and the upload stays open. Their digest
+           must equal `hash`, or the answer is 422 `corrupt` and the upload is discarded.
 
-        The upload is then closed. The file appears whole or not at all, and never changes.
+        Each way to a 200 closes the upload, so that opening the same file again starts with no ranges. The file appears
+        whole or not at all, and never changes.
       requestBody:
         required: true
         content:
@@ -174,7 +231,11 @@ paths:
               required: [hash]
               properties:
                 hash: { $ref: '#/components/schemas/Hash' }
-                key: { $ref: '#/components/schemas/Key' }
+                key:
+                  $ref: '#/components/schemas/Key'
+                  description: |
+                    The component always sends it. Without it, a server may answer 400, or use an upload id that it
+                    never gives out twice in its place.
                 data:
                   {
                     $ref: '#/components/schemas/Data',
@@ -187,7 +248,7 @@ paths:
             application/json:
               schema: { $ref: '#/components/schemas/File' }
         '202':
-          description: Still at work. The client repeats the request.
+          description: 'Optional: still at work. The client repeats the request, and does not read the body.'
           headers:
             Retry-After: { schema: { type: integer, default: 1 } }
         '400': { $ref: '#/components/responses/Error', description: '`bad-request`' }
@@ -198,16 +259,23 @@ paths:
             $ref: '#/components/responses/Error',
             description: '`incomplete`, or `conflict` if merged with another hash.',
           }
-        '422':
-          { $ref: '#/components/responses/Error', description: '`corrupt`. The upload has been discarded.' }
+        '413': { $ref: '#/components/responses/Error', description: '`refused`: JSON over 256 KiB.' }
+        '415': { $ref: '#/components/responses/Error', description: '`bad-request`: the body is not JSON.' }
+        '422': { $ref: '#/components/responses/Unprocessable' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+        '507': { $ref: '#/components/responses/Error', description: '`no-space`' }
 
   /files/{id}:
     parameters: [{ $ref: '#/components/parameters/id' }]
     get:
       operationId: download
+      tags: [optional]
+      security: [{}, { cookie: [] }]
       summary: Downloads a file, through a plain link
       description: |
-        Also answers HEAD, `If-Range` and `If-None-Match`. So that it cannot run as a page, it is sent with
+        The plain 200 is enough. Optional: HEAD, `Range`, `If-Range` and `If-None-Match`.
+
+        So that it cannot run as a page, it is sent with
         `Content-Disposition: attachment` (the name as in RFC 6266), `X-Content-Type-Options: nosniff` and a sandboxing
         `Content-Security-Policy`, and as `application/octet-stream` unless it is a picture (not SVG), sound, video, PDF
         or zip.
@@ -219,7 +287,7 @@ paths:
             description: One range. Several get the whole file.,
           }
       responses:
-        '200': { description: The content. Its `ETag` is the hash. }
+        '200': { description: 'The content. Its `ETag`, if it has one, is the hash.' }
         '206': { description: The range. }
         '304': { description: Unchanged. }
         '403': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
@@ -229,56 +297,97 @@ paths:
             $ref: '#/components/responses/Error',
             description: '`bad-request`: malformed, or outside the file.',
           }
+        '503': { $ref: '#/components/responses/Unavailable' }
     delete:
       operationId: delete
+      tags: [optional]
+      description: For the app to call. The component never does. The check command removes its files with it.
       summary: Deletes a file. Others with the same content stay whole
       responses:
         '204': { description: Deleted. }
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
         '404': { $ref: '#/components/responses/Error', description: '`not-found`' }
+        '503': { $ref: '#/components/responses/Unavailable' }
 
 components:
+  securitySchemes:
+    header:
+      type: apiKey
+      in: header
+      name: Authorization
+      description: Any header that the app sends. The protocol has no sign-in of its own.
+    cookie: { type: apiKey, in: cookie, name: session, description: Any cookie of the app's. }
   parameters:
     id: { name: id, in: path, required: true, schema: { type: string } }
   schemas:
     Hash:
       type: string
       pattern: '^([0-9a-f]{32}|[0-9a-f]{64})$'
-      description: The hex digest of the whole content, in the upload's algorithm.
+      description: The lower-case hex digest of the whole content, in the upload's algorithm.
     Key:
       type: string
       maxLength: 255
-      description: Random, and the same in every try of one task, so that a repeat never makes a second file.
+      description: |
+        Random, and the same in every try of one task, so that a repeat never makes a second file. The same file, picked
+        again or after a reload, has a new key. Remember it for as long as the file, such as by making the file's `id` a
+        hash of owner and key. Text: never use it as a path.
     Data:
       type: object
-      description: The app's own fields.
+      description: The app's own fields, from the `data` prop. `{}` if it has none.
     Ranges:
-      type: array
-      description: The bytes that are held, as sorted `[start, end)` pairs that do not touch.
-      examples: [[[0, 4194304]]]
+      type: [array, 'null']
+      description: |
+        All the bytes that are held, as `[start, end)` pairs: the first 1,000 bytes are `[[0, 1000]]`. The client never
+        sends these again. Pairs may come in any order, touch and overlap, but joining them keeps the answer short.
+        With no bytes, and so for an empty file, it is `[]`. `null` means the same, except to the 0.1.0 client, which
+        fails on it. The field must not be left out.
+      examples: [[[0, 4194304]], []]
       items: { type: array, items: { type: integer, format: int64 }, minItems: 2, maxItems: 2 }
     File:
       type: object
       required: [id, url]
       properties:
-        id: { type: string, description: Unguessable. }
+        id: { type: string, minLength: 1, description: 'Unguessable, and never a JSON number.' }
         url:
           type: string
           description: |
-            A path that ends in `/files/{id}` stands for the download route, wherever a proxy shows it. Any other URL
-            is resolved against the request's.
+            A path that ends in `/files/{id}` stands for the download route, wherever a proxy shows it, so `/files/{id}`
+            alone will do. Any other URL is resolved against the request's. The client puts it in `v-model` and links to
+            it; an upload does not fetch it.
         name: { type: string }
         size: { type: integer, format: int64 }
         hash: { $ref: '#/components/schemas/Hash' }
         result: { description: Whatever the app wants the page to know. }
+    Failure:
+      type: object
+      required: [code, message]
+      properties:
+        code:
+          type: string
+          description: The client acts on `corrupt` and `incomplete`, so those two must be spelled so.
+        message: { type: string, description: 'Shown to the person, so it has no paths or stacks.' }
   responses:
     Error:
-      description: A failure. The message is shown to the person, so it has no paths or stacks.
+      description: A failure.
       content:
         application/json:
-          schema:
-            type: object
-            required: [code, message]
-            properties:
-              code: { type: string }
-              message: { type: string }
+          schema: { $ref: '#/components/schemas/Failure' }
+    Unprocessable:
+      description: |
+        `corrupt`: at a merge, also one that comes with `content` or the last chunk, the bytes do not match `hash`. The
+        upload has been discarded.
+
+        `refused`: the app will not have this file, and `message` tells the person why. The client never retries it. It
+        may come at opening, such as for a quota, or at any merge, such as after a scan. Another 4xx will also do, but
+        not 401, 404, 410 or 413, on which the client acts by their status.
+      content:
+        application/json:
+          schema: { $ref: '#/components/schemas/Failure' }
+          example: { code: refused, message: Your 10 GB are used up. }
+    Unavailable:
+      description: '`server`: not for the moment, such as while it shuts down. The client waits, and repeats the request.'
+      headers:
+        Retry-After: { description: In seconds., schema: { type: integer } }
+      content:
+        application/json:
+          schema: { $ref: '#/components/schemas/Failure' }
