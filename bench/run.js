@@ -1,5 +1,6 @@
 // `npm run bench` runs the usual measures; `npm run bench -- loopback many` only those. docs/performance.md has the method.
 import { openingTimes, throughput } from './clients.js'
+import { startUpTimes } from './start-up.js'
 import { filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
 
 const RUNS = Number(process.env.RUNS ?? 3)
@@ -96,6 +97,7 @@ const ON_REQUEST = {
     '4 GiB + 1': await trial('ours', filesOf(4096 * MiB + 1)),
   }),
   opening: () => openingTimes([100, 100_000]),
+  startup: () => startUpTimes(Number(process.env.COUNT ?? 100_000)),
 }
 
 const measures = { ...USUAL, ...ON_REQUEST }

@@ -6,13 +6,11 @@ import { customBackEnd } from './custom-back-end'
 import type { Middleware } from './routes'
 
 export function createMiddlewares(directory: string): Middleware[] {
-  const verifiedHashes = new Map<string, string>()
   const uploads = createUploadHandler({
     directory: join(directory, 'native'),
     basePath: '/api/upload',
     // A real app names the signed-in user here.
     owner: () => 'demo',
-    onComplete: ({ id, hash }) => void verifiedHashes.set(id, hash),
   })
-  return [conditions, uploads, assignment(verifiedHashes), customBackEnd(join(directory, 'custom'))]
+  return [conditions, uploads, assignment(uploads.files), customBackEnd(join(directory, 'custom'))]
 }

@@ -52,17 +52,14 @@ export function parseProof(json: Json): Proof {
   return { hash: hashOf(json, 'md5', 'sha256'), key: optional(json, 'key', SHORT_TEXT), data: dataOf(json) }
 }
 
-/** The content of a small file that came with its description, and what its merge needs. */
-export function parseInline(
-  json: Json,
-  { size, hash, key }: Description,
-): { content: Buffer; hash: string; key: string } | undefined {
+/** The content of a small file that came with its description. */
+export function parseInline(json: Json, { size, hash, key }: Description): Buffer | undefined {
   const text = optional(json, 'content', LIMITS.jsonBytes)
   if (!text) return undefined
   const content = Buffer.from(text, 'base64')
   if (content.length !== size || !hash || !key)
     throw badRequest('"content" must be the whole file in base64, and needs "hash" and "key"')
-  return { content, hash, key }
+  return content
 }
 
 function algorithmOf({ algorithm }: Json): HashAlgorithm {

@@ -7,9 +7,9 @@ import { readFileSync } from 'node:fs'
 import { expect } from 'vitest'
 import { test } from '../support/browser'
 import { KiB, makeFile, tempFolder } from '../support/files'
-import { listen, serveHarness } from '../support/server'
+import { closing, listen, serveHarness } from '../support/server'
 
-const handlerWith = (options) => createUploadHandler({ directory: tempFolder(), ...options })
+const handlerWith = (options) => closing(createUploadHandler({ directory: tempFolder(), ...options }))
 
 function expressApp(site, mountPoint, basePath, ...parsers) {
   const owner = (req) => /session=(\w+)/.exec(req.get('cookie'))?.[1]

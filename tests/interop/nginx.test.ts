@@ -6,6 +6,7 @@ import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { test } from '../support/browser'
+import { clientOf } from '../support/client'
 import { makeFile, MiB, tempFolder } from '../support/files'
 import { startServer } from '../support/server'
 import { mountTus, startTus } from '../support/tus'
@@ -58,6 +59,16 @@ test('20 MiB reach the disk handler with no setting changed', async ({ open }) =
   await app.pick(file)
   await app.expectStored(await app.uploaded(), file)
   expect(Math.max(...server.steps('chunk').map(({ size }) => size))).toBeLessThanOrEqual(MiB)
+})
+
+test('a file with a very long Chinese name downloads, and keeps its extension', async () => {
+  const ann = clientOf(`${await startNginx(await startServer())}/api/upload`)
+  const { id } = await ann.upload(Buffer.from('text'), { name: `${'报'.repeat(1000)}.docx` })
+  const { status, headers } = await ann.download(id)
+  expect([status, decodeURIComponent(headers.get('content-disposition')).slice(-7)]).toEqual([
+    200,
+    '报报.docx',
+  ])
 })
 
 test('20 MiB reach a tus server', async ({ open }) => {

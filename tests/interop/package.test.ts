@@ -176,7 +176,11 @@ describe('the package', () => {
       console.log(JSON.stringify(await Promise.all(names.map(keysOf))))`,
     )
     const missing = 'ERR_MODULE_NOT_FOUND'
-    expect(JSON.parse(loaded)).toEqual([missing, missing, ['createUploadHandler', 'hashSubmission']])
+    expect(JSON.parse(loaded)).toEqual([
+      missing,
+      missing,
+      ['UploadError', 'createUploadHandler', 'hashSubmission'],
+    ])
   })
 
   test('costs at most 40 kB gzipped up front, without unused transports and locales', async ({

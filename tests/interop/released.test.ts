@@ -1,28 +1,166 @@
 import * as client from 'element-plus-chunked-upload'
 import * as server from 'element-plus-chunked-upload/server'
-import { beforeAll, expect, test } from 'vitest'
-import { KiB, md5, randomBytes, tempFolder } from '../support/files'
+import * as s3 from 'element-plus-chunked-upload/server/s3'
+import { open } from 'node:fs/promises'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
+import { clientOf } from '../support/client'
+import { KiB, makeFile, md5, randomBytes, tempFolder } from '../support/files'
 import { released } from '../support/released'
-import { listen } from '../support/server'
+import { createBucket, s3ClientOf, startStore } from '../support/s3'
+import { closing, listed, listen, quietLogger, startServer } from '../support/server'
+import { serverProcess } from '../support/server-process'
 
-const releases = { current: { client, server } }
-beforeAll(async () => void (releases.released = await released()), 300_000)
-
-test.for([
+const BYTES = randomBytes(300 * KiB)
+const PAIRS = [
   ['released', 'current'],
   ['current', 'released'],
-])('the %s client uploads to the %s server', async ([from, to]) => {
-  const action = await listen(
-    releases[to].server.createUploadHandler({ directory: tempFolder(), owner: () => 'ann' }),
+]
+
+const releases = { current: { client, server, s3 } }
+beforeAll(async () => void (releases.released = await released()), 300_000)
+
+async function serve(handler) {
+  if (handler.close) closing(handler)
+  return { url: await listen(handler), files: handler.files }
+}
+
+const onDisk = (release, options) =>
+  serve(
+    releases[release].server.createUploadHandler({
+      directory: tempFolder(),
+      owner: () => 'ann',
+      logger: quietLogger(),
+      ...options,
+    }),
   )
-  const contents = [0, 10, 300 * KiB].map((size) => randomBytes(size, size))
-  const { add, tasks } = releases[from].client.useChunkedUpload({
-    action,
+
+/** Gives the tasks once each has ended. */
+async function upload(release, options, contents) {
+  const { add, tasks } = releases[release].client.useChunkedUpload({
     multiple: true,
-    chunkSize: '100KB',
+    duplicate: 'allow',
+    ...options,
   })
   add(contents.map((bytes, n) => new File([bytes], `${n}.bin`)))
-  await expect.poll(() => tasks.value.map(({ status }) => status)).toEqual(contents.map(() => 'success'))
-  for (const [n, { result }] of tasks.value.entries())
+  await expect
+    .poll(() => tasks.value.filter(({ result, error }) => result ?? error).length, { timeout: 80_000 })
+    .toBe(contents.length)
+  return tasks.value
+}
+
+async function expectDownloads(tasks, contents) {
+  expect(tasks.flatMap(({ error }) => error ?? [])).toEqual([])
+  for (const [n, { result }] of tasks.entries())
     expect(md5(Buffer.from(await (await fetch(result.url)).arrayBuffer()))).toBe(md5(contents[n]))
+}
+
+test.for(PAIRS)('the %s client uploads to the %s server', async ([from, to]) => {
+  // Enough small ones for some to go in the opening request.
+  const small = Array.from({ length: 30 }, (_, size) => randomBytes(size, size))
+  const contents = [...small, BYTES, BYTES]
+  await expectDownloads(
+    await upload(from, { action: (await onDisk(to)).url, chunkSize: '100KB' }, contents),
+    contents,
+  )
+})
+
+test.for(['beforeUpload', 'onComplete'])(
+  'the released client shows a refusal from %s, and does not retry',
+  async (name) => {
+    const hook = vi.fn(() => Promise.reject(new server.UploadError('refused', 'Not this one')))
+    const { action } = await startServer({ [name]: hook })
+    for (const { error } of await upload('released', { action }, [BYTES, Buffer.from('tiny')]))
+      expect(error).toMatchObject({ code: 'refused', message: expect.stringContaining('Not this one') })
+    expect(hook).toHaveBeenCalledTimes(2)
+  },
+)
+
+test.for(['released', 'current'])(
+  'the %s client waits out the 503 of a folder that another process has',
+  async (release) => {
+    const holder = await serverProcess()
+    await holder.start()
+    const { action, requests } = await startServer({ directory: holder.directory, logger: quietLogger() })
+    const uploading = upload(release, { action }, [BYTES])
+    await expect.poll(() => requests[0]?.status).toBe(503)
+    await holder.kill()
+    await expectDownloads(await uploading, [BYTES])
+    expect(requests[1].startedAt - requests[0].endedAt).toBeGreaterThan(1900)
+  },
+)
+
+test('a folder that the released server wrote opens whole', async () => {
+  const directory = tempFolder()
+  const onComplete = vi.fn(() => 'noted')
+  const old = clientOf((await onDisk('released', { directory, onComplete })).url)
+  const { id: merged } = await old.open(BYTES, { data: { order: 1 } })
+  await old.put(merged, BYTES)
+  const stored = [await old.merge(merged, BYTES, { key: 'k' }), await old.upload(BYTES, { name: 'copy' })]
+  const partial = randomBytes(KiB, 'partial')
+  const { id } = await old.open(partial, { data: { order: 2 } })
+  await old.put(id, partial, 0, 100)
+
+  const { url, files } = await onDisk('current', { directory })
+  const ann = clientOf(url)
+  for (const [file] of onComplete.mock.calls) expect(await files.get(file.id)).toEqual(file)
+  expect(await files.usage('ann')).toEqual({ files: 2, bytes: 2 * BYTES.length })
+  expect(await listed(files, { owner: 'ann' })).toHaveLength(2)
+  expect(await ann.merge(merged, BYTES, { key: 'k' })).toMatchObject({ id: stored[0].id, result: 'noted' })
+  await files.delete(stored[0].id)
+  expect(md5((await ann.download(stored[1].id)).bytes)).toBe(md5(BYTES))
+  expect(await ann.open(partial)).toMatchObject({ id, ranges: [[0, 100]] })
+  await ann.put(id, partial, 100)
+  expect(await files.get((await ann.merge(id, partial)).id)).toMatchObject({ data: { order: 2 } })
+})
+
+test('a small file costs no more syncs than in the release', async () => {
+  const file = await open(import.meta.filename)
+  const spies = ['sync', 'datasync'].map((name) => vi.spyOn(Object.getPrototypeOf(file), name))
+  onTestFinished(() => (vi.restoreAllMocks(), file.close()))
+  async function syncsOf(release) {
+    const ann = clientOf((await onDisk(release, { onComplete() {}, expireUnkeptAfter: 60_000 })).url)
+    await ann.upload(BYTES)
+    vi.clearAllMocks()
+    await ann.upload(Buffer.from('small'))
+    return spies.flatMap(({ mock }) => mock.calls).length
+  }
+  expect([await syncsOf('released'), await syncsOf('current')]).toEqual([9, 9])
+})
+
+describe('with S3', () => {
+  let store
+  beforeAll(async () => void (store = await startStore()), 300_000)
+  afterAll(() => store?.stop())
+
+  const inBucket = (release, { client, name }, options) =>
+    serve(releases[release].s3.createS3Handler({ client, bucket: name, owner: () => 'ann', ...options }))
+
+  test.for(PAIRS)('the %s client uploads to the %s server', async ([from, to]) => {
+    const transport = releases[from].client.s3Transport({
+      url: (await inBucket(to, await createBucket(store))).url,
+    })
+    await expectDownloads(await upload(from, { transport }, [BYTES, BYTES]), [BYTES, BYTES])
+  })
+
+  test('a bucket that the released server wrote opens whole', async () => {
+    const bucket = await createBucket(store)
+    const onComplete = vi.fn()
+    const old = s3ClientOf((await inBucket('released', bucket, { onComplete })).url)
+    const [file, copy, partial] = [makeFile('a', 'same'), makeFile('b', 'same'), makeFile('c', 'partial')]
+    const merged = await old.send(file)
+    const stored = [await old.merge(merged, file), await old.upload(copy)]
+    const id = await old.send(partial)
+
+    const { url, files } = await inBucket('current', bucket)
+    const ann = s3ClientOf(url)
+    for (const [file] of onComplete.mock.calls) expect(await files.get(file.id)).toEqual(file)
+    expect(await files.usage('ann')).toEqual({ files: 2, bytes: 8 })
+    expect(await listed(files, { owner: 'ann' })).toHaveLength(2)
+    expect((await ann.merge(merged, file)).id).toBe(stored[0].id)
+    await files.delete(stored[0].id)
+    expect([await ann.text(stored[1].id), (await ann.open(file)).duplicate]).toEqual(['same', { name: 'b' }])
+    expect(await ann.open(partial, { resume: id })).toMatchObject({ id, parts: [1] })
+    // The released handler can also read what this one writes.
+    expect(await old.text((await ann.merge(id, partial)).id)).toBe('partial')
+  })
 })

@@ -1,14 +1,19 @@
-import { AbortMultipartUploadCommand, GetObjectCommand, UploadPartCommand } from '@aws-sdk/client-s3'
+import {
+  AbortMultipartUploadCommand,
+  GetObjectCommand,
+  PutObjectCommand,
+  S3Client,
+  UploadPartCommand,
+} from '@aws-sdk/client-s3'
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner'
-import { createS3Handler } from 'element-plus-chunked-upload/server/s3'
+import { createS3Handler, UploadError } from 'element-plus-chunked-upload/server/s3'
 import { readFileSync } from 'node:fs'
+import { text } from 'node:stream/consumers'
 import { afterAll, beforeAll, describe, expect, onTestFinished, vi } from 'vitest'
 import { test as base } from '../support/browser'
 import { KiB, makeFile, md5, MiB, sha256 } from '../support/files'
-import { createBucket, startStore } from '../support/s3'
-import { listen, reply, startServer } from '../support/server'
-
-const PART = 5 * MiB
+import { createBucket, PART, put, s3ClientOf, startStore } from '../support/s3'
+import { closing, listed, listen, quietLogger, reply, startServer } from '../support/server'
 
 let store
 beforeAll(async () => void (store = await startStore()))
@@ -34,37 +39,12 @@ const test = base.extend({
   /** The handler's protocol, spoken without the transport. */
   connect: ({ bucket }, use) =>
     use(async (options) => {
-      const origin = await listen(bucket.handlers(options))
-      return (user) => clientOf(`${origin}/api/s3`, user)
+      const handlers = bucket.handlers(options)
+      const origin = await listen(handlers)
+      return Object.assign((user) => s3ClientOf(`${origin}/api/s3`, user), { files: handlers.files })
     }),
 })
 
-function clientOf(base, user) {
-  async function call(method, path, json) {
-    const headers = { 'Content-Type': 'application/json', ...(user && { 'X-User': user }) }
-    const answer = await fetch(base + path, { method, headers, body: JSON.stringify(json) })
-    return { status: answer.status, ...(await answer.json().catch(() => ({}))) }
-  }
-  const client = {
-    call,
-    open: ({ name, size, hash }, more) =>
-      call('POST', '/uploads', { name, size, hash, fingerprint: 'f', partSize: PART, ...more }),
-    sign: (id, bytes, number = 1) => call('POST', `/uploads/${id}/parts`, { number, md5: md5(bytes) }),
-    merge: (id, { name, hash }) => call('POST', `/uploads/${id}/merge`, { hash, key: md5(name) }),
-    fetchFile: (id, init) => fetch(`${base}/files/${id}`, init),
-    text: async (id) => (await client.fetchFile(id)).text(),
-    /** Opens an upload and sends its one part, unless it is a duplicate. */
-    async send(file) {
-      const { id, duplicate } = await client.open(file)
-      if (!duplicate) await put(await client.sign(id, file.bytes), file.bytes)
-      return id
-    },
-    upload: async (file) => client.merge(await client.send(file), file),
-  }
-  return client
-}
-
-const put = async ({ url, headers }, body) => (await fetch(url, { method: 'PUT', headers, body })).status
 const partNumbers = (bucket) => bucket.parts().map(({ part }) => part)
 const s3Error = (code) => `<?xml version="1.0"?><Error><Code>${code}</Code><Message>Not now</Message></Error>`
 const XML = { 'Content-Type': 'application/xml' }
@@ -438,5 +418,184 @@ describe('the handler', () => {
         'content-disposition': 'attachment; filename="a.html"',
       })
     }
+  })
+})
+
+describe('for the app', () => {
+  const refuse = () => Promise.reject(new UploadError('refused', 'Not this one'))
+  const [one, two] = [Buffer.from('one'), Buffer.from('other')].map((bytes) => ({
+    name: `${bytes}.txt`,
+    bytes,
+    size: bytes.length,
+    hash: md5(bytes),
+  }))
+
+  test('files gives, lists, counts and deletes, and canDelete narrows', async ({ connect, bucket }) => {
+    const [onComplete, logger] = [vi.fn(), quietLogger()]
+    const as = await connect({ onComplete, logger, canDelete: () => false })
+    const { files } = as
+    const { id } = await as('ann').upload(one)
+    await as('ann').upload({ ...one, name: 'copy.txt' })
+    const foreign = await as('bob').upload(two)
+    expect(await files.get(id)).toEqual(onComplete.mock.calls[0][0])
+    expect([await text(await files.open(id)), await files.get('../x')]).toEqual(['one', undefined])
+    expect(await listed(files)).toHaveLength(3)
+
+    bucket.requests.length = 0
+    expect(await listed(files, { owner: 'ann' })).toMatchObject([{ owner: 'ann' }, { owner: 'ann' }])
+    expect(await files.usage('ann')).toEqual({ files: 2, bytes: 6 })
+    expect(bucket.requests.filter(({ url }) => url.includes(foreign.id))).toEqual([])
+    expect((await as('ann').call('DELETE', `/files/${id}`)).status).toBe(403)
+    expect([await files.delete(id), await files.delete(id)]).toEqual([true, false])
+    expect(await files.usage('ann')).toEqual({ files: 1, bytes: 3 })
+
+    const Key = `chunked-upload/v1/files/${foreign.id}.json`
+    await bucket.client.send(new PutObjectCommand({ Bucket: bucket.name, Key, Body: '{"id' }))
+    expect(await listed(files)).toHaveLength(1)
+    expect(logger.lines).toEqual([expect.stringContaining(`${Key} in the bucket`)])
+  })
+
+  test.for(['beforeUpload', 'onComplete'])(
+    'a refusal from %s reaches the person, and leaves nothing',
+    async (name, { openS3, bucket }) => {
+      const hook = vi.fn(refuse)
+      const app = await openS3({}, { [name]: hook })
+      await app.pick(makeFile('a.bin', KiB))
+      expect(await app.failed()).toMatchObject({
+        code: 'refused',
+        message: expect.stringContaining('Not this one'),
+      })
+      expect([hook.mock.calls.length, await bucket.keys(), await bucket.multiparts()]).toEqual([1, [], []])
+    },
+  )
+
+  test('a quota counts open uploads, and two handlers never let it be passed', async ({ connect }) => {
+    const as = await connect({
+      beforeUpload: async ({ owner, size, pending }) =>
+        (await as.files.usage(owner)).bytes + pending.bytes + size > 13 && refuse(),
+    })
+    const ann = as('ann')
+    await ann.upload(one)
+    const { id } = await ann.open(two)
+    const racers = await Promise.all([1, 2, 3, 4].map(() => ann.open(two)))
+    racers.push(await ann.open(two))
+    expect(racers.filter(({ status }) => status === 200)).toHaveLength(1)
+    expect((await ann.open(two, { resume: id })).id).toBe(id)
+  })
+
+  test('an id never gets other content, and a key never makes a second file', async ({ connect }) => {
+    const as = await connect()
+    const approved = await as('ann').upload(one)
+    expect((await as('ann').upload(one)).id).toBe(approved.id)
+    await as.files.delete(approved.id)
+    const { id } = await as('ann').upload({ ...two, name: one.name, hash: one.hash })
+    expect([await as('ann').text(id), (await as('ann').fetchFile(approved.id)).status]).toEqual([
+      'other',
+      404,
+    ])
+  })
+
+  test.for([KiB, MiB])(
+    'content of %i bytes is shared only under its true hash',
+    async (size, { connect, bucket }) => {
+      const as = await connect({ logger: quietLogger() })
+      const ann = as('ann')
+      const [real, fake] = [makeFile('real.bin', size), makeFile('fake.bin', size)]
+      await ann.upload({ ...fake, hash: real.hash })
+      const stored = await ann.upload(real)
+      expect(md5(Buffer.from(await (await ann.fetchFile(stored.id)).arrayBuffer()))).toBe(real.hash)
+      const copy = await ann.upload({ ...real, name: 'copy.bin' })
+      expect((await as.files.get(copy.id)).key).toBe((await as.files.get(stored.id)).key)
+      for (const { id } of await listed(as.files)) await as.files.delete(id)
+      expect(await bucket.keys()).toEqual([])
+    },
+  )
+
+  test('only files that were made under expireUnkeptAfter, and never kept, expire', async ({
+    connect,
+    bucket,
+  }) => {
+    const older = await (await connect())('ann').upload(one)
+    const onComplete = ({ id, name }) => name === two.name && as.files.keep(id)
+    const as = await connect({ expireUnkeptAfter: 5000, onComplete })
+    const kept = await as('ann').upload(two)
+    const unkept = await as('ann').upload({ ...one, name: 'copy.txt' })
+    expect([kept.result, unkept.status]).toEqual([true, 200])
+    await expect.poll(() => bucket.keys('/unkept/'), { interval: 500 }).toEqual([])
+    expect([
+      await as.files.keep(unkept.id),
+      await as('ann').text(older.id),
+      await as('ann').text(kept.id),
+    ]).toEqual([false, 'one', 'other'])
+    expect(await as.files.usage('ann')).toEqual({ files: 2, bytes: 8 })
+  })
+
+  test('keep says no if it comes while a sweep deletes the file', async ({ connect, bucket }) => {
+    const as = await connect({ expireUnkeptAfter: 2000 })
+    let keeping
+    bucket.intercept = async (req, res, pass, { method, url }) => {
+      const id = method === 'DELETE' && /\/index\/.*\/(\w{32})/.exec(url)?.[1]
+      if (id) await (keeping ??= as.files.keep(id))
+      pass()
+    }
+    await as('ann').upload(one)
+    await expect.poll(bucket.keys, { interval: 500 }).toEqual([])
+    expect(await keeping).toBe(false)
+  })
+
+  test.for(['/index/', '/files/'])(
+    'a handler that stops before it writes to %s leaves no orphan',
+    async (folder, { connect, bucket }) => {
+      const ann = (await connect({ logger: quietLogger() }))('ann')
+      const [retried, cancelled, abandoned] = ['retried', 'cancelled', 'abandoned'].map((name) =>
+        makeFile(name, name),
+      )
+      bucket.intercept = (req, res, pass, { method, url }) =>
+        method === 'PUT' && url.includes(folder) ? reply(req, res, 403, s3Error('AccessDenied'), XML) : pass()
+      const ids = []
+      for (const file of [retried, cancelled, abandoned]) {
+        ids.push(await ann.send(file))
+        expect((await ann.merge(ids.at(-1), file)).status).toBe(500)
+      }
+      bucket.intercept = undefined
+      await ann.send(one)
+      expect(await bucket.keys('/content/')).toHaveLength(3)
+      const stored = await ann.merge(ids[0], retried)
+      await ann.call('DELETE', `/uploads/${ids[1]}`)
+
+      const { files } = await connect({ expireAfter: 500 })
+      await expect.poll(() => bucket.keys('/uploads/'), { interval: 500 }).toEqual([])
+      expect([await ann.text(stored.id), await files.usage('ann')]).toEqual([
+        'retried',
+        { files: 1, bytes: 7 },
+      ])
+      expect([(await bucket.keys()).length, await bucket.multiparts()]).toEqual([3, []])
+    },
+  )
+
+  test('ready rejects for a missing bucket, and a closed handler answers 503', async ({ bucket }) => {
+    const handler = createS3Handler({
+      client: bucket.client,
+      bucket: 'missing',
+      owner: () => 1,
+      logger: quietLogger(),
+    })
+    await expect(handler.ready).rejects.toMatchObject({ name: 'NoSuchBucket' })
+    await handler.close()
+    expect((await s3ClientOf(await listen(handler)).open(one)).status).toBe(503)
+  })
+
+  test('a link to Aliyun OSS asks for no type', async ({ connect, bucket }) => {
+    const { id } = await (await connect())('ann').upload(one)
+    // It only signs: its requests go to the local store.
+    const client = new S3Client({
+      endpoint: 'https://oss-cn-hangzhou.aliyuncs.com',
+      region: 'x',
+      credentials: bucket.client.config.credentials,
+    })
+    client.send = bucket.client.send.bind(bucket.client)
+    const origin = await listen(closing(createS3Handler({ client, bucket: bucket.name, owner: () => 1 })))
+    const link = (await s3ClientOf(origin).fetchFile(id, { redirect: 'manual' })).headers.get('location')
+    expect(link.match(/response-[\w-]+/g)).toEqual(['response-content-disposition'])
   })
 })

@@ -11,7 +11,10 @@ import { once } from 'node:events'
 import { request } from 'node:http'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
-import { listen } from './server'
+import { md5, MiB } from './files'
+import { closing, listen } from './server'
+
+export const PART = 5 * MiB
 
 /** Starts a real store on loopback. It fails if Debian's python3-swift or memcached is missing. */
 export async function startStore() {
@@ -78,15 +81,44 @@ export async function createBucket(store) {
     },
     multiparts: async () => (await client.send(new ListMultipartUploadsCommand({ Bucket }))).Uploads ?? [],
 
-    /** Two handlers at `/api/s3` that take turns, and whose owner is the `x-user` header. */
+    /** Two handlers at `/api/s3` that take turns, and whose owner is the `x-user` header. `files` is the first one's. */
     handlers(options = {}) {
       const owner = (req) => req.headers['x-user']
       const pair = [1, 2].map(() =>
-        createS3Handler({ client, bucket: Bucket, basePath: '/api/s3', owner, ...options }),
+        closing(createS3Handler({ client, bucket: Bucket, basePath: '/api/s3', owner, ...options })),
       )
-      return (req, res) => pair.reverse()[0](req, res)
+      return Object.assign((req, res) => pair.reverse()[0](req, res), { files: pair[0].files })
     },
   }
   await client.send(new CreateBucketCommand({ Bucket }))
   return bucket
 }
+
+/** The handler's protocol, spoken without the transport. */
+export function s3ClientOf(base, user) {
+  async function call(method, path, json) {
+    const headers = { 'Content-Type': 'application/json', ...(user && { 'X-User': user }) }
+    const answer = await fetch(base + path, { method, headers, body: JSON.stringify(json) })
+    return { status: answer.status, ...(await answer.json().catch(() => ({}))) }
+  }
+  const client = {
+    call,
+    open: ({ name, size, hash }, more) =>
+      call('POST', '/uploads', { name, size, hash, fingerprint: 'f', partSize: PART, ...more }),
+    sign: (id, bytes, number = 1) => call('POST', `/uploads/${id}/parts`, { number, md5: md5(bytes) }),
+    merge: (id, { name, hash }) => call('POST', `/uploads/${id}/merge`, { hash, key: md5(name) }),
+    fetchFile: (id, init) => fetch(`${base}/files/${id}`, init),
+    text: async (id) => (await client.fetchFile(id)).text(),
+    /** Opens an upload and sends its one part, unless it is a duplicate. */
+    async send(file) {
+      const { id, duplicate } = await client.open(file)
+      if (!duplicate) await put(await client.sign(id, file.bytes), file.bytes)
+      return id
+    },
+    upload: async (file) => client.merge(await client.send(file), file),
+  }
+  return client
+}
+
+export const put = async ({ url, headers }, body) =>
+  (await fetch(url, { method: 'PUT', headers, body })).status

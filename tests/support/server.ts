@@ -33,6 +33,31 @@ export async function reply(req, res, status, body = '', headers = {}) {
     .end(typeof body === 'string' ? body : JSON.stringify(body))
 }
 
+/** Closes a handler when the test ends, before its folder or bucket goes. */
+export function closing(handler) {
+  onTestFinished(() => handler.close())
+  return handler
+}
+
+/** The files in a handler's folder, without the running process's lock. */
+export function storedPaths(directory) {
+  return filesIn(directory).flatMap(({ path }) => (path.startsWith('lock') ? [] : path))
+}
+
+/** A `logger` that gathers its lines, each as `level: text`. */
+export function quietLogger() {
+  const lines = []
+  const writer = (level) => (text) => lines.push(`${level}: ${text}`)
+  return { lines, error: writer('error'), warn: writer('warn'), info: writer('info') }
+}
+
+/** All that `files.list` gives. */
+export async function listed(files, options) {
+  const all = []
+  for await (const file of files.list(options)) all.push(file)
+  return all
+}
+
 function stepOf({ method, url }) {
   if (/\/files\//.test(url)) return 'file'
   if (/\/merge/.test(url)) return 'merge'
@@ -53,15 +78,25 @@ export async function startServer(options = {}) {
       ...options,
       ...more,
     })
-  let handler = createHandler()
+  let restarting
+  // The folder is deleted later, since the end of a test undoes things in reverse.
+  onTestFinished(async () => (await restarting, server.handler.close()))
 
   const server = {
     directory,
+    handler: createHandler(),
     requests: [],
     pageHeaders: {},
     intercept: undefined,
-    /** A new handler on the same folder. */
-    restart: (more) => void (handler = createHandler(more)),
+    /** Closes the handler, and starts a new one on the same folder. Requests wait for that. */
+    restart(more) {
+      const next = Promise.resolve(restarting).then(async () => {
+        await server.handler.close()
+        server.handler = createHandler(more)
+        if (restarting === next) restarting = undefined
+      })
+      return (restarting = next)
+    },
     /** The requests of one step: open, chunk, merge, discard or file. */
     steps: (step) => server.requests.filter((entry) => entry.step === step),
     /** The bytes of all chunks that were begun. */
@@ -92,7 +127,7 @@ export async function startServer(options = {}) {
     const entry = { method, url, headers, offset, size, step: stepOf(req), startedAt: performance.now() }
     server.requests.push(entry)
     res.on('finish', () => Object.assign(entry, { status: res.statusCode, endedAt: performance.now() }))
-    const pass = () => handler(req, res)
+    const pass = () => (restarting ? restarting.then(pass) : server.handler(req, res))
     if (server.intercept) server.intercept(req, res, pass, entry)
     else pass()
   })

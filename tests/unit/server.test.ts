@@ -1,10 +1,10 @@
 import { createUploadHandler } from 'element-plus-chunked-upload/server'
 import { readFileSync, statfsSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
-import { filesIn, KiB, md5, MiB, randomBytes } from '../support/files'
-import { startServer } from '../support/server'
+import { KiB, md5, MiB, randomBytes } from '../support/files'
+import { startServer, storedPaths } from '../support/server'
 
 const BYTES = randomBytes(300 * KiB)
 const JUNK = Buffer.alloc(BYTES.length, 1)
@@ -103,7 +103,7 @@ describe('chunks and merges', () => {
     const { id } = await ann.open(BYTES)
     await ann.put(id, JUNK)
     expect(await ann.merge(id, BYTES)).toMatchObject({ status: 422, code: 'corrupt' })
-    expect(filesIn(server.directory).map(({ path }) => path)).toEqual(['format.json'])
+    expect(storedPaths(server.directory)).toEqual(['format.json'])
   })
 
   test('onComplete is called until it has succeeded, and its errors stay on the server', async () => {
@@ -150,7 +150,7 @@ describe('storage', () => {
     await ann.call('DELETE', `/files/${second.id}`)
     expect(md5((await ann.download(third.id)).bytes)).toBe(md5(lookalike))
     await ann.call('DELETE', `/files/${third.id}`)
-    expect(filesIn(server.directory).map(({ path }) => path)).toEqual(['format.json'])
+    expect(storedPaths(server.directory)).toEqual(['format.json'])
     expect((await ann.open(BYTES)).ranges).toEqual([])
   })
 
@@ -163,15 +163,21 @@ describe('storage', () => {
     expect([(await ann.put(id, BYTES)).status, (await ann.download(file.id)).status]).toEqual([404, 200])
   })
 
-  test('free space counts what open uploads still need', async () => {
+  test('an upload holds space only while its bytes are moving', async () => {
     const { server, ann, bob } = await setUp({ maxSize: Number.MAX_SAFE_INTEGER })
     const { bavail, bsize } = statfsSync(server.directory)
     const size = Math.floor(bavail * bsize * 0.6)
-    const answers = await Promise.all([ann.open(BYTES, { size }), bob.open(BYTES, { size })])
-    expect(answers.map(({ status }) => status).sort()).toEqual([200, 507])
-    const [lucky, other] = answers[0].id ? [ann, bob] : [bob, ann]
-    await lucky.call('DELETE', `/uploads/${answers[0].id ?? answers[1].id}`)
-    expect((await other.open(BYTES, { size })).status).toBe(200)
+    expect((await ann.open(BYTES, { size: 2 * size })).status).toBe(507)
+    const [first, second] = [await ann.open(BYTES, { size }), await bob.open(BYTES, { size })]
+    expect((await ann.put(first.id, BYTES, 0, 10)).status).toBe(200)
+    expect(await bob.put(second.id, BYTES, 0, 10)).toMatchObject({ status: 507, code: 'no-space' })
+    expect((await bob.open(BYTES, { size, name: 'b.bin' })).status).toBe(507)
+
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 11_000, shouldAdvanceTime: true })
+    onTestFinished(() => vi.useRealTimers())
+    expect((await bob.put(second.id, BYTES, 0, 10)).status).toBe(200)
+    await bob.call('DELETE', `/uploads/${second.id}`)
+    expect((await ann.put(first.id, BYTES, 10, 20)).ranges).toEqual([[0, 20]])
   })
 })
 
@@ -214,6 +220,9 @@ describe('downloads', () => {
     ['bytes=0-9', 206, 0, 10],
     ['bytes=-5', 206, BYTES.length - 5, BYTES.length],
     ['bytes=100-99999999', 206, 100, BYTES.length],
+    ['bytes=-99999999', 206, 0, BYTES.length],
+    ['Bytes=0-9,', 206, 0, 10],
+    ['items=99999999-', 200, 0, BYTES.length],
     ['bytes=0-1,5-6', 200, 0, BYTES.length],
   ])('Range: %s', async ([range, status, start, end]) => {
     const { ann } = await setUp()
@@ -221,7 +230,38 @@ describe('downloads', () => {
     expect([answer.status, md5(answer.bytes)]).toEqual([status, md5(BYTES.subarray(start, end))])
   })
 
+  test('conditions and HEAD go as RFC 9110 says', async () => {
+    const { ann } = await setUp()
+    const { id } = await ann.upload(BYTES)
+    const [tag, range, outside] = [`"${md5(BYTES)}"`, 'bytes=0-9', 'bytes=99999999-']
+    const cases = [
+      ['HEAD', { range }, 200],
+      ['HEAD', { range: outside }, 200],
+      ['GET', { range: outside }, 416],
+      ['GET', { range: 'bytes=-0' }, 416],
+      ['GET', { 'if-none-match': `W/${tag}` }, 304],
+      ['GET', { 'if-none-match': `"x", ${tag}`, range: outside }, 304],
+      ['HEAD', { 'if-none-match': '*' }, 304],
+      ['GET', { 'if-none-match': '"x"' }, 200],
+      ['GET', { 'if-match': `"x",${tag}`, range }, 206],
+      ['GET', { 'if-match': '*' }, 200],
+      ['GET', { 'if-match': `W/${tag}` }, 412],
+      ['GET', { 'if-match': '"x"', 'if-none-match': tag }, 412],
+      ['GET', { 'if-range': tag, range }, 206],
+      ['GET', { 'if-range': `W/${tag}`, range }, 200],
+    ]
+    for (const [method, headers, status] of cases)
+      expect([method, headers, (await ann.call(method, `/files/${id}`, undefined, headers)).status]).toEqual([
+        method,
+        headers,
+        status,
+      ])
+  })
+
   test.for([
+    ['photo\u202egnp\u200f\u2066.exe', '', 'photognp.exe'],
+    [`${'报'.repeat(400)}.tar.gz`, '', `${'报'.repeat(197)}.tar.gz`],
+    [`${'😀'.repeat(500)}.pdf`, '', `${'😀'.repeat(125)}.pdf`],
     ['../../escape.html', 'text/html', '.._.._escape.html'],
     ['a"\r\nSet-Cookie: x.svg', 'image/svg+xml', 'a"__Set-Cookie: x.svg'],
     ['\ud800 é\0', 'image/png\r\nX: y', '\ufffd é_'],
@@ -238,8 +278,8 @@ describe('downloads', () => {
       'x-content-type-options': 'nosniff',
       'content-security-policy': expect.stringContaining('sandbox'),
     })
-    for (const { path } of filesIn(server.directory))
-      expect(path).toMatch(/^(format|files|content)[\da-f/.]*(json)?$/)
+    for (const path of storedPaths(server.directory))
+      expect(path).toMatch(/^(format|files|content|index\/files)([\da-f/.]|total)*(json)?$/)
   })
 })
 
@@ -273,6 +313,9 @@ describe('limits', () => {
     [{ owner: () => 1 }, '"directory"'],
     [{ owner: () => 1, directory: 'x', maxSize: 'big' }, '"maxSize"'],
     [{ owner: () => 1, directory: 'x', expireAfter: 'soon' }, '"expireAfter"'],
+    [{ owner: () => 1, directory: 'x', expireUnkeptAfter: 0 }, '"expireUnkeptAfter"'],
+    [{ owner: () => 1, directory: 'x', beforeUpload: 'quota' }, '"beforeUpload"'],
+    [{ owner: () => 1, directory: 'x', logger: console.log }, '"logger"'],
   ])('a wrong option is named (%#)', ([options, name]) => {
     expect(() => createUploadHandler(options)).toThrow(name)
   })

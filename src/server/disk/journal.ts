@@ -1,12 +1,14 @@
 import { constants } from 'node:fs'
-import { readFile, writeFile } from 'node:fs/promises'
+import { open, writeFile } from 'node:fs/promises'
 import { union, type ByteRange, type Ranges } from '../../core/ranges'
-import type { Description } from '../description'
+import { LIMITS } from '../limits'
+import { parseHeader, type Header } from '../records'
 import { writeSynced } from './durable'
 
-/** The first line of an upload's journal. Each further line is a range that is safely on disk. */
-export interface Header extends Description {
-  owner: string
+/** An upload's header on the first line. Each further line is a range that is safely on disk. */
+export interface Journal {
+  header: Header
+  ranges: Ranges
 }
 
 /** Not synced: until a range is recorded, there is nothing to lose. */
@@ -19,16 +21,20 @@ export function recordRange(path: string, range: ByteRange): Promise<void> {
   return writeSynced(path, `\n${JSON.stringify(range)}`, constants.O_WRONLY | constants.O_APPEND)
 }
 
-export async function readJournal(path: string): Promise<{ header: Header; ranges: Ranges } | undefined> {
-  const [header, ...ranges] = (await readFile(path, 'utf8')).split('\n').map(parseLine)
-  if (!header) return undefined
-  return { header: header as Header, ranges: union(ranges.filter(Boolean) as ByteRange[]) }
-}
-
-function parseLine(line: string): unknown {
+/** Gives nothing if the header is damaged. It goes line by line, since a client decides how many there are. */
+export async function readJournal(path: string): Promise<Journal | undefined> {
+  const file = await open(path)
   try {
-    return JSON.parse(line)
-  } catch {
-    return undefined
+    let header: Header | undefined
+    let ranges: ByteRange[] = []
+    for await (const line of file.readLines({ autoClose: false })) {
+      if (!(header ??= parseHeader(line))) return undefined
+      const [, start, end] = /^\[(\d+),(\d+)\]$/.exec(line) ?? []
+      if (Number(end) <= header.size) ranges.push([Number(start), Number(end)])
+      if (ranges.length % (2 * LIMITS.rangesPerUpload) === 0) ranges = [...union(ranges)]
+    }
+    return header && { header, ranges: union(ranges) }
+  } finally {
+    await file.close()
   }
 }

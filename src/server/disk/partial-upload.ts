@@ -1,34 +1,50 @@
-import { rm, stat, writeFile } from 'node:fs/promises'
+import { stat, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ignore } from '../../core/abort'
 import { byteCount, gaps, union, type ByteRange, type Ranges } from '../../core/ranges'
 import type { Body } from '../http/body'
 import { badRequest, hasCode, HttpError, notFound } from '../http/errors'
 import { LIMITS } from '../limits'
-import { exists, syncFolder } from './durable'
-import { recordRange, startJournal, type Header } from './journal'
+import type { Header } from '../records'
+import { exists, ifMissing, syncFolder } from './durable'
+import { readJournal, recordRange, startJournal, type Journal } from './journal'
 import { RangeClaims } from './range-claims'
 import { RunningHash } from './running-hash'
 import { writeChunk } from './write-chunk'
 
+// Longer than the pause between two chunks, also behind a proxy that gathers each one first.
+const MOVING_MS = 10_000
+
+export function pathsOf(folder: string, id: string): { part: string; journal: string } {
+  return { part: join(folder, `${id}.part`), journal: join(folder, `${id}.log`) }
+}
+
 /** One unfinished upload: a file that is written in place, and a journal of the ranges that count. */
 export class PartialUpload {
   readonly path: string
-  readonly journalPath: string
-  readonly hash: RunningHash
-  /** False for a duplicate, which will bring no bytes. */
-  needsSpace = true
-  private readonly claims = new RangeClaims()
+  /** Without `data`, which can be large, and stays in the journal. */
+  readonly header: Header
+  readonly claims = new RangeClaims()
+  ranges: Ranges
+  /** How many requests are working on it. */
+  users = 0
+  movedAt = 0
+  private readonly journalPath: string
+  private readonly hasData: boolean
+  private readonly hash: RunningHash
 
   constructor(
     private readonly folder: string,
     readonly id: string,
-    readonly header: Header,
-    public ranges: Ranges = [],
+    { header, ranges }: Journal,
     public touchedAt = Date.now(),
   ) {
-    this.path = join(folder, `${id}.part`)
-    this.journalPath = join(folder, `${id}.log`)
+    const paths = pathsOf(folder, id)
+    this.path = paths.part
+    this.journalPath = paths.journal
+    this.header = { ...header, data: undefined }
+    this.hasData = Boolean(header.data)
+    this.ranges = ranges
     this.hash = new RunningHash(header.algorithm, this.path, () =>
       this.ranges[0]?.[0] === 0 ? this.ranges[0][1] : 0,
     )
@@ -38,22 +54,36 @@ export class PartialUpload {
     return this.header.size - byteCount(this.ranges)
   }
 
-  get isBeingWritten(): boolean {
-    return this.claims.size > 0
+  /** Only then does it hold the space that it still needs. */
+  get isMoving(): boolean {
+    return Date.now() - Math.max(this.movedAt, this.claims.heardAt) < MOVING_MS
   }
 
-  async create(): Promise<void> {
-    await Promise.all([writeFile(this.path, ''), startJournal(this.journalPath, this.header)])
+  async create(header: Header): Promise<void> {
+    await Promise.all([writeFile(this.path, ''), startJournal(this.journalPath, header)])
   }
 
-  /** False if something else, such as a clean-up job, has deleted its files. */
-  async isOnDisk(): Promise<boolean> {
-    return (await exists(this.path)) && exists(this.journalPath)
+  /** Gives nothing if something else, such as a clean-up job, has deleted its files. */
+  async resume(): Promise<this | undefined> {
+    const now = new Date()
+    const touching = utimes(this.journalPath, now, now).then(() => true, ifMissing)
+    if (!(await touching) || !(await exists(this.path))) return undefined
+    this.touchedAt = now.getTime()
+    this.hash.catchUp().catch(ignore)
+    return this
+  }
+
+  async readData(): Promise<Header['data']> {
+    if (!this.hasData) return undefined
+    const journal = await readJournal(this.journalPath)
+    if (!journal) throw new HttpError(422, 'corrupt', 'The description of the upload is damaged')
+    return journal.header.data
   }
 
   /** Bytes that are held already are never written again, so a repeat cannot change them. */
-  async write(offset: number, body: Body): Promise<void> {
+  async write(offset: number, body: Body, reserveSpace: () => Promise<void>): Promise<void> {
     const span = this.spanOf(offset, body.length)
+    if (!this.isMoving && gaps(this.ranges, span).length) await reserveSpace().catch(asMissingUpload)
     const claim = await this.claims.take(() => gaps(this.ranges, span), body)
     try {
       const [first] = claim.ranges
@@ -67,9 +97,10 @@ export class PartialUpload {
       ])
       if (fork) this.hash.adopt(fork, Math.min(end, first[1]))
       this.ranges = union([...this.ranges, [offset, end]])
+      this.movedAt = Date.now()
       this.hash.catchUp().catch(ignore)
     } catch (error) {
-      throw hasCode(error, 'ENOENT') ? notFound('upload') : error
+      asMissingUpload(error)
     } finally {
       this.touchedAt = Date.now()
       this.claims.release(claim)
@@ -81,10 +112,6 @@ export class PartialUpload {
     if ((await this.hash.digest()) !== hash || (await stat(this.path)).size !== this.header.size) {
       throw new HttpError(422, 'corrupt', 'The stored bytes do not match the hash')
     }
-  }
-
-  async remove(): Promise<void> {
-    await Promise.all([rm(this.journalPath, { force: true }), rm(this.path, { force: true })])
   }
 
   private spanOf(offset: number, length: number | undefined): ByteRange {
@@ -99,4 +126,8 @@ export class PartialUpload {
     }
     return span
   }
+}
+
+export function asMissingUpload(error: unknown): never {
+  throw hasCode(error, 'ENOENT') ? notFound('upload') : error
 }

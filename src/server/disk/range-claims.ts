@@ -18,8 +18,9 @@ export interface Claim {
 export class RangeClaims {
   private readonly claims = new Set<Claim>()
 
-  get size(): number {
-    return this.claims.size
+  /** When a writer last had bytes from its client. */
+  get heardAt(): number {
+    return Math.max(0, ...[...this.claims].map(({ silentSince }) => Math.min(silentSince, Date.now())))
   }
 
   /** Waits until `wanted()`, which shrinks as others finish, is free. */
@@ -38,6 +39,10 @@ export class RangeClaims {
       for (const rival of rivals) if (Date.now() - rival.silentSince > SILENCE_MS) rival.body.drop()
       await sleep(LOOK_MS)
     }
+  }
+
+  dropAll(): void {
+    for (const { body } of this.claims) body.drop()
   }
 
   release(claim: Claim): void {

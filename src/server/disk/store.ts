@@ -1,99 +1,179 @@
-import type { Description, Proof } from '../description'
-import { hasCode, HttpError, notFound } from '../http/errors'
-import { FinishedFiles, type FileRecord } from './finished-files'
+import { rm } from 'node:fs/promises'
+import { join } from 'node:path'
+import type { Ranges } from '../../core/ranges'
+import { Activity } from '../activity'
+import { Announcer, checkSameHash } from '../announcer'
+import type { Store } from '../files'
+import { hasCode, notFound } from '../http/errors'
+import { newId } from '../ids'
+import { createLock } from '../locks'
+import type { Logger } from '../logger'
+import { newRecord, parseDeadline, type Admit, type Header, type Merge } from '../records'
+import type { StoreSettings } from '../rules'
+import { Sweeper } from '../sweeper'
+import { exists, namesIn } from './durable'
+import { FinishedFiles, type DiskRecord } from './finished-files'
 import { openFolder, type Folder } from './folder'
-import { createLock } from './locks'
 import { OpenUploads } from './open-uploads'
-import type { PartialUpload } from './partial-upload'
+import { asMissingUpload, type PartialUpload } from './partial-upload'
 
-/** Tells the app of a new file, and gives what the client is to know. */
-export type Announce = (record: FileRecord) => unknown
+const HOUR_MS = 3_600_000
 
 /** The way from an open upload to a finished file. */
-export class DiskStore {
+export class DiskStore implements Store<DiskRecord, { location: string }> {
+  readonly activity = new Activity()
   readonly files: FinishedFiles
-  private readonly lock = createLock()
+  readonly uploads: OpenUploads
+  private readonly announcer: Announcer<DiskRecord>
+  private readonly sweepers: Record<'uploads' | 'files', Sweeper>
+  private readonly closing = new AbortController()
+  private readonly uploadLock = createLock()
+  /** While `beforeUpload` runs, none of the owner's uploads becomes a file, so a quota counts each once. */
+  private readonly ownerLock = createLock()
+  private indexing: Promise<void> | undefined
 
   private constructor(
     private readonly folder: Folder,
-    readonly uploads: OpenUploads,
+    private settings: StoreSettings,
   ) {
-    this.files = new FinishedFiles(folder)
+    const current = (): StoreSettings => this.settings
+    const logger = (): Logger => this.settings.logger
+    this.files = new FinishedFiles(folder, logger, () => this.indexed())
+    this.uploads = new OpenUploads(folder, current)
+    this.announcer = new Announcer(this.files)
+    const sweeper = (sweep: (signal: AbortSignal) => Promise<void>, interval: () => number): Sweeper =>
+      new Sweeper((signal) => this.indexed().then(() => sweep(signal)), interval, logger)
+    this.sweepers = {
+      uploads: sweeper(
+        (signal) => this.uploads.sweep(signal),
+        () => Math.min(current().expireAfter, HOUR_MS),
+      ),
+      files: sweeper(
+        (signal) => this.expireFiles(signal),
+        () => Math.min(current().expireUnkeptAfter ?? HOUR_MS, HOUR_MS),
+      ),
+    }
   }
 
-  static async open(directory: string, expireAfter: number): Promise<DiskStore> {
-    const folder = await openFolder(directory)
-    return new DiskStore(folder, await OpenUploads.load(folder.uploads, expireAfter))
+  /** Reads no upload and no file, so it takes the same time for any folder. */
+  static async open(directory: string, settings: StoreSettings): Promise<DiskStore> {
+    return new DiskStore(await openFolder(directory, settings.logger), settings)
+  }
+
+  /** For when another handler's settings are to rule. */
+  adopt(settings: StoreSettings): void {
+    this.settings = settings
+    for (const sweeper of Object.values(this.sweepers)) sweeper.wakeAt(0)
+  }
+
+  async close(): Promise<void> {
+    await this.activity.end()
+    const stopping = Object.values(this.sweepers).map((sweeper) => sweeper.stop())
+    this.closing.abort()
+    await Promise.allSettled([this.indexing, ...stopping])
+  }
+
+  placeOf(record: DiskRecord): { location: string } {
+    return { location: this.files.contents.path(record) }
+  }
+
+  /** An empty file does not count, since its client would go on to send its one chunk. */
+  async mergedBefore({ owner, size, hash, key }: Header): Promise<DiskRecord | undefined> {
+    await this.indexed()
+    const record =
+      size && key ? await this.files.findBySlot(owner, this.folder.slotOf(owner, key)) : undefined
+    return record?.hash === hash ? record : undefined
   }
 
   /** Gives nothing if only the hash can tell whether the file is a duplicate. */
   async begin(
-    owner: string,
-    description: Description,
-  ): Promise<{ upload: PartialUpload; original?: FileRecord } | undefined> {
-    const header = { ...description, owner }
-    const { hash } = description
-    if (!hash && (await this.files.hasLookalike(header))) return undefined
+    header: Header,
+    admit?: Admit,
+  ): Promise<{ id: string; ranges: Ranges; original?: DiskRecord } | undefined> {
+    await this.indexed()
+    const { hash, owner } = header
+    if (!hash && (await exists(this.files.contents.groupPath(header)))) return undefined
     const original = hash ? await this.files.findByContent({ ...header, hash }) : undefined
-    return { upload: await this.uploads.open(header, !original), original }
+    const open = (): Promise<PartialUpload> => this.uploads.open(header, !original, admit)
+    const { id, ranges } = await (admit ? this.ownerLock(owner, open) : open())
+    return { id, ranges, original }
   }
 
-  /** The file's id follows from the key, or else the upload, so a repeat finds the same file. */
-  merge(owner: string, uploadId: string, proof: Proof, announce?: Announce): Promise<FileRecord> {
-    const id = this.folder.fileId(owner, proof.key ?? uploadId)
-    return this.lock(`upload ${uploadId}`, () =>
-      this.lock(id, async () => {
-        const upload = this.uploads.find(owner, uploadId)
-        const record =
-          (await this.files.read(id)) ?? (await this.finish(id, upload, proof, Boolean(announce)))
-        if (record.hash !== proof.hash)
-          throw new HttpError(409, 'conflict', 'This was merged with another hash')
-        if (upload) await this.uploads.remove(upload)
-        if (!record.unannounced || !announce) return record
-        const announced = { ...record, unannounced: undefined, result: await announce(record) }
-        await this.files.update(announced)
-        return announced
-      }),
-    )
+  /** A repeat finds the same file by the key, or else by the upload. */
+  async merge(merge: Merge<DiskRecord>): Promise<DiskRecord> {
+    await this.indexed()
+    const { owner, uploadId, key = uploadId } = merge
+    const slot = this.folder.slotOf(owner, key)
+    const findOrFinish = async (upload?: PartialUpload): Promise<DiskRecord> => {
+      const earlier = await this.files.findBySlot(owner, slot)
+      checkSameHash(earlier, merge.hash)
+      if (earlier && upload) await this.uploads.remove(upload)
+      return earlier ?? this.finish(upload, slot, merge)
+    }
+    return this.announcer
+      .merge(merge, () => this.withUpload(owner, uploadId, findOrFinish))
+      .finally(() => merge.lifetime && this.sweepers.files.wakeAt(Date.now() + merge.lifetime))
   }
 
-  async hasMerged(owner: string, key: string): Promise<boolean> {
-    return Boolean(await this.files.read(this.folder.fileId(owner, key)))
-  }
-
-  discard(owner: string, uploadId: string): Promise<void> {
-    return this.lock(`upload ${uploadId}`, async () => {
-      const upload = this.uploads.find(owner, uploadId)
+  async discard(owner: string, uploadId: string): Promise<void> {
+    await this.indexed()
+    return this.withUpload(owner, uploadId, async (upload) => {
       if (!upload) throw notFound('upload')
       await this.uploads.remove(upload)
     })
   }
 
-  delete(owner: string, id: string): Promise<void> {
-    return this.lock(id, async () => {
-      const record = await this.files.read(id)
-      if (record?.owner !== owner) throw notFound('file')
-      await this.files.remove(record)
-    })
+  private async finish(
+    upload: PartialUpload | undefined,
+    slot: string,
+    merge: Merge<DiskRecord>,
+  ): Promise<DiskRecord> {
+    if (!upload) throw notFound('upload')
+    try {
+      const isHeld = await this.files.contents.isWhole({ ...upload.header, hash: merge.hash })
+      if (!isHeld) await upload.verify(merge.hash)
+      const header = { ...upload.header, data: merge.data ?? (await upload.readData()) }
+      // The id is random, so that a key which is used again never gives an old link other content.
+      const record = { ...newRecord(newId(), header, merge), slot }
+      await this.ownerLock.shared(merge.owner, async () => {
+        await this.files.add(record, isHeld ? undefined : upload.path)
+        await this.uploads.remove(upload)
+      })
+      return record
+    } catch (error) {
+      // Held bytes cannot be replaced, so a spoilt upload has to go.
+      if (hasCode(error, 'corrupt', 'ENOENT')) await this.uploads.remove(upload)
+      asMissingUpload(error)
+    }
   }
 
-  private async finish(
-    id: string,
-    upload: PartialUpload | undefined,
-    { hash, data = upload?.header.data }: Proof,
-    unannounced: boolean,
-  ): Promise<FileRecord> {
-    if (!upload) throw notFound('upload')
-    const { owner, name, size, type, path, fingerprint, algorithm } = upload.header
-    const record = { id, owner, name, size, type, path, fingerprint, algorithm, hash, data, unannounced }
-    await this.files.add(record, async () => {
-      await upload.verify(hash).catch(async (error: unknown) => {
-        // Held bytes cannot be replaced, so a spoilt upload has to go.
-        if (hasCode(error, 'corrupt', 'ENOENT')) await this.uploads.remove(upload)
-        throw hasCode(error, 'ENOENT') ? notFound('upload') : error
-      })
-      return upload.path
-    })
-    return record
+  private withUpload<T>(owner: string, id: string, work: (upload?: PartialUpload) => Promise<T>): Promise<T> {
+    return this.uploadLock(id, () => this.uploads.with(owner, id, work))
+  }
+
+  /** The markers only say where to look. The record decides. */
+  private async expireFiles(signal: AbortSignal): Promise<void> {
+    if (!this.settings.expireUnkeptAfter) return
+    for await (const name of namesIn(this.files.deadlines)) {
+      signal.throwIfAborted()
+      const { id = '', expiresAt = Infinity } = parseDeadline(name) ?? {}
+      if (expiresAt > Date.now()) this.sweepers.files.wakeAt(expiresAt)
+      else if (!this.announcer.isAnnouncing(id)) {
+        await this.files.remove(id, (record) => record.expiresAt === expiresAt)
+        await rm(join(this.files.deadlines, name), { force: true })
+      }
+    }
+  }
+
+  /** Takes no time, unless the index has to be built. If that fails, the next to need it tries again. */
+  private indexed(): Promise<void> {
+    const { signal } = this.closing
+    return (this.indexing ??= this.uploads
+      .buildIndex(signal)
+      .then(() => this.files.recover(signal))
+      .catch((error: unknown) => {
+        this.indexing = undefined
+        throw error
+      }))
   }
 }

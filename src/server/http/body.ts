@@ -3,6 +3,7 @@ import { bareType } from '../../core/accept'
 import { LIMITS } from '../limits'
 import { badRequest, HttpError } from './errors'
 import type { Call } from './mount'
+import { RIGHT_WAYS } from './wrong-mount'
 
 export type Json = Record<string, unknown>
 
@@ -24,9 +25,7 @@ export function bodyOf({ req, parsedBody }: Call<unknown>): Body {
   const length = announced === undefined ? undefined : Number(announced)
   if (Buffer.isBuffer(parsedBody)) return bodyFrom(parsedBody)
   if (req.readableEnded && length !== 0) {
-    throw badRequest(
-      'Middleware in front of the upload handler has consumed the body. In Koa, use app.use(handler)',
-    )
+    throw badRequest(`Something in front of the upload handler has consumed the body. ${RIGHT_WAYS}`)
   }
   // The default iterator would close the connection on a throw, before the error can be sent.
   return {

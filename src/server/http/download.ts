@@ -21,8 +21,12 @@ export async function sendDownload(
   content: FileHandle,
 ): Promise<void> {
   const etag = `"${file.hash}"`
-  const range = (req.headers['if-range'] ?? etag) === etag ? askedRange(req, res, file.size) : undefined
-  const unchanged = req.headers['if-none-match'] === etag
+  // In the order of RFC 9110, section 13.2.2.
+  if (!lists(req.headers['if-match'] ?? '*', etag))
+    throw new HttpError(412, 'conflict', 'The file has another ETag')
+  const unchanged = lists(req.headers['if-none-match'], etag, `W/${etag}`)
+  const ranged = req.method === 'GET' && !unchanged && (req.headers['if-range'] ?? etag) === etag
+  const range = ranged ? askedRange(req, res, file.size) : undefined
   res.writeHead(unchanged ? 304 : range ? 206 : 200, {
     'Content-Type': downloadType(file.type),
     'Content-Disposition': attachmentNamed(file.name),
@@ -38,12 +42,20 @@ export async function sendDownload(
   await pipeline(content.createReadStream({ ...range, highWaterMark: MiB / 4 }), res)
 }
 
-/** Other units and several ranges at once are answered with the whole file, as HTTP allows. */
+/** Whether an `If-Match` or `If-None-Match` header has one of these tags. */
+function lists(header: string | undefined, ...tags: string[]): boolean {
+  return (header ?? '').split(',').some((tag) => ['*', ...tags].includes(tag.trim()))
+}
+
+/** Other units, several ranges at once and an empty file are answered with the whole, as HTTP allows. */
 function askedRange(req: IncomingMessage, res: ServerResponse, size: number): parseRange.Range | undefined {
-  if (!req.headers.range) return undefined
-  const ranges = parseRange(size, req.headers.range, { combine: true })
-  if (typeof ranges !== 'number')
-    return ranges.type === 'bytes' && ranges.length === 1 ? ranges[0] : undefined
+  const asked = /^bytes=(.*)/i.exec(req.headers.range ?? '')?.[1]
+  if (asked === undefined || !size) return undefined
+  // The parser knows neither empty items nor a suffix that is longer than the file.
+  const items = asked.split(',').flatMap((item) => item.trim() || [])
+  const clamped = items.map((item) => (/^-\d+$/.test(item) && -Number(item) > size ? '0-' : item))
+  const ranges = parseRange(size, `bytes=${clamped.join()}`, { combine: true })
+  if (typeof ranges !== 'number') return ranges.length === 1 ? ranges[0] : undefined
   res.setHeader('Content-Range', `bytes */${size}`)
   throw new HttpError(416, 'bad-request', 'The range is malformed or outside the file')
 }

@@ -1,6 +1,11 @@
+import { inspect } from 'node:util'
 import type { UploadErrorCode } from '../../core/error'
+import type { Logger } from '../logger'
 
 type Code = UploadErrorCode | 'bad-request' | 'not-found' | 'incomplete' | 'conflict'
+
+// Not by `instanceof`: after a hot reload, a store is shared with another copy of this module.
+const BRAND = Symbol.for('element-plus-chunked-upload/HttpError')
 
 /** A failure whose message is fit for the client. */
 export class HttpError extends Error {
@@ -10,7 +15,12 @@ export class HttpError extends Error {
     message: string,
   ) {
     super(message)
+    Object.defineProperty(this, BRAND, { value: true })
   }
+}
+
+function isHttpError(error: unknown): error is HttpError {
+  return BRAND in Object(error)
 }
 
 export const badRequest = (message: string): HttpError => new HttpError(400, 'bad-request', message)
@@ -19,18 +29,27 @@ export const notFound = (what: string): HttpError => new HttpError(404, 'not-fou
 
 export const noSpace = (): HttpError => new HttpError(507, 'no-space', 'Not enough free space')
 
+export const unavailable = (message: string): HttpError => new HttpError(503, 'server', message)
+
+// Not 403, on which many apps sign the person out.
+export const refusal = (message: string): HttpError => new HttpError(422, 'refused', message)
+
+export function isRefusal(error: unknown): boolean {
+  return isHttpError(error) && error.code === 'refused'
+}
+
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? '')
 }
 
 /** Anything unforeseen is logged, and reaches the client without its paths and stack. */
-export function toHttpError(error: unknown): HttpError {
-  if (error instanceof HttpError) return error
+export function toHttpError(logger: Logger, error: unknown): HttpError {
+  if (isHttpError(error)) return error
   if (hasCode(error, 'ENOSPC', 'EDQUOT', 'EFBIG')) return noSpace()
-  logFailure(error)
+  logFailure(logger, error)
   return new HttpError(500, 'server', 'Internal server error')
 }
 
-export function logFailure(error: unknown): void {
-  console.error('[chunked-upload]', error)
+export function logFailure(logger: Logger, error: unknown): void {
+  logger.error(inspect(error))
 }

@@ -1,7 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Logger } from '../logger'
 import { HttpError, notFound, toHttpError } from './errors'
+import type { Requests } from './requests'
+import { adviceOnBase, checkArguments, warnOfKoaRouter } from './wrong-mount'
 
 const LINGER_MS = 5000
+const RETRY_AFTER_SECONDS = 2
 
 /** The part of Koa's context that a handler uses. */
 export interface KoaContext {
@@ -36,40 +40,60 @@ export interface Call<Req> {
 /** By `'METHOD /path/:id'`. A result is sent as JSON; none, as 204, unless the route has answered. */
 export type Routes<Req> = Record<string, (call: Call<Req>) => Promise<object | void>>
 
-export function mount<Req>(basePath: string | undefined, routes: Routes<Req>): Handler {
-  const ownBase = `/${basePath ?? ''}`.replace(/^\/+/, '/').replace(/\/+$/, '')
+export function baseOf(basePath: string | undefined): string {
+  return `/${basePath ?? ''}`.replace(/^\/+/, '/').replace(/\/+$/, '')
+}
+
+export function mount<Req>(
+  routes: Routes<Req>,
+  { basePath, logger, requests }: { basePath?: string; logger: Logger; requests: Requests },
+): Handler {
+  const ownBase = baseOf(basePath)
+  // With a `basePath`, or once a request has matched, other paths are simply the app's.
+  let mayLackBase = basePath === undefined
   const table = Object.entries(routes).map(([name, serve]) => {
     const [method = '', path = ''] = name.split(' ')
     return { method, serve, pattern: new RegExp(`^${path.replace(':id', '([^/]+)')}/?$`) }
   })
 
-  return async (first: KoaContext | IncomingMessage, second: unknown, third?: () => void) => {
+  const handler = async (
+    first: KoaContext | IncomingMessage,
+    second: unknown,
+    third?: () => void,
+  ): Promise<void> => {
     const koa = 'request' in first && 'req' in first ? first : undefined
     const req = koa?.req ?? (first as IncomingMessage)
     const res = koa?.res ?? (second as ServerResponse)
     const next = koa ? (second as () => Promise<unknown>) : third
+    checkArguments(req, res)
 
     const { base, path, query } = locate(req.url ?? '', (first as KoaContext).originalUrl, ownBase)
     const matches = table.filter(({ pattern }) => pattern.test(path))
     const route = matches.find(({ method }) => method === req.method)
+    const advice = matches.length ? undefined : adviceOnBase(req.method, req.url)
+    if (advice && mayLackBase) logger.warn(advice)
+    if (advice || route) mayLackBase = false
     // Preflights go on too, to the app's CORS middleware.
     if (next && (!matches.length || req.method === 'OPTIONS')) return void (await next())
     if (koa) koa.respond = false
 
     res.statusCode = 200
     try {
-      if (!matches.length) throw notFound('route')
+      if (!matches.length) throw notFound(advice ? `route. ${advice}` : 'route')
       if (!route) res.setHeader('Allow', matches.map(({ method }) => method).join(', '))
       if (!route && req.method !== 'OPTIONS') throw new HttpError(405, 'bad-request', 'Method not allowed')
       const parsedBody = ((koa?.request ?? req) as { body?: unknown }).body
       const id = route?.pattern.exec(path)?.[1] ?? ''
-      const result = await route?.serve({ req, res, appRequest: first as Req, parsedBody, base, id, query })
+      const call = { req, res, appRequest: first as Req, parsedBody, base, id, query }
+      const result = route && (await requests.serve(req, () => route.serve(call)))
       if (result) sendJson(res, res.statusCode, result)
       else if (!res.headersSent) res.writeHead(204).end()
     } catch (error) {
-      sendError(req, res, error)
+      sendError(req, res, error, logger)
     }
   }
+  warnOfKoaRouter(handler, logger)
+  return handler
 }
 
 /** Splits a URL at the handler's base, which may or may not include the framework's mount point. */
@@ -98,10 +122,11 @@ function sendJson(res: ServerResponse, status: number, body: object): void {
   res.end(text)
 }
 
-function sendError(req: IncomingMessage, res: ServerResponse, error: unknown): void {
+function sendError(req: IncomingMessage, res: ServerResponse, error: unknown, logger: Logger): void {
   const clientLeft = req.socket?.destroyed ?? true
   if (clientLeft || res.headersSent) return void res.destroy()
-  const { status, code, message } = toHttpError(error)
+  const { status, code, message } = toHttpError(logger, error)
+  if (status === 503) res.setHeader('Retry-After', RETRY_AFTER_SECONDS)
   sendJson(res, status, { code, message })
   // A browser reads the answer only once it has sent its body, so the rest is dropped, not cut off.
   req.resume()

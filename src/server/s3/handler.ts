@@ -1,12 +1,16 @@
 import type { IncomingMessage } from 'node:http'
-import { parseDescription, parseProof } from '../description'
+import { ignore } from '../../core/abort'
+import { Activity } from '../activity'
+import { parseProof } from '../description'
 import { readJson } from '../http/body'
 import { attachmentNamed, downloadType } from '../http/download-headers'
-import { HttpError, notFound } from '../http/errors'
-import { mount, type Call, type Handler } from '../http/mount'
+import { logFailure, notFound } from '../http/errors'
+import type { Call } from '../http/mount'
+import type { UploadHandler } from '../options'
 import { createRules } from '../rules'
+import { Service } from '../service'
 import { Bucket } from './bucket'
-import type { FileRecord } from './finished-files'
+import type { S3Record } from './finished-files'
 import { Layout } from './layout'
 import type { Upload } from './open-uploads'
 import type { S3HandlerOptions, S3StoredFile } from './options'
@@ -15,46 +19,41 @@ import { signDownload } from './presign'
 import { S3Store } from './store'
 
 /** The server for `s3Transport`. It keeps everything in the bucket, so any number of them can serve one. */
-export function createS3Handler<Req = IncomingMessage>(options: S3HandlerOptions<Req>): Handler {
+export function createS3Handler<Req = IncomingMessage>(
+  options: S3HandlerOptions<Req>,
+): UploadHandler<S3StoredFile> {
   const rules = createRules(options)
-  const { client, bucket: bucketName, prefix = 'chunked-upload', onComplete, canDownload } = options
+  const { client, bucket: bucketName, prefix = 'chunked-upload' } = options
   if (typeof client?.send !== 'function') throw new TypeError('"client" must be an S3Client')
   if (typeof bucketName !== 'string' || !bucketName)
     throw new TypeError('"bucket" must be the name of a bucket')
   if (typeof prefix !== 'string') throw new TypeError('"prefix" must be the name of a folder in the bucket')
-  const bucket = new Bucket(client, bucketName)
-  const store = new S3Store(bucket, new Layout(prefix))
+  const [bucket, layout] = [new Bucket(client, bucketName, rules.logger), new Layout(prefix)]
+  const store = new S3Store(bucket, layout, rules)
 
-  function describe(call: Call<Req>, record: FileRecord): S3StoredFile {
-    const { id, owner, name, size, type, path, hash, algorithm, data = {} } = record
-    const key = store.files.contentKey(record)
-    return { id, url: `${call.base}/files/${id}`, owner, name, size, type, path, hash, algorithm, data, key }
-  }
+  const activity = new Activity()
+  const ready = activity.run(() => bucket.firstKeys(layout.folder('files'), 1)).then(ignore)
+  ready.catch((error: unknown) => logFailure(rules.logger, error))
+  const service = new Service<Req, S3Record, { key: string }>(options, rules, {
+    ready,
+    use: (work) => activity.run(() => work(store)),
+    close: () => activity.end().then(() => store.close()),
+  })
 
   async function ownUpload(call: Call<Req>): Promise<Upload> {
-    const upload = await store.uploads.find(await rules.ownerOf(call.appRequest), call.id)
+    const upload = await store.uploads.find(await rules.ownerOf(call), call.id)
     if (!upload) throw notFound('upload')
     return upload
   }
 
-  async function downloadable(call: Call<Req>): Promise<S3StoredFile> {
-    const record = await store.files.read(call.id)
-    if (!record) throw notFound('file')
-    if (canDownload && !(await canDownload(call.appRequest, describe(call, record)))) {
-      throw new HttpError(403, 'unauthorized', 'Not allowed to download this file')
-    }
-    call.res.setHeader('Cache-Control', 'no-store')
-    return describe(call, record)
-  }
-
-  return mount<Req>(options.basePath, {
+  return service.handler({
     async 'POST /uploads'(call) {
-      const owner = await rules.ownerOf(call.appRequest)
-      const json = await readJson(call)
-      const description = parseDescription(json)
-      rules.admit(description)
-      const partSize = parsePartSize(json, description.size)
-      const begun = await store.begin({ ...description, owner, partSize }, json.resume)
+      const { header, json, admit } = await rules.readOpening(call)
+      const begun = await store.begin(
+        { ...header, partSize: parsePartSize(json, header.size) },
+        json.resume,
+        admit,
+      )
       if (!begun) return { needsHash: true }
       const { id, parts, original } = begun
       return { id, parts, duplicate: original && { name: original.name } }
@@ -65,34 +64,23 @@ export function createS3Handler<Req = IncomingMessage>(options: S3HandlerOptions
     },
 
     async 'POST /uploads/:id/merge'(call) {
-      const owner = await rules.ownerOf(call.appRequest)
-      const announce =
-        onComplete && ((record: FileRecord) => onComplete(describe(call, record), call.appRequest))
-      const record = await store.merge(owner, call.id, parseProof(await readJson(call)), announce)
-      const { id, url, name, size, hash } = describe(call, record)
-      return { id, url, name, size, hash, result: record.result }
+      return service.merge(call, await rules.ownerOf(call), parseProof(await readJson(call)))
     },
 
     async 'DELETE /uploads/:id'(call) {
-      await store.uploads.discard(await ownUpload(call))
+      await store.discard(await ownUpload(call))
     },
 
     async 'GET /files/:id'(call) {
-      call.res.writeHead(302, { Location: await signDownload(bucket, await downloadable(call)) }).end()
+      const Location = await signDownload(bucket, await service.downloadable(call))
+      call.res.writeHead(302, { Location, 'Cache-Control': 'no-store' }).end()
     },
 
     // Not redirected, since a link is signed for one method.
     async 'HEAD /files/:id'(call) {
-      const { name, size, type } = await downloadable(call)
+      const { name, size, type } = await service.downloadable(call)
       const headers = { 'Content-Type': downloadType(type), 'Content-Disposition': attachmentNamed(name) }
-      call.res.writeHead(200, { ...headers, 'Content-Length': size }).end()
-    },
-
-    async 'DELETE /files/:id'(call) {
-      const owner = await rules.ownerOf(call.appRequest)
-      const record = await store.files.read(call.id)
-      if (record?.owner !== owner) throw notFound('file')
-      await store.files.remove(record)
+      call.res.writeHead(200, { ...headers, 'Content-Length': size, 'Cache-Control': 'no-store' }).end()
     },
   })
 }

@@ -1,11 +1,13 @@
-import { createHash } from 'node:crypto'
-import type { Description } from '../description'
+import { idOf } from '../ids'
+import type { Header } from '../records'
 
-// Buckets outlive releases: any change to the keys or the records needs a new version.
+// Buckets outlive releases: a key or a field may be added, but any other change needs a new version.
 const VERSION = 'v1'
 
 /** Files that only their hashes can tell apart. */
-export type Likeness = Pick<Description, 'size' | 'algorithm' | 'fingerprint'> & { owner: string }
+export type Likeness = Pick<Header, 'owner' | 'size' | 'algorithm' | 'fingerprint'>
+
+type Part = 'uploads' | 'content' | 'digests' | 'files' | 'index' | 'unkept'
 
 /** The keys in the bucket. What a client says gets into one only as hex, so it cannot lead elsewhere. */
 export class Layout {
@@ -15,29 +17,45 @@ export class Layout {
     this.root = [...prefix.split('/').filter(Boolean), VERSION].join('/')
   }
 
+  folder(part: Part, owner?: string): string {
+    return `${this.root}/${part}/${owner === undefined ? '' : `${idOf(owner)}/`}`
+  }
+
   upload(owner: string, id: string): string {
-    return `${this.root}/uploads/${idOf(owner)}/${id}.json`
+    return `${this.folder('uploads', owner)}${id}.json`
   }
 
   /** Content has the id of the upload that brought it. */
   content(owner: string, id: string): string {
-    return `${this.root}/content/${idOf(owner)}/${id}`
+    return this.folder('content', owner) + id
+  }
+
+  digest(owner: string, contentId: string): string {
+    return this.folder('digests', owner) + contentId
   }
 
   file(id: string): string {
-    return `${this.root}/files/${id}.json`
+    return `${this.folder('files')}${id}.json`
   }
 
   /** A folder of the index, narrowed by the hash, and then by the content's id. */
   index({ owner, size, algorithm, fingerprint }: Likeness, ...narrower: string[]): string {
-    return [this.root, 'index', idOf(owner), idOf(size, algorithm, fingerprint), ...narrower, ''].join('/')
+    return this.folder('index', owner) + [idOf(size, algorithm, fingerprint), ...narrower, ''].join('/')
   }
 }
 
-export function idOf(...values: (string | number)[]): string {
-  return createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 32)
+/** What the key of an entry in the index says. */
+export function parseEntry(key: string): { content: string; id: string } {
+  const [content = '', id = ''] = key.split('/').slice(-2)
+  return { content, id }
 }
 
-export function isId(value: unknown): value is string {
-  return typeof value === 'string' && /^[0-9a-f]{32}$/.test(value)
+/** How the ids of all files with this merge key start, also those that have nothing but the key in them. */
+export function slotOf(owner: string, key: string): string {
+  return idOf(owner, key).slice(0, 16)
+}
+
+/** Every handler works out the same id, and a key that is used again never gives an old link other content. */
+export function fileId(owner: string, key: string, uploadId: string, hash: string): string {
+  return slotOf(owner, key) + idOf(owner, key, uploadId, hash).slice(0, 16)
 }

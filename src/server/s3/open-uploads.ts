@@ -3,25 +3,28 @@ import {
   CompleteMultipartUploadCommand,
   CreateMultipartUploadCommand,
   ListPartsCommand,
-  type CompletedPart,
+  type Part,
 } from '@aws-sdk/client-s3'
-import { randomBytes } from 'node:crypto'
-import type { Description } from '../description'
 import type { Json } from '../http/body'
 import { HttpError, notFound } from '../http/errors'
+import { isId } from '../ids'
+import type { Usage } from '../options'
+import { parseHeader, usageOf, type Header } from '../records'
 import { ifMissing, type Bucket } from './bucket'
-import { isId, type Layout } from './layout'
+import type { Layout } from './layout'
 import { parsePart, partCount, partLength } from './parts'
 import { signPart } from './presign'
 
 /** What a client asks to upload. */
-export type Header = Description & { owner: string; partSize: number }
+export type S3Header = Header & { partSize: number }
 
 /** An open upload, as it is stored. */
-export interface Upload extends Header {
+export interface Upload extends S3Header {
   id: string
   /** The store's name for the multipart upload. A duplicate has none. */
   multipartId?: string
+  /** It takes no more requests, and is left for the sweep. */
+  discarded?: boolean
 }
 
 /** Multipart uploads, each with a record of what was admitted. */
@@ -31,19 +34,41 @@ export class OpenUploads {
     private readonly layout: Layout,
   ) {}
 
-  async create(header: Header, needsBytes: boolean): Promise<Upload> {
-    const upload: Upload = { ...header, id: randomBytes(16).toString('hex') }
-    if (needsBytes) {
-      const target = this.bucket.at(this.contentKey(upload))
-      const command = new CreateMultipartUploadCommand({ ...target, ContentType: 'application/octet-stream' })
-      upload.multipartId = (await this.bucket.client.send(command)).UploadId
-    }
-    await this.bucket.write(this.layout.upload(upload.owner, upload.id), upload)
-    return upload
+  async create(upload: Upload, needsBytes: boolean): Promise<void> {
+    const target = this.bucket.at(this.contentKey(upload))
+    const command = new CreateMultipartUploadCommand({ ...target, ContentType: 'application/octet-stream' })
+    const multipartId = needsBytes ? (await this.bucket.client.send(command)).UploadId : undefined
+    await this.write({ ...upload, multipartId })
+  }
+
+  write(upload: Upload): Promise<void> {
+    return this.bucket.write(this.layout.upload(upload.owner, upload.id), upload)
   }
 
   async find(owner: string, id: unknown): Promise<Upload | undefined> {
-    return isId(id) ? this.bucket.read(this.layout.upload(owner, id)) : undefined
+    const upload = isId(id) ? await this.read(this.layout.upload(owner, id)) : undefined
+    return upload?.discarded ? undefined : upload
+  }
+
+  /** What the owner's other uploads will add. */
+  async pendingBeside({ owner, id }: Upload): Promise<Usage> {
+    const sizes: number[] = []
+    for await (const other of this.bucket.readEach(this.layout.folder('uploads', owner), (key) =>
+      this.read(key),
+    ))
+      if (other.id !== id && !other.discarded) sizes.push(other.size)
+    return usageOf(sizes)
+  }
+
+  /** The uploads that were opened, and got their last part, before this time. */
+  async *idleSince(time: number): AsyncGenerator<Upload> {
+    // A store may cut its times to whole seconds.
+    const isOld = (modifiedAt: unknown): boolean => Number(modifiedAt) + 1000 < time
+    for await (const { key, modifiedAt } of this.bucket.list(this.layout.folder('uploads'))) {
+      const upload = isOld(modifiedAt) ? await this.read(key) : undefined
+      const parts = upload?.multipartId ? await this.listParts(upload).catch(ifMissing) : undefined
+      if (upload && (parts ?? []).every(({ LastModified }) => isOld(LastModified))) yield upload
+    }
   }
 
   /** Where, and with which headers, the browser may put one part. */
@@ -64,7 +89,8 @@ export class OpenUploads {
 
   /** Joins the parts. Only the object proves it: the store forgets an upload that an earlier try has completed. */
   async complete(upload: Upload): Promise<void> {
-    const Parts = await this.listParts(upload).catch(ifMissing)
+    const parts = await this.listParts(upload).catch(ifMissing)
+    const Parts = parts?.map(({ PartNumber, ETag }) => ({ PartNumber, ETag }))
     if (Parts) {
       if (Parts.length < partCount(upload))
         throw new HttpError(409, 'incomplete', 'Parts are missing, or not of the declared size')
@@ -78,33 +104,36 @@ export class OpenUploads {
     if (!(await this.isWhole(upload))) throw notFound('upload')
   }
 
-  async discard(upload: Upload): Promise<void> {
+  async abort(upload: Upload): Promise<void> {
     if (upload.multipartId)
       await this.bucket.client.send(new AbortMultipartUploadCommand(this.target(upload))).catch(ifMissing)
-    await this.forget(upload)
   }
 
   forget({ owner, id }: Upload): Promise<void> {
     return this.bucket.remove(this.layout.upload(owner, id))
   }
 
+  async isWhole(upload: Upload): Promise<boolean> {
+    return (await this.bucket.sizeOf(this.contentKey(upload))) === upload.size
+  }
+
   /** Only parts of the right length count, so a file is never larger than what was admitted. */
-  private async listParts(upload: Upload): Promise<CompletedPart[]> {
-    const parts: CompletedPart[] = []
+  private async listParts(upload: Upload): Promise<Part[]> {
+    const parts: Part[] = []
     let PartNumberMarker: string | undefined
     do {
       const page = await this.bucket.client.send(
         new ListPartsCommand({ ...this.target(upload), PartNumberMarker }),
       )
-      for (const { PartNumber = 0, ETag, Size = NaN } of page.Parts ?? [])
-        if (Size === partLength(upload, PartNumber)) parts.push({ PartNumber, ETag })
+      for (const { PartNumber = 0, ETag, LastModified, Size = NaN } of page.Parts ?? [])
+        if (Size === partLength(upload, PartNumber)) parts.push({ PartNumber, ETag, LastModified })
       PartNumberMarker = page.IsTruncated ? page.NextPartNumberMarker : undefined
     } while (PartNumberMarker)
     return parts
   }
 
-  private async isWhole(upload: Upload): Promise<boolean> {
-    return (await this.bucket.sizeOf(this.contentKey(upload))) === upload.size
+  private read(key: string): Promise<Upload | undefined> {
+    return this.bucket.read(key, parseHeader<Upload>)
   }
 
   private target(upload: Upload): { Bucket: string; Key: string; UploadId: string | undefined } {

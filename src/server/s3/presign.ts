@@ -22,14 +22,19 @@ export function signPart({ client }: Bucket, part: UploadPartCommandInput): Prom
 }
 
 /** Name and type go with the link, since files with other names may share the object. */
-export function signDownload(
+export async function signDownload(
   bucket: Bucket,
   file: { key: string; name: string; type: string },
 ): Promise<string> {
-  const command = new GetObjectCommand({
-    ...bucket.at(file.key),
-    ResponseContentDisposition: attachmentNamed(file.name),
-    ResponseContentType: downloadType(file.type),
-  })
-  return getSignedUrl(bucket.client, command, LIFETIME)
+  const sign = (ResponseContentType?: string): Promise<string> => {
+    const overrides = { ResponseContentDisposition: attachmentNamed(file.name), ResponseContentType }
+    return getSignedUrl(
+      bucket.client,
+      new GetObjectCommand({ ...bucket.at(file.key), ...overrides }),
+      LIFETIME,
+    )
+  }
+  const url = await sign(downloadType(file.type))
+  // Aliyun OSS refuses a link with a type. The object's own is application/octet-stream.
+  return new URL(url).hostname.endsWith('.aliyuncs.com') ? sign() : url
 }

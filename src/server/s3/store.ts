@@ -1,28 +1,69 @@
 import { parseDigest } from '../../hashing/algorithm'
-import type { Proof } from '../description'
-import { badRequest, HttpError, notFound } from '../http/errors'
+import { Announcer, checkSameHash } from '../announcer'
+import type { Store } from '../files'
+import { badRequest, isRefusal, notFound } from '../http/errors'
+import { isId, newId } from '../ids'
+import { createLock } from '../locks'
+import { newRecord, type Admit, type Merge } from '../records'
+import type { StoreSettings } from '../rules'
+import { Sweeper } from '../sweeper'
 import type { Bucket } from './bucket'
-import { FinishedFiles, type FileRecord } from './finished-files'
-import { idOf, isId, type Layout } from './layout'
-import { OpenUploads, type Header, type Upload } from './open-uploads'
+import type { Deadline } from './deadlines'
+import { Digests } from './digests'
+import { FinishedFiles, type S3Record } from './finished-files'
+import { fileId, type Layout } from './layout'
+import { OpenUploads, type S3Header, type Upload } from './open-uploads'
 
 const SAME_UPLOAD = ['name', 'path', 'size', 'fingerprint', 'algorithm', 'partSize'] as const
+const HOUR_MS = 3_600_000
+// How soon a file expires whose handler has stopped.
+const LOOK_MS = 60_000
 
 /** The way from an open upload to a finished file. */
-export class S3Store {
+export class S3Store implements Store<S3Record, { key: string }> {
   readonly uploads: OpenUploads
   readonly files: FinishedFiles
+  private readonly digests: Digests
+  private readonly announcer: Announcer<S3Record>
+  private readonly sweepers: { uploads: Sweeper; files?: Sweeper }
+  /** While `beforeUpload` runs, this handler makes no file of the owner's uploads, so a quota counts each once. */
+  private readonly ownerLock = createLock()
 
-  constructor(bucket: Bucket, layout: Layout) {
+  constructor(bucket: Bucket, layout: Layout, { logger, expireAfter, expireUnkeptAfter }: StoreSettings) {
+    this.digests = new Digests(bucket, layout, logger)
     this.uploads = new OpenUploads(bucket, layout)
-    this.files = new FinishedFiles(bucket, layout)
+    this.files = new FinishedFiles(bucket, layout, this.digests)
+    this.announcer = new Announcer(this.files)
+    const sweeper = (sweep: (signal: AbortSignal) => Promise<void>, interval: number): Sweeper =>
+      new Sweeper(
+        sweep,
+        () => interval,
+        () => logger,
+      )
+    this.sweepers = {
+      uploads: sweeper((signal) => this.expireUploads(expireAfter, signal), Math.min(expireAfter, HOUR_MS)),
+    }
+    if (expireUnkeptAfter)
+      this.sweepers.files = sweeper(
+        (signal) => this.expireFiles(signal),
+        Math.min(expireUnkeptAfter, LOOK_MS),
+      )
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.digests, ...Object.values(this.sweepers)].map((part) => part.stop()))
+  }
+
+  placeOf(record: S3Record): { key: string } {
+    return { key: this.files.contentKey(record) }
   }
 
   /** Gives nothing if only the hash can tell whether the file is a duplicate. */
   async begin(
-    header: Header,
+    header: S3Header,
     savedId: unknown,
-  ): Promise<{ id: string; parts: number[]; original?: FileRecord } | undefined> {
+    admit?: Admit,
+  ): Promise<{ id: string; parts: number[]; original?: S3Record } | undefined> {
     const { hash, owner } = header
     if (!hash && (await this.files.hasLookalike(header))) return undefined
     const original = hash ? await this.files.findByContent(header, hash) : undefined
@@ -31,62 +72,102 @@ export class S3Store {
     const saved = await this.uploads.find(owner, savedId)
     if (saved && SAME_UPLOAD.every((field) => saved[field] === header[field])) {
       const parts = Boolean(saved.multipartId) === needsBytes && (await this.uploads.held(saved))
-      if (parts) return { id: saved.id, parts, original }
-      await this.uploads.discard(saved)
+      if (parts) {
+        if (admit) await this.ownerLock(owner, () => this.admit(saved, admit))
+        return { id: saved.id, parts, original }
+      }
+      await this.discard(saved)
     }
-    return { id: (await this.uploads.create(header, needsBytes)).id, parts: [], original }
+    const upload = { ...header, id: newId() }
+    if (admit) {
+      // Written before the others are counted, so that two handlers never both overlook the other's.
+      const enter = (): Promise<void> =>
+        this.uploads.write(upload).then(() => this.admit(upload, admit, true))
+      await this.ownerLock(owner, enter)
+    }
+    await this.uploads.create(upload, needsBytes)
+    return { id: upload.id, parts: [], original }
   }
 
-  /** The file's id follows from the key, so a repeat finds the same file, on whichever handler. */
-  async merge(
-    owner: string,
-    uploadId: string,
-    proof: Proof,
-    announce?: (record: FileRecord) => unknown,
-  ): Promise<FileRecord> {
+  /** A repeat finds the same file by the key, on whichever handler. */
+  async merge(merge: Merge<S3Record>): Promise<S3Record> {
+    const { owner, uploadId, key, hash } = merge
     // With no secret to mix in, the key is what makes the id unguessable.
-    if (!isId(proof.key)) throw badRequest('"key" must be 32 random hex digits')
-    const id = idOf(owner, proof.key)
-    const [upload, earlier] = await Promise.all([this.uploads.find(owner, uploadId), this.files.read(id)])
-    const record = earlier ?? (await this.finish(id, upload, proof, Boolean(announce)))
-    if (record.hash !== proof.hash) throw new HttpError(409, 'conflict', 'This was merged with another hash')
-    if (upload) await this.uploads.forget(upload)
-    if (!record.unannounced || !announce) return record
-    const announced = { ...record, unannounced: undefined, result: await announce(record) }
-    await this.files.update(announced)
-    return announced
+    if (!isId(key)) throw badRequest('"key" must be 32 random hex digits')
+    const id = fileId(owner, key, uploadId, hash)
+    const record = await this.announcer.merge(merge, async () => {
+      // In this order, since an upload is forgotten only after its file is there.
+      const upload = await this.uploads.find(owner, uploadId)
+      const earlier = (await this.files.read(id)) ?? (await this.files.findByKey(owner, key))
+      checkSameHash(earlier, hash)
+      if (earlier && upload)
+        await (earlier.content === upload.id ? this.uploads.forget(upload) : this.discard(upload))
+      return earlier ?? this.finish(id, upload, merge)
+    })
+    if (!record.expiresAt) return record
+    this.sweepers.files?.wakeAt(record.expiresAt)
+    // Another handler does not know that `onComplete` is still at work.
+    if (record.expiresAt < Date.now() && !(await this.files.read(record.id))) throw notFound('upload')
+    return record
   }
 
-  private async finish(
-    id: string,
-    upload: Upload | undefined,
-    { hash, data = upload?.data }: Proof,
-    unannounced: boolean,
-  ): Promise<FileRecord> {
-    if (!upload) throw notFound('upload')
-    const { owner, name, size, type, path, fingerprint, algorithm } = upload
-    if (!parseDigest(hash, algorithm)) throw badRequest(`"hash" must be a hex digest made with ${algorithm}`)
+  /** Also removes content that was completed, but never became a file. */
+  async discard(upload: Upload): Promise<void> {
+    await this.uploads.abort(upload)
+    if (await this.uploads.isWhole(upload)) {
+      // A merge that is under way either sees this mark, or has its entry seen. Then the sweep decides.
+      await this.uploads.write({ ...upload, discarded: true })
+      if (!(await this.files.removeIfUnused({ ...upload, content: upload.id }))) return
+    }
+    await this.uploads.forget(upload)
+  }
 
-    const original = upload.multipartId ? undefined : await this.files.findByContent(upload, hash)
-    if (upload.multipartId) await this.uploads.complete(upload)
+  private async admit(upload: Upload, admit: Admit, isNew = false): Promise<void> {
+    try {
+      await admit(await this.uploads.pendingBeside(upload))
+    } catch (error) {
+      if (isNew || isRefusal(error)) await this.discard(upload)
+      throw error
+    }
+  }
+
+  private async finish(id: string, upload: Upload | undefined, merge: Merge<S3Record>): Promise<S3Record> {
+    if (!upload) throw notFound('upload')
+    const { owner, algorithm, multipartId } = upload
+    if (!parseDigest(merge.hash, algorithm))
+      throw badRequest(`"hash" must be a hex digest made with ${algorithm}`)
+
+    const original = multipartId ? undefined : await this.files.findByContent(upload, merge.hash)
+    if (multipartId) await this.uploads.complete(upload)
     else if (!original) throw notFound('upload')
 
-    const content = original?.content ?? upload.id
-    const record = {
-      id,
-      owner,
-      name,
-      size,
-      type,
-      path,
-      fingerprint,
-      algorithm,
-      hash,
-      data,
-      content,
-      unannounced,
+    const isContentSafe = async (): Promise<boolean> =>
+      original ? this.files.isListed(original) : Boolean(await this.uploads.find(owner, upload.id))
+    return this.ownerLock.shared(owner, async () => {
+      const record = { ...newRecord(id, upload, merge), content: original?.content ?? upload.id }
+      const added = await this.files.add(record, isContentSafe)
+      await this.uploads.forget(upload)
+      return added
+    })
+  }
+
+  private async expireUploads(expireAfter: number, signal: AbortSignal): Promise<void> {
+    for await (const upload of this.uploads.idleSince(Date.now() - expireAfter)) {
+      signal.throwIfAborted()
+      await this.files.removeStrayEntries(upload)
+      await this.discard(upload)
+      await this.uploads.forget(upload)
     }
-    await this.files.add(record, original)
-    return record
+  }
+
+  private async expireFiles(signal: AbortSignal): Promise<void> {
+    const expire = async ({ id, expiresAt }: Deadline): Promise<boolean> => {
+      if (this.announcer.isAnnouncing(id)) return false
+      // Two handlers that made the same file at once have left a marker each, and only the record's counts.
+      if ((await this.files.read(id))?.expiresAt === expiresAt) await this.files.remove(id)
+      return true
+    }
+    const next = await this.files.deadlines.sweep(expire, signal)
+    this.sweepers.files?.wakeAt(next)
   }
 }

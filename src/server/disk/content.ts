@@ -1,0 +1,59 @@
+import { open, readdir, rename, rm, rmdir, stat, type FileHandle } from 'node:fs/promises'
+import { dirname, join } from 'node:path'
+import { ignore } from '../../core/abort'
+import { idOf } from '../ids'
+import type { FileRecord } from '../records'
+import { createEmpty, ifMissing } from './durable'
+
+export type Likeness = Pick<FileRecord, 'owner' | 'size' | 'fingerprint'>
+export type Content = Likeness & Pick<FileRecord, 'hash'>
+
+/** The bytes of finished files. One owner's equal content is stored once, with an empty marker for each file that uses it. */
+export class Contents {
+  constructor(private readonly root: string) {}
+
+  groupPath({ owner, size, fingerprint }: Likeness): string {
+    return join(this.root, idOf(owner, size, fingerprint))
+  }
+
+  path(content: Content): string {
+    return join(this.groupPath(content), content.hash)
+  }
+
+  async isWhole(content: Content): Promise<boolean> {
+    return (await stat(this.path(content)).catch(ifMissing))?.size === content.size
+  }
+
+  /** The ids of the files that have a marker on it. */
+  async usersOf(content: Content): Promise<string[]> {
+    const names = (await readdir(this.groupPath(content)).catch(ifMissing)) ?? []
+    return names.filter((name) => name.startsWith(`${content.hash}.`)).map((name) => name.split('.')[1]!)
+  }
+
+  /** `source` is moved in. It takes the place of damaged content, which mends the files that use it. */
+  async add(record: FileRecord, source?: string): Promise<void> {
+    await createEmpty(`${this.path(record)}.${record.id}`)
+    if (source) await rename(source, this.path(record))
+  }
+
+  /** Takes a file's marker away, and the content with it unless `isFile` is true of another user. */
+  async release(record: FileRecord, isFile: (id: string) => Promise<boolean>): Promise<void> {
+    const path = this.path(record)
+    await rm(`${path}.${record.id}`, { force: true })
+    const others = await this.usersOf(record)
+    for (const id of others) if (await isFile(id)) return
+    for (const name of [path, ...others.map((id) => `${path}.${id}`)]) await rm(name, { force: true })
+    await rmdir(dirname(path)).catch(ignore)
+  }
+}
+
+/** Gives nothing if the content is gone, and throws if it is damaged. */
+export async function openContent(path: string, size: number): Promise<FileHandle | undefined> {
+  const content = await open(path).catch(ifMissing)
+  const found = (await content?.stat())?.size ?? size
+  if (found === size) return content
+  await content?.close()
+  throw new Error(
+    `${path} is damaged: it has ${found} bytes of ${size}. Uploading the same file again mends it`,
+  )
+}

@@ -1,0 +1,74 @@
+import { mkdir, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { newId } from '../ids'
+import { ifMissing } from './durable'
+import { isRunning, processScope, startTimeOf } from './processes'
+
+export const RENEW_MS = 1000
+const ABANDONED_MS = 6 * RENEW_MS
+const CLAIM = /^(\w+)\.(\d+)\.(\d+)\.(\d*)\.\w+$/
+
+/**
+ * Lets one process at a time have a folder. Each that wants it puts a claim in `lock/`, and has the folder
+ * if it then finds no other. Claims are empty files, so that a full disk has room for them.
+ */
+export class FolderLock {
+  private readonly claims: string
+  private own = ''
+  /** By our own clock, since another machine's may be far off. */
+  private readonly unchangedSince = new Map<string, { mtimeMs: number; time: number }>()
+
+  constructor(private readonly directory: string) {
+    this.claims = join(directory, 'lock')
+  }
+
+  /** Takes the folder, or says who has it. */
+  async take(): Promise<string | undefined> {
+    await mkdir(this.claims, { recursive: true })
+    for (; ; await sleep(Math.random() * 50)) {
+      const holder = await this.findHolder()
+      if (holder) return holder
+      const { ino } = await stat(this.directory, { bigint: true })
+      this.own = [await processScope(), ino, process.pid, await startTimeOf(process.pid), newId()].join('.')
+      await writeFile(join(this.claims, this.own), '')
+      if (!(await this.findHolder())) return undefined
+      // Two came at once. Each steps back, for a different time.
+      await this.release()
+    }
+  }
+
+  /** Shows other machines that we are alive. False if the claim has been removed. */
+  async renew(): Promise<boolean> {
+    const renewing = utimes(join(this.claims, this.own), new Date(), new Date())
+    return (await renewing.then(() => true, ifMissing)) ?? false
+  }
+
+  async release(): Promise<void> {
+    if (this.own) await rm(join(this.claims, this.own), { force: true })
+    this.own = ''
+  }
+
+  private async findHolder(): Promise<string | undefined> {
+    for (const name of (await readdir(this.claims).catch(ifMissing)) ?? []) {
+      const [, scope, ino, pid, startTime = ''] = CLAIM.exec(name) ?? []
+      if (!scope || name === this.own) continue
+      const near = scope === (await processScope())
+      // A copy of the folder brings the claim on the original along.
+      const copied = near && ino !== String((await stat(this.directory, { bigint: true })).ino)
+      const running = near ? !copied && (await isRunning(Number(pid), startTime)) : undefined
+      if (running ?? (await this.isRenewed(name)))
+        return `process ${pid}${near ? '' : ' of another machine or container'}`
+      await rm(join(this.claims, name), { force: true })
+    }
+    return undefined
+  }
+
+  private async isRenewed(name: string): Promise<boolean> {
+    const { mtimeMs } = (await stat(join(this.claims, name)).catch(ifMissing)) ?? {}
+    if (mtimeMs === undefined) return false
+    if (this.unchangedSince.get(name)?.mtimeMs !== mtimeMs)
+      this.unchangedSince.set(name, { mtimeMs, time: performance.now() })
+    return performance.now() - this.unchangedSince.get(name)!.time < ABANDONED_MS
+  }
+}

@@ -1,0 +1,59 @@
+import { mkdir, realpath } from 'node:fs/promises'
+import { resolve } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { ignore } from '../../core/abort'
+import { Activity } from '../activity'
+import type { Backend } from '../files'
+import { logFailure, unavailable } from '../http/errors'
+import type { StoreSettings } from '../rules'
+import type { DiskRecord } from './finished-files'
+import { readFormat } from './folder'
+import { SharedFolder } from './shared-folder'
+import type { DiskStore } from './store'
+
+// Long enough for the claim of a process that was killed on another machine to run out.
+const PATIENCE_MS = 10_000
+const LOOK_MS = 100
+
+/** One handler's use of a folder. It opens at once, and again on the next request if that failed. */
+export function useFolder(
+  directory: string,
+  settings: StoreSettings,
+): Backend<DiskRecord, { location: string }, DiskStore> {
+  const path = resolve(directory)
+  const activity = new Activity()
+  let joining: Promise<SharedFolder> | undefined
+
+  async function join(): Promise<SharedFolder> {
+    await readFormat(path)
+    await mkdir(path, { recursive: true })
+    return SharedFolder.join(await realpath(path), path, settings)
+  }
+
+  async function findStore(): Promise<DiskStore | undefined> {
+    joining ??= join().catch((error: unknown) => {
+      joining = undefined
+      throw error
+    })
+    return (await joining).store()
+  }
+
+  const ready = activity.run(findStore).then(ignore)
+  ready.catch((error: unknown) => logFailure(settings.logger, error))
+
+  return {
+    ready,
+    use: (work, patient) =>
+      activity.run(async () => {
+        for (const end = Date.now() + PATIENCE_MS; ; await sleep(LOOK_MS)) {
+          const store = await findStore()
+          if (store) return store.activity.run(() => work(store))
+          if (!patient || Date.now() > end) throw unavailable('Another process is using the upload folder')
+        }
+      }),
+    async close() {
+      await activity.end()
+      await (await joining)?.leave(settings)
+    },
+  }
+}

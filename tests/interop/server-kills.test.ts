@@ -1,0 +1,156 @@
+// A real process is killed before each change to the disk in turn. The next one takes the folder over.
+import { UploadError } from 'element-plus-chunked-upload/server'
+import { cpSync, utimesSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test, vi } from 'vitest'
+import { clientOf } from '../support/client'
+import { md5, randomBytes, tempFolder } from '../support/files'
+import { listed, quietLogger, startServer, storedPaths } from '../support/server'
+import { serverProcess } from '../support/server-process'
+
+const KEPT = randomBytes(100, 'kept')
+const BYTES = randomBytes(200)
+const LONG = { timeout: 600_000 }
+
+/** Runs `round(step)` until the process outlives it, and gives the number of kills. */
+async function atEachStep(round) {
+  let step = 0
+  while (await round(step)) step++
+  return step
+}
+
+function successor(directory, options) {
+  const onComplete = ({ name }) => name === 'virus' && Promise.reject(new UploadError('refused', 'A virus'))
+  return startServer({ directory, onComplete, logger: quietLogger(), ...options })
+}
+
+/** The list, the total and the downloads agree, and hold exactly these contents. */
+async function expectStored({ handler: { files }, download }, ...contents) {
+  const all = await listed(files, { owner: 'ann' })
+  const bytes = contents.reduce((sum, { length }) => sum + length, 0)
+  expect(await files.usage('ann')).toEqual({ files: contents.length, bytes })
+  expect(await listed(files)).toHaveLength(contents.length)
+  const hashes = await Promise.all(all.map(async ({ id }) => md5(await download(`/api/upload/files/${id}`))))
+  expect(hashes.sort()).toEqual(contents.map(md5).sort())
+}
+
+async function sent(ann, name) {
+  const { id } = await ann.open(BYTES, { name })
+  await ann.put(id, BYTES)
+  return id
+}
+
+/** `prepare` gives an id for `act`, which is done in the doomed process and repeated in its successor. */
+const ACTS = {
+  merging: { prepare: (ann) => sent(ann, 'a'), act: (ann, id) => ann.merge(id, BYTES), left: [KEPT, BYTES] },
+  refusing: { prepare: (ann) => sent(ann, 'virus'), act: (ann, id) => ann.merge(id, BYTES), left: [KEPT] },
+  deleting: {
+    prepare: async (ann) => (await ann.upload(BYTES)).id,
+    act: (ann, id) => ann.call('DELETE', `/files/${id}`),
+    left: [KEPT],
+  },
+  'deleting a duplicate': {
+    prepare: async (ann) => (await ann.upload(KEPT)).id,
+    act: (ann, id) => ann.call('DELETE', `/files/${id}`),
+    left: [KEPT],
+  },
+}
+
+test.for(Object.keys(ACTS))('a kill while %s loses nothing and leaves nothing', LONG, async (name) => {
+  const { prepare, act, left } = ACTS[name]
+  const kills = await atEachStep(async (step) => {
+    const doomed = await serverProcess()
+    const ann = clientOf(await doomed.start())
+    await ann.upload(KEPT)
+    const id = await prepare(ann)
+    await doomed.app('dieAtStep', step)
+    const killed = await act(ann, id).then(
+      () => false,
+      () => true,
+    )
+    await doomed.kill()
+
+    const next = await successor(doomed.directory)
+    await act(clientOf(next.action), id)
+    await expectStored(next, ...left)
+    for (const file of await listed(next.handler.files)) await next.handler.files.delete(file.id)
+    await next.restart({ expireAfter: 1 })
+    await expect.poll(() => storedPaths(next.directory)).toEqual(['format.json'])
+    await next.handler.close()
+    return killed
+  })
+  expect(kills).toBeGreaterThan(3)
+})
+
+test(
+  'a kill while taking over and expiring spares the kept file, and the other still goes',
+  LONG,
+  async () => {
+    const kills = await atEachStep(async (step) => {
+      const onComplete = ({ id, size }) => size === KEPT.length && first.handler.files.keep(id)
+      vi.useFakeTimers({ toFake: ['Date'], now: Date.now() - 120_000 })
+      const first = await startServer({ expireUnkeptAfter: 60_000, onComplete })
+      for (const bytes of [KEPT, BYTES]) await clientOf(first.action).upload(bytes)
+      await first.handler.close()
+      vi.useRealTimers()
+      expect(first.storedFiles()).toHaveLength(2)
+
+      const doomed = await serverProcess(first.directory)
+      await doomed.start(undefined, { dieAtStep: step, expireUnkeptAfter: 1 })
+      const isDead = () => Boolean(doomed.running.child.signalCode)
+      const traces = () =>
+        storedPaths(first.directory).filter(
+          (path) => path.includes(md5(BYTES)) || /unkept|changes/.test(path),
+        )
+      await expect.poll(() => isDead() || !traces().length).toBe(true)
+      const killed = isDead()
+      await doomed.kill()
+
+      const next = await successor(first.directory, { expireUnkeptAfter: 1 })
+      await expect.poll(traces).toEqual([])
+      await expectStored(next, KEPT)
+      await next.handler.close()
+      return killed
+    })
+    expect(kills).toBeGreaterThan(5)
+  },
+)
+
+test('a kill at any step of the migration leaves a folder that opens whole', LONG, async () => {
+  const upload = '07a641f52dfa497a66b220c08f085b2a'
+  const kills = await atEachStep(async (step) => {
+    const directory = tempFolder()
+    cpSync(join(import.meta.dirname, '../fixtures/folder-v1'), directory, { recursive: true })
+    utimesSync(join(directory, `uploads/${upload}.log`), new Date(), new Date())
+    const doomed = await serverProcess(directory)
+    await doomed.start(undefined, { dieAtStep: step })
+    const killed =
+      !doomed.running.port ||
+      (await doomed.app('stored').then(
+        () => false,
+        () => true,
+      ))
+    await doomed.kill()
+
+    const next = await successor(directory)
+    await expectStored(next, Buffer.from('a finished file'))
+    expect(await clientOf(next.action).open(Buffer.from('half of a file'))).toMatchObject({
+      id: upload,
+      ranges: [[0, 7]],
+    })
+    await next.handler.close()
+    return killed
+  })
+  expect(kills).toBeGreaterThan(8)
+})
+
+test('a frozen process keeps its folder', async () => {
+  const frozen = await serverProcess()
+  const ann = clientOf(await frozen.start())
+  frozen.running.child.kill('SIGSTOP')
+  await expect((await successor(frozen.directory)).handler.files.usage('ann')).rejects.toThrow(
+    'Another process',
+  )
+  frozen.running.child.kill('SIGCONT')
+  expect((await ann.upload(BYTES)).status).toBe(200)
+})
