@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { useFormDisabled, useFormSize } from 'element-plus'
 import { computed, onMounted, provide, reactive, ref, toRefs } from 'vue'
-import { parseDuplicateMode, parseLimits } from '../composables/engine/settings'
+import { parseDuplicateMode, parseLimits } from '../composables/settings'
 import type { UploadModel } from '../composables/options'
 import { useChunkedUpload } from '../composables/useChunkedUpload'
 import { useWording } from '../composables/useWording'

@@ -2,7 +2,7 @@
 import { Close, Download, RefreshRight, Upload, VideoPause, VideoPlay } from '@element-plus/icons-vue'
 import { ElButton } from 'element-plus'
 import { computed, type Component } from 'vue'
-import { isRunning, isUnderWay } from '../composables/engine/job'
+import { isRunning, isUnderWay } from '../composables/engine/life-cycle'
 import type { UploadErrorCode } from '../core/error'
 import type { UploadTask } from '../core/types'
 import type { TextKey } from '../locales/wording'

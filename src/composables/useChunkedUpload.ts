@@ -1,14 +1,17 @@
 import { computed, getCurrentScope, onScopeDispose, toValue, type ComputedRef } from 'vue'
 import type { UploadTask } from '../core/types'
-import { isRunning, isUnderWay, type JobControls } from './engine/job'
-import { useSettings } from './engine/settings'
+import { createDestinations } from './engine/destination'
+import { isRunning, isUnderWay } from './engine/life-cycle'
+import type { Controls } from './engine/task'
 import type { UseChunkedUploadOptions } from './options'
+import { connectionOf, useSettings } from './settings'
+import { useFileValidation } from './steps/useFileValidation'
+import { useUpload } from './steps/useUpload'
 import { useIntake } from './useIntake'
-import { useJobControls } from './useJobControls'
-import { useJobList } from './useJobList'
+import { useTaskControls } from './useTaskControls'
+import { useTaskList } from './useTaskList'
 import { useLeaveWarning } from './useLeaveWarning'
 import { useModelSync } from './useModelSync'
-import { useUploadRunner } from './useUploadRunner'
 import { useWording } from './useWording'
 
 /** What `useChunkedUpload` returns, and the component exposes. */
@@ -30,17 +33,23 @@ export function useChunkedUpload(options: UseChunkedUploadOptions): UseChunkedUp
   const settings = useSettings(options)
   const isMultiple = (): boolean => settings().multiple
 
-  const controls: JobControls = {
-    pause: (job) => actions.pause(job),
-    resume: (job) => actions.resume(job),
-    retry: (job) => actions.retry(job),
-    cancel: (job) => actions.cancel(job),
+  const controls: Controls = {
+    pause: (task) => actions.pause(task),
+    resume: (task) => actions.resume(task),
+    retry: (task) => actions.retry(task),
+    cancel: (task) => actions.cancel(task),
   }
-  const list = useJobList(controls)
-  const runner = useUploadRunner(options, settings, useWording(options.locale), list.resultsFromOutside)
+  const list = useTaskList(controls)
+  const wording = useWording(options.locale)
+  const validation = useFileValidation(options, settings, wording)
+  const destination = createDestinations(
+    () => settings().transport,
+    () => connectionOf(options),
+  )
+  const upload = useUpload(options, settings, wording, validation.validate, list.resultsFromOutside)
   const publish = useModelSync(options, list, isMultiple, cancelUnfinished)
-  const parts = { options, list, runner, isMultiple, publish }
-  const actions = useJobControls(parts)
+  const parts = { options, settings, wording, list, validation, destination, upload, publish }
+  const actions = useTaskControls(parts)
   const intake = useIntake(parts, actions)
   const { tasks } = list
   let disposed = false
@@ -78,7 +87,9 @@ export function useChunkedUpload(options: UseChunkedUploadOptions): UseChunkedUp
     busy: computed(() => intake.isBehind() || !!tasks.value.findLast(isUnderWay)),
     add,
     submit: () =>
-      intake.afterwards(() => list.all().forEach((job) => job.task.status === 'ready' && actions.start(job))),
+      intake.afterwards(() =>
+        list.all().forEach((task) => task.row.status === 'ready' && actions.start(task)),
+      ),
     clear,
   }
 }

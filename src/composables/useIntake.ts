@@ -1,8 +1,8 @@
 import { shallowRef, toValue } from 'vue'
 import { pathOf } from '../core/file-origin'
 import { nextTask } from '../core/next-task'
-import { createJob } from './engine/job'
-import type { JobActions, JobParts } from './useJobControls'
+import { createTask } from './engine/task'
+import type { TaskControls, Parts } from './useTaskControls'
 
 // The first look at a file's size blocks the page while the browser asks the disk.
 const STEPS_PER_TASK = 128
@@ -18,7 +18,7 @@ export interface Intake {
 }
 
 /** The way of picked files into the list. */
-export function useIntake({ options, list, runner, isMultiple }: JobParts, actions: JobActions): Intake {
+export function useIntake({ options, settings, list, validation }: Parts, actions: TaskControls): Intake {
   const behind = shallowRef(false)
   let steps: (() => void)[] = []
 
@@ -45,19 +45,19 @@ export function useIntake({ options, list, runner, isMultiple }: JobParts, actio
       const names = new Set(files.map(fullName))
       list
         .unfinished()
-        .filter(({ task }) => task.error && (!isMultiple() || names.has(task.path ?? task.name)))
+        .filter(({ row }) => row.error && (!settings().multiple || names.has(row.path ?? row.name)))
         .forEach(list.drop)
-      if (isMultiple()) taken = list.all().filter(({ task }) => !task.error).length
+      if (settings().multiple) taken = list.all().filter(({ row }) => !row.error).length
     }
 
     function admit(file: File): void {
-      const job = createJob(file, batch, actions)
-      const objection = runner.objection(file, taken)
+      const task = createTask(file, batch, actions)
+      const objection = validation.objection(file, taken)
       if (!objection) taken++
-      if (!objection && !isMultiple()) makeWayFor(file)
-      list.insert(job)
-      if (objection) actions.fail(job, objection)
-      else if (toValue(options.autoUpload) ?? true) actions.start(job)
+      if (!objection && !settings().multiple) makeWayFor(file)
+      list.insert(task)
+      if (objection) actions.fail(task, objection)
+      else if (toValue(options.autoUpload) ?? true) actions.start(task)
     }
 
     enqueue([begin, ...files.map((file) => () => admit(file))])
@@ -65,9 +65,9 @@ export function useIntake({ options, list, runner, isMultiple }: JobParts, actio
 
   /** With one file, a new pick ends the upload before it. The same file picked again goes on from there. */
   function makeWayFor(next: File): void {
-    for (const job of list.unfinished().filter(({ task }) => !task.error)) {
-      if ((job.task.path ?? job.task.name) === fullName(next)) list.drop(job)
-      else actions.abandon(job)
+    for (const task of list.unfinished().filter(({ row }) => !row.error)) {
+      if ((task.row.path ?? task.row.name) === fullName(next)) list.drop(task)
+      else actions.abandon(task)
     }
   }
 

@@ -1,7 +1,7 @@
 import { isReactive, isReadonly, isRef, toValue, watch } from 'vue'
 import type { UploadedFile } from '../core/types'
 import type { UploadModel, UseChunkedUploadOptions } from './options'
-import { sameFiles, type JobList } from './useJobList'
+import { sameFiles, type TaskList } from './useTaskList'
 
 // A parent may pass an update through a store before it comes back as a prop.
 const ECHO_MS = 1000
@@ -9,7 +9,7 @@ const ECHO_MS = 1000
 /** Keeps the finished rows and `v-model` the same. Gives the function that publishes the rows. */
 export function useModelSync(
   options: UseChunkedUploadOptions,
-  list: JobList,
+  list: TaskList,
   isMultiple: () => boolean,
   onReset: () => void,
 ): () => void {

@@ -1,3 +1,5 @@
+import type { Transport, TransportFile } from './transport'
+
 const PREFIX = 'chunked-upload:v1:'
 const KEEP_MS = 30 * 24 * 3_600_000
 
@@ -11,6 +13,11 @@ export interface ResumeState {
 }
 
 let pruned = false
+
+export async function resumeKeyOf({ id = '' }: Transport, file: TransportFile): Promise<string> {
+  const { algorithm, path, name, lastModified } = file
+  return JSON.stringify([id, algorithm, path ?? name, lastModified, await file.fingerprint()])
+}
 
 export function loadResumeState(key: string): ResumeState | undefined {
   return withStorage((storage) => {

@@ -1,11 +1,9 @@
+import { scratchOf } from '../core/built-in'
 import { ERROR_CODES, UploadError } from '../core/error'
 import { randomId } from '../core/hex'
 import { answerError } from '../core/request/answer'
 import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
 import type { Stored, TransportFile } from '../core/transport'
-
-// Every merge of one task has the same key, so a repeat never stores a second file.
-const mergeKeys = new WeakMap<TransportFile, string>()
 
 /** A request to one of this package's handlers, whose errors carry their own `code`. */
 export async function callHandler<Data>(
@@ -42,9 +40,10 @@ export function routeOf(base: string, path: string, query: Record<string, string
   return root.replace(/\/+$/, '') + path + (search && `?${search}`)
 }
 
+/** Every merge of one task has the same key, so a repeat never stores a second file. */
 export async function proofOf(file: TransportFile): Promise<{ hash: string; key: string }> {
-  if (!mergeKeys.has(file)) mergeKeys.set(file, randomId())
-  return { hash: await file.hash(), key: mergeKeys.get(file)! }
+  const key = (scratchOf<{ key: string }>(file).key ??= randomId())
+  return { hash: await file.hash(), key }
 }
 
 export function storedFile(response: unknown, answer: TransportResponse): Stored {

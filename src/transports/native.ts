@@ -1,9 +1,10 @@
 import { sleep } from '../core/abort'
+import { scratchOf } from '../core/built-in'
 import { answerError } from '../core/request/answer'
 import type { TransportResponse } from '../core/request/types'
 import { retryAfter } from '../core/retry'
 import { KiB, MiB } from '../core/size'
-import { defineTransport, type Stored, type Transport, type TransportFile } from '../core/transport'
+import { defineTransport, type Stored, type Transport } from '../core/transport'
 import { callHandler, proofOf, routeOf, storedFile } from './handler-api'
 
 /** Options of `nativeTransport`. */
@@ -27,8 +28,11 @@ const INLINE = 32 * KiB
 const NEW_FILES_BEFORE_INLINE = 20
 const POLL_MS = 1000
 
-// Once inline, always: only so can the server tell a repeated request from a duplicate.
-const inlined = new WeakMap<TransportFile, Stored | undefined>()
+interface Notes {
+  /** Once inline, always: only so can the server tell a repeated request from a duplicate. */
+  inline: boolean
+  merged: Stored
+}
 
 /** The protocol of `createUploadHandler`, which the `action` prop uses. */
 export function nativeTransport({ url }: NativeTransportOptions): Transport {
@@ -60,16 +64,15 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
           },
         })
 
-      const inline =
-        inlined.has(file) || (size > 0 && size <= INLINE && newFilesInARow >= NEW_FILES_BEFORE_INLINE)
-      if (inline) inlined.set(file, undefined)
-      const content = inline ? await base64Of(file.blob) : undefined
+      const notes = scratchOf<Notes>(file)
+      notes.inline ||= size > 0 && size <= INLINE && newFilesInARow >= NEW_FILES_BEFORE_INLINE
+      const content = notes.inline ? await base64Of(file.blob) : undefined
       let answer = await open(size <= TINY ? { ...(await proofOf(file)), content } : undefined)
       if (answer.data?.needsHash) answer = await open({ hash: await file.hash() })
       const { id, ranges, duplicate, file: merged } = answer.data ?? {}
       if (typeof id !== 'string' || !Array.isArray(ranges)) throw answerError(answer)
       newFilesInARow = duplicate ? 0 : newFilesInARow + 1
-      if (merged) inlined.set(file, storedFile(merged, answer))
+      notes.merged = merged ? storedFile(merged, answer) : undefined
       return { session: id, uploaded: ranges, duplicate }
     },
 
@@ -84,7 +87,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
       return answer.data.file ? storedFile(answer.data.file, answer) : undefined
     },
 
-    async merge({ file, session, stored = inlined.get(file), request, data, signal }) {
+    async merge({ file, session, stored = scratchOf<Notes>(file).merged, request, data, signal }) {
       if (stored) return stored
       const body = { ...(await proofOf(file)), data: await data() }
       for (;;) {

@@ -1,3 +1,4 @@
+import { scratchOf } from '../core/built-in'
 import { UploadError } from '../core/error'
 import { answerError } from '../core/request/answer'
 import { fieldText } from '../core/request/body'
@@ -16,8 +17,10 @@ export interface TusTransportOptions {
 const ASK_AGAIN = [409, 423, 460]
 const NOT_RESUMABLE = [403, 404, 410]
 
-// A server that rejects a file after its last byte still reports the upload as whole.
-const rejected = new WeakSet<TransportFile>()
+interface Notes {
+  /** A server that rejects a file after its last byte still reports the upload as whole. */
+  rejected: boolean
+}
 
 /** Uploads to any tus 1.0 server that has the creation extension. */
 export function tusTransport({ url }: TusTransportOptions): Transport {
@@ -30,9 +33,9 @@ export function tusTransport({ url }: TusTransportOptions): Transport {
     async check(context) {
       const { saved, file } = context
       const offset = saved ? await heldBytes(saved, context) : undefined
-      const resumes = offset !== undefined && !(offset === file.size && rejected.has(file))
+      const resumes = offset !== undefined && !(offset === file.size && scratchOf<Notes>(file).rejected)
       const session = resumes ? saved : await create(url, context)
-      rejected.delete(file)
+      scratchOf<Notes>(file).rejected = false
       return { session, uploaded: resumes ? [[0, offset]] : [] }
     },
 
@@ -45,7 +48,7 @@ export function tusTransport({ url }: TusTransportOptions): Transport {
         headers: { 'Content-Type': 'application/offset+octet-stream', 'Upload-Offset': chunk.start },
         data: chunk.blob,
       }).catch((error: unknown) => {
-        if (error instanceof UploadError && !isTransient(error)) rejected.add(file)
+        if (error instanceof UploadError && !isTransient(error)) scratchOf<Notes>(file).rejected = true
         throw error
       })
       // A server may keep only a part of what it was sent.

@@ -1,5 +1,6 @@
+import { scratchOf } from '../core/built-in'
 import { randomId } from '../core/hex'
-import { defineTransport, type Transport, type TransportFile } from '../core/transport'
+import { defineTransport, type Transport } from '../core/transport'
 import { filePart, finalResult, possibleResult, type ResultOption } from './form-protocols'
 
 /** Options of `webUploaderTransport`. */
@@ -12,9 +13,6 @@ export interface WebUploaderTransportOptions extends ResultOption {
   mergeUrl?: string
 }
 
-// The server cannot be asked what it holds, so a guid lasts for one task and a saved one is never used.
-const guids = new WeakMap<TransportFile, string>()
-
 /** For a back end that was written for WebUploader. */
 export function webUploaderTransport(options: WebUploaderTransportOptions): Transport {
   const { url, mergeUrl, fileVal = 'file' } = options
@@ -22,10 +20,8 @@ export function webUploaderTransport(options: WebUploaderTransportOptions): Tran
   const transport = defineTransport<string>({
     id: `web-uploader ${url}`,
 
-    check({ file }) {
-      if (!guids.has(file)) guids.set(file, randomId())
-      return { session: guids.get(file) }
-    },
+    // The server cannot be asked what it holds, so a guid lasts for one task and a saved one is never used.
+    check: ({ file }) => ({ session: (scratchOf<{ guid: string }>(file).guid ??= randomId()) }),
 
     async sendChunk({ file, chunk, session: guid, request }) {
       const { name, type, size } = file

@@ -1,6 +1,7 @@
 import { messageOf, UploadError, type UploadErrorCode } from '../../core/error'
 import type { TextKey, Wording } from '../../locales/wording'
-import type { Step } from './run'
+
+export type Step = 'check' | 'chunk' | 'merge'
 
 const TEXT_OF_STEP: Record<Step, TextKey> = { check: 'errorCheck', chunk: 'errorChunk', merge: 'errorMerge' }
 const TEXT_OF_CODE: Partial<Record<UploadErrorCode, TextKey>> = {
@@ -13,8 +14,25 @@ const TEXT_OF_CODE: Partial<Record<UploadErrorCode, TextKey>> = {
   corrupt: 'errorCorrupt',
 }
 
+/** A failure in one step of a transport. */
+export class StepError extends UploadError {
+  constructor(
+    readonly step: Step,
+    readonly thrown: UploadError,
+  ) {
+    super(thrown.code, thrown.message, thrown)
+  }
+}
+
+/** Carries an error that is worded for the person already. */
+export class Refusal {
+  constructor(readonly error: UploadError) {}
+}
+
 /** Turns a failure on the way into a sentence for the person, which quotes what the server said. */
-export function explain(thrown: unknown, name: string, step: Step, { t }: Wording): UploadError {
+export function explain(thrown: unknown, name: string, { t }: Wording): UploadError {
+  if (thrown instanceof Refusal) return thrown.error
+  const step = thrown instanceof StepError ? thrown.step : 'check'
   const { code, status, cause } =
     thrown instanceof UploadError ? thrown : new UploadError('server', '', { cause: thrown })
   const message = t(code === 'server' ? TEXT_OF_STEP[step] : (TEXT_OF_CODE[code] ?? 'errorRefusedByServer'), {

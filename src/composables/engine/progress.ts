@@ -1,22 +1,27 @@
 import { byteCount } from '../../core/ranges'
 import { createSpeedometer } from '../../core/speedometer'
-import type { Job } from './job'
+import type { RemoteUpload } from './remote-upload'
+import type { Row } from './task'
 
-/** Keeps a task's `loaded` and `speed`, from what is acknowledged and what is on its way. */
+/** Keeps a running task's `loaded` and `speed`, from what is acknowledged and what is on its way. */
 export class Progress {
   private readonly inFlight = new Map<number, number>()
-  private readonly speedAt = createSpeedometer()
+  private speedAt = createSpeedometer()
 
   constructor(
-    private readonly job: Job,
+    private readonly row: Row,
+    private readonly remote: RemoteUpload,
     private readonly onProgress: () => void,
-  ) {
+  ) {}
+
+  /** Measures the speed afresh. */
+  begin(): void {
+    this.speedAt = createSpeedometer()
     this.show()
   }
 
   sent(chunkStart: number, bytes: number): void {
     this.inFlight.set(chunkStart, bytes)
-    Object.assign(this.job.task, { status: 'uploading', retrying: false })
     this.show()
   }
 
@@ -24,14 +29,19 @@ export class Progress {
     this.inFlight.delete(chunkStart)
   }
 
+  /** For bytes that the server has lost. */
+  fallBack(): void {
+    Object.assign(this.row, { loaded: byteCount(this.remote.held), instant: false })
+  }
+
   show(): void {
-    const { task, remote } = this.job
+    const { row, remote } = this
     const onTheWay = [...this.inFlight.values()].reduce((sum, bytes) => sum + bytes, 0)
-    const loaded = Math.min(task.size, Math.floor(byteCount(remote.held) + onTheWay))
-    task.speed = this.speedAt(loaded)
+    const loaded = Math.min(row.size, Math.floor(byteCount(remote.held) + onTheWay))
+    row.speed = this.speedAt(loaded)
     // The bar waits for a repeated chunk to catch up, rather than jump back.
-    if (loaded <= task.loaded) return
-    task.loaded = loaded
+    if (loaded <= row.loaded) return
+    row.loaded = loaded
     this.onProgress()
   }
 }

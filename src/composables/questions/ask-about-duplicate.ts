@@ -1,17 +1,17 @@
 import { ElCheckbox } from 'element-plus'
 import { h, ref, type VNode } from 'vue'
 import type { Wording } from '../../locales/wording'
-import type { Job } from '../engine/job'
+import type { Task } from '../engine/task'
 import { ask, inTurn } from './ask'
 
 /** True for "Upload anyway". An answer for the whole batch saves the question. */
 export function askAboutDuplicate(
-  { task, batch }: Job,
+  { row, batch }: Task,
   original: string | undefined,
   { t }: Wording,
   signal: AbortSignal,
 ): Promise<boolean> {
-  const { name } = task
+  const { name } = row
   const forAll = ref(false)
   const onChange = (checked: unknown): void => void (forAll.value = Boolean(checked))
   const checkbox = (): VNode =>

@@ -1,12 +1,12 @@
 import { computed, toValue, unref } from 'vue'
-import { parseAccept } from '../../core/accept'
-import type { Connection } from '../../core/request/types'
-import { parseOptionalSize } from '../../core/size'
-import type { Transport } from '../../core/transport'
-import type { HashAlgorithm } from '../../core/types'
-import { parseAlgorithm } from '../../hashing/algorithm'
-import { nativeTransport } from '../../transports/native'
-import type { UseChunkedUploadOptions } from '../options'
+import { parseAccept } from '../core/accept'
+import type { Connection } from '../core/request/types'
+import { parseOptionalSize } from '../core/size'
+import type { Transport } from '../core/transport'
+import type { HashAlgorithm } from '../core/types'
+import { parseAlgorithm } from '../hashing/algorithm'
+import { nativeTransport } from '../transports/native'
+import type { UseChunkedUploadOptions } from './options'
 
 const DUPLICATE_MODES = ['confirm', 'skip', 'allow'] as const
 

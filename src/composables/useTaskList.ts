@@ -1,75 +1,70 @@
 import { computed, shallowRef, toRaw, triggerRef, type ComputedRef } from 'vue'
 import type { UploadedFile, UploadTask } from '../core/types'
-import { createJob, type Job, type JobControls } from './engine/job'
+import { createTask, type Task, type Controls } from './engine/task'
 
-export interface JobList {
+export interface TaskList {
   tasks: ComputedRef<UploadTask[]>
-  all(): Job[]
-  unfinished(): Job[]
+  all(): Task[]
+  unfinished(): Task[]
   /** The finished files, in the list's order. */
   results(): UploadedFile[]
   /** Those of them that were not uploaded here. */
   resultsFromOutside(): UploadedFile[]
-  insert(job: Job): void
-  /** Takes the job off the list, and stops all its work. */
-  drop(job: Job): void
+  insert(task: Task): void
+  /** Takes the task off the list, and stops all its work. */
+  drop(task: Task): void
   /** Makes the finished rows these, in this order, and leaves the others where they are. */
   show(files: UploadedFile[]): void
 }
 
 /** The rows. Only the set is reactive, so that thousands of them cost little. */
-export function useJobList(controls: JobControls): JobList {
-  const jobs = shallowRef(new Set<Job>())
-  const all = (): Job[] => [...jobs.value]
-  const resultOf = ({ untracked }: Job): UploadedFile | undefined => untracked.result
-  const resultsOf = (some: Job[]): UploadedFile[] => some.map(resultOf).filter((file) => file !== undefined)
-
-  function stop(job: Job): void {
-    job.run?.controller.abort()
-    job.life.abort()
-  }
+export function useTaskList(controls: Controls): TaskList {
+  const tasks = shallowRef(new Set<Task>())
+  const all = (): Task[] => [...tasks.value]
+  const resultOf = ({ untracked }: Task): UploadedFile | undefined => untracked.result
+  const resultsOf = (some: Task[]): UploadedFile[] => some.map(resultOf).filter((file) => file !== undefined)
 
   function show(files: UploadedFile[]): void {
     const rows = all()
     const finished = rows.filter(resultOf)
     if (sameFiles(resultsOf(finished), files)) {
       // The app's own objects, so that a change inside one shows.
-      finished.forEach((job, index) => resultOf(job) !== files[index] && (job.task.result = files[index]))
+      finished.forEach((task, index) => resultOf(task) !== files[index] && task.life.succeed(files[index]!))
       return
     }
 
-    const unclaimed = new Map(finished.map((job) => [identityOf(resultOf(job)!), job]))
+    const unclaimed = new Map(finished.map((task) => [identityOf(resultOf(task)!), task]))
     const wanted = files.map((file) => {
-      const job = unclaimed.get(identityOf(file)) ?? createJob(file, { size: 1 }, controls)
+      const task = unclaimed.get(identityOf(file)) ?? createTask(file, { size: 1 }, controls)
       unclaimed.delete(identityOf(file))
-      job.task.result = file
-      return job
+      task.life.succeed(file)
+      return task
     })
     const kept = new Set(wanted)
     let next = 0
-    const reordered = rows.flatMap((job) => {
-      if (!resultOf(job)) return job
-      if (kept.has(job)) return wanted[next++]!
-      stop(job)
+    const reordered = rows.flatMap((task) => {
+      if (!resultOf(task)) return task
+      if (kept.has(task)) return wanted[next++]!
+      task.life.end()
       return []
     })
-    jobs.value = new Set([...reordered, ...wanted])
+    tasks.value = new Set([...reordered, ...wanted])
   }
 
   return {
-    tasks: computed(() => all().map(({ task }) => task)),
+    tasks: computed(() => all().map(({ row }) => row)),
     all,
     show,
-    unfinished: () => all().filter((job) => !resultOf(job)),
+    unfinished: () => all().filter((task) => !resultOf(task)),
     results: () => resultsOf(all()).map(toRaw),
     resultsFromOutside: () => resultsOf(all().filter(({ untracked }) => !untracked.file)),
-    insert(job) {
-      jobs.value.add(job)
-      triggerRef(jobs)
+    insert(task) {
+      tasks.value.add(task)
+      triggerRef(tasks)
     },
-    drop(job) {
-      stop(job)
-      if (jobs.value.delete(job)) triggerRef(jobs)
+    drop(task) {
+      task.life.end()
+      if (tasks.value.delete(task)) triggerRef(tasks)
     },
   }
 }

@@ -1,0 +1,79 @@
+import type { UploadError } from '../../core/error'
+import type { UploadedFile, UploadStatus, UploadTask } from '../../core/types'
+
+const ACTIVITIES = ['queued', 'hashing', 'confirming', 'uploading', 'offline', 'merging'] as const
+
+/** What a running task does, or waits for. */
+export type Activity = (typeof ACTIVITIES)[number]
+
+/** For each move, the statuses that it can follow. After any other it does nothing. */
+const FOLLOWS = {
+  start: ['ready', 'paused', 'error'], // to queued
+  report: ACTIVITIES, // to any activity
+  pause: ACTIVITIES, // to paused
+  succeed: [...ACTIVITIES, 'success'], // to success
+  fail: [...ACTIVITIES, 'ready', 'error'], // to error
+} satisfies Record<string, readonly UploadStatus[]>
+
+/** The only writer of a task's `status`, `error`, `result` and `retrying`. */
+export class LifeCycle {
+  private readonly life = new AbortController()
+  private run: AbortController | undefined
+  /** Aborted when the task leaves the list. */
+  readonly signal = this.life.signal
+
+  constructor(private readonly row: UploadTask) {}
+
+  /** Gives the signal of the new run, which aborts when the task stops running. */
+  start(): AbortSignal | undefined {
+    if (!this.move('start', { status: 'queued', error: undefined })) return undefined
+    return (this.run = new AbortController()).signal
+  }
+
+  report(status: Activity, retrying = this.row.retrying): void {
+    this.move('report', { status, retrying, ...(retrying && { speed: 0 }) })
+  }
+
+  pause(): void {
+    this.stop('pause', { status: 'paused' })
+  }
+
+  succeed(result: UploadedFile): void {
+    this.stop('succeed', { status: 'success', result, loaded: Number(result.size) || this.row.loaded })
+  }
+
+  fail(error: UploadError): boolean {
+    return this.stop('fail', { status: 'error', error })
+  }
+
+  /** Stops all work for good. */
+  end(): void {
+    this.run?.abort()
+    this.life.abort()
+  }
+
+  private stop(move: keyof typeof FOLLOWS, change: Partial<UploadTask>): boolean {
+    const { run } = this
+    const moved = this.move(move, { speed: 0, retrying: false, ...change })
+    if (moved) run?.abort()
+    return moved
+  }
+
+  private move(move: keyof typeof FOLLOWS, change: Partial<UploadTask>): boolean {
+    const allowed = !this.signal.aborted && isOneOf(FOLLOWS[move], this.row)
+    if (allowed) Object.assign(this.row, change)
+    return allowed
+  }
+}
+
+export function isRunning(task: UploadTask): boolean {
+  return isOneOf(ACTIVITIES, task)
+}
+
+export function isUnderWay(task: UploadTask): boolean {
+  return isRunning(task) || task.status === 'paused'
+}
+
+function isOneOf(statuses: readonly UploadStatus[], { status }: UploadTask): boolean {
+  return statuses.includes(status)
+}

@@ -1,0 +1,80 @@
+import { shallowReactive, toRaw } from 'vue'
+import { pathOf } from '../../core/file-origin'
+import type { UploadedFile, UploadTask } from '../../core/types'
+import type { Destination } from './destination'
+import { LifeCycle } from './life-cycle'
+import type { LocalFile } from './local-file'
+import type { RemoteUpload } from './remote-upload'
+
+type Open = 'file' | 'loaded' | 'hashPercent' | 'speed' | 'instant'
+
+/** The fields that are not the life cycle's can be written. */
+export type Row = Omit<UploadTask, Open> & { -readonly [Name in Open]: UploadTask[Name] }
+
+/** The files of one pick, drop or paste. */
+export interface Batch {
+  size: number
+  /** The answer to give for all its duplicates. */
+  takeDuplicates?: boolean
+}
+
+/** One file of the list. */
+export interface Task {
+  /** What the app sees of it. */
+  readonly row: Row
+  /** The row without its reactivity, for a pass over thousands. */
+  readonly untracked: UploadTask
+  readonly life: LifeCycle
+  readonly batch: Batch
+  destination?: Destination
+  /** The file as it is read and sent. */
+  file?: LocalFile
+  /** True once `before-upload` has passed it. */
+  approved?: boolean
+  /** True once it is settled that the file is wanted, duplicate or not. */
+  wanted?: boolean
+  remote?: RemoteUpload
+  /** Resolves when its latest run has ended. */
+  idle?: Promise<void>
+}
+
+export type Controls = Record<'pause' | 'resume' | 'retry' | 'cancel', (task: Task) => void>
+
+let lastId = 0
+
+/** A task for a picked file, or a finished one for a value from outside. */
+export function createTask(origin: File | UploadedFile, batch: Batch, controls: Controls): Task {
+  const file = origin instanceof File ? origin : undefined
+  const result = origin instanceof File ? undefined : origin
+  const row: Row = shallowReactive({
+    id: ++lastId,
+    get name() {
+      return this.result?.name ?? this.file?.name ?? ''
+    },
+    get size() {
+      return Number(this.result?.size ?? this.file?.size) || 0
+    },
+    get percent() {
+      return this.status === 'success' ? 100 : Math.floor((this.loaded / this.size) * 100) || 0
+    },
+    get eta() {
+      return this.speed ? (this.size - this.loaded) / this.speed : undefined
+    },
+    path: file ? pathOf(file) : result?.path,
+    file,
+    result,
+    status: file ? 'ready' : 'success',
+    loaded: Number(result?.size) || 0,
+    hashPercent: 0,
+    speed: 0,
+    retrying: false,
+    instant: false,
+    error: undefined,
+    pause: () => controls.pause(task),
+    resume: () => controls.resume(task),
+    retry: () => controls.retry(task),
+    cancel: () => controls.cancel(task),
+  } satisfies Row & ThisType<UploadTask>)
+  const task: Task = { row, untracked: toRaw(row), batch, life: new LifeCycle(row) }
+  return task
+}

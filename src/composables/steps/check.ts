@@ -1,0 +1,45 @@
+import { abortable, throwIfAborted } from '../../core/abort'
+import { UploadError } from '../../core/error'
+import { byteCount } from '../../core/ranges'
+import type { Run } from '../engine/run'
+
+/** Asks the server what it holds. */
+export async function check(run: Run): Promise<void> {
+  const { remote, transport, signal } = run
+  const { plan, session: saved } = remote
+  const heldBefore = byteCount(remote.held)
+  await run.step('check', async (context) => {
+    const answer = await transport.check?.({
+      ...context,
+      saved,
+      chunkSize: plan.size,
+      chunkCount: plan.count,
+    })
+    throwIfAborted(signal)
+    remote.adopt(answer || {})
+  })
+  if (byteCount(remote.held) < heldBefore) run.progress.fallBack()
+}
+
+/** An upload that the server has lost, or holds wrong bytes of, gets one more go. */
+export async function startingAnewOnce<T>(run: Run, attempt: () => Promise<T>): Promise<T> {
+  const { remote, signal } = run
+  const forgiven = new Set<string>()
+  for (;;) {
+    try {
+      return await attempt()
+    } catch (error) {
+      throwIfAborted(signal)
+      if (!(error instanceof UploadError)) throw error
+      // The next try may come with a smaller size, to which the saved one must give way.
+      if (error.code === 'chunk-too-large' && !remote.plan.byOffset && !remote.held.length) remote.forget()
+      const spoilt = error.code === 'corrupt'
+      if (!spoilt && error.status !== 404 && error.status !== 410) throw error
+      if (spoilt) await abortable(remote.discard(), signal)
+      remote.startAnew(spoilt)
+      run.progress.fallBack()
+      if (forgiven.has(error.code)) throw error
+      forgiven.add(error.code)
+    }
+  }
+}

@@ -1,0 +1,39 @@
+import type { UploadedFile } from '../../core/types'
+import type { Wording } from '../../locales/wording'
+import type { Turn } from '../engine/queue'
+import { recall } from '../engine/remote-upload'
+import { Run } from '../engine/run'
+import type { Task } from '../engine/task'
+import type { UseChunkedUploadOptions } from '../options'
+import type { Settings } from '../settings'
+import { check, startingAnewOnce } from './check'
+import { sendMissingChunks } from './chunks'
+import { merge } from './merge'
+import { useDuplicateConfirm } from './useDuplicateConfirm'
+import type { FileValidation } from './useFileValidation'
+
+/** Takes one task through every step. It gives the stored file, or nothing for a skipped duplicate. */
+export type Upload = (task: Task, turn: Turn) => Promise<UploadedFile | undefined>
+
+export function useUpload(
+  options: UseChunkedUploadOptions,
+  settings: () => Settings,
+  wording: () => Wording,
+  validate: FileValidation['validate'],
+  valuesFromOutside: () => UploadedFile[],
+): Upload {
+  const { confirmLocal, confirmRemote } = useDuplicateConfirm(options, valuesFromOutside, wording)
+
+  return async function upload(task, turn) {
+    const file = await validate(task, turn.signal)
+    task.remote = await recall(task.remote, file, task.destination!, settings().chunkSize)
+    const run = new Run(task, turn, settings(), () => options.onProgress?.(task.row))
+    if (!(await confirmLocal(run))) return undefined
+    return startingAnewOnce(run, async () => {
+      if (!run.remote.result) await run.retry('uploading', () => check(run))
+      if (!(await confirmRemote(run))) return undefined
+      await sendMissingChunks(run)
+      return merge(run)
+    })
+  }
+}
