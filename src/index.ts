@@ -26,7 +26,15 @@ export type { UseSubmissionGuardOptions, UseSubmissionGuardReturn } from './comp
 export type { UploadErrorCode } from './core/error'
 export type { UploadLocale } from './core/locale'
 export type { TransportRequest, TransportRequestConfig, TransportResponse } from './core/request/types'
-export type { CheckResult, Chunk, Stored, Transport, TransportContext, TransportFile } from './core/transport'
+export type {
+  CheckResult,
+  Chunk,
+  ChunkResult,
+  Stored,
+  Transport,
+  TransportContext,
+  TransportFile,
+} from './core/transport'
 export type { HashAlgorithm, KnownFile, Size, UploadedFile, UploadStatus, UploadTask } from './core/types'
 export type { HashFileOptions } from './hashing/hash-file'
 export type { HashSubmissionOptions, Submission } from './hashing/submission'

@@ -1,9 +1,10 @@
 <script setup lang="ts">
 import { useFormDisabled, useFormSize } from 'element-plus'
-import { computed, onMounted, provide, reactive, ref, toRefs } from 'vue'
-import { parseDuplicateMode, parseLimits } from '../composables/settings'
-import type { UploadModel } from '../composables/options'
-import { useChunkedUpload } from '../composables/useChunkedUpload'
+import { computed, onMounted, provide, reactive, ref, toRefs, watch } from 'vue'
+import { withAppDefaults } from '../composables/app-defaults'
+import { nameOf } from '../composables/model/value'
+import type { AnyModel } from '../composables/options'
+import { useUploader } from '../composables/useUploader'
 import { useWording } from '../composables/useWording'
 import type { UploadError } from '../core/error'
 import type { KnownFile, UploadedFile, UploadTask } from '../core/types'
@@ -19,14 +20,19 @@ import TaskList from './TaskList.vue'
 import TaskRow from './TaskRow.vue'
 import { VIEW } from './view'
 
-const props = withDefaults(defineProps<ChunkedUploadProps>(), {
-  drag: true,
-  autoUpload: true,
-  // Not false, which would override the form's.
+// Not false, so that the app's defaults and the form's `disabled` can tell a prop that is not given.
+const given = withDefaults(defineProps<ChunkedUploadProps>(), {
+  autoUpload: undefined,
+  blockSubmit: undefined,
+  directory: undefined,
   disabled: undefined,
+  drag: undefined,
+  multiple: undefined,
+  skipSystemFiles: undefined,
+  withCredentials: undefined,
 })
 const emit = defineEmits<{
-  'update:modelValue': [value: UploadModel]
+  'update:modelValue': [value: AnyModel]
   success: [file: UploadedFile]
   error: [error: UploadError, task: UploadTask]
   progress: [task: UploadTask]
@@ -45,19 +51,24 @@ defineSlots<{
 // Not `useTemplateRef`: in a built library, it makes early Vue 3.5 warn on each render.
 const root = ref<HTMLElement | null>(null)
 const picker = ref<InstanceType<typeof FilePicker>>()
-const isDisabled = useFormDisabled()
+const options = withAppDefaults(toRefs(given))
+const props: ChunkedUploadProps = reactive(options)
+const isDisabled = useFormDisabled(computed(() => props.disabled))
+const hasDropZone = computed(() => props.drag ?? true)
 const size = useFormSize()
 const theme = useTheme()
 const wording = useWording(() => props.locale)
-const limits = computed(() => parseLimits(props))
-const { announcement, skipped, announce, noteSkipped, clearSkipped } = useNotices(wording)
+const { announcement, notices, announce, note, clearNotices } = useNotices(wording)
 
-const upload = useChunkedUpload({
-  ...toRefs(props),
-  modelValue: () => props.modelValue,
+const uploader = useUploader({
+  ...options,
+  viaProps: true,
+  modelValue: () => given.modelValue,
   disabled: isDisabled,
   'onUpdate:modelValue': (value) => emit('update:modelValue', value),
   onProgress: (task) => emit('progress', task),
+  onDuplicate: (task, original) => emit('duplicate', task, original),
+  onNotice: note,
   onSuccess(file) {
     announce(wording().t('announceSuccess', { name: file.name }))
     emit('success', file)
@@ -66,33 +77,35 @@ const upload = useChunkedUpload({
     announce(error.message)
     emit('error', error, task)
   },
-  onDuplicate(task, original) {
-    if (parseDuplicateMode(props.duplicate) === 'skip') noteSkipped(task.name)
-    emit('duplicate', task, original)
-  },
   onRemove(file) {
-    announce(wording().t('announceRemoved', { name: file.name }))
+    announce(wording().t('announceRemoved', { name: nameOf(file) }))
     emit('remove', file)
   },
 })
-const { tasks, busy, submit, clear } = upload
+const { tasks, busy } = uploader.exposed
+const limits = computed(uploader.settings)
+const outage = computed(() => (uploader.isWaitingForServer() ? wording().t('outage') : ''))
+watch(outage, (text) => text && announce(text))
 
-function add(files: Parameters<typeof upload.add>[0]): void {
-  clearSkipped()
-  upload.add(files)
+function add(files: Parameters<typeof uploader.exposed.add>[0]): void {
+  clearNotices()
+  uploader.exposed.add(files)
 }
 
 const isFilled = computed(() => !limits.value.multiple && tasks.value.some((task) => task.result))
 const openPicker = (): void => picker.value?.open()
 const label = useFormField({
-  value: () => props.modelValue,
-  onReset: () => tasks.value.forEach((task) => task.result || task.cancel()),
+  value: () => given.modelValue,
+  objection: () => (props.blockSubmit && busy.value ? wording().t('stillUploading') : undefined),
+  onReset: uploader.reset,
+  onNewModel: uploader.followModel,
   onLabelClick: openPicker,
 })
 const isDraggedOver = useDropAndPaste(root, {
-  add,
-  canDrop: () => props.drag,
-  opensFolders: () => props.directory,
+  take: (files) => (clearNotices(), uploader.take(files)),
+  onNoFile: () => note('notAFile', []),
+  canDrop: () => hasDropZone.value,
+  opensFolders: () => Boolean(props.directory),
   disabled: () => isDisabled.value,
 })
 useFocusKeeper(root)
@@ -108,7 +121,7 @@ provide(
   }),
 )
 
-defineExpose({ tasks, busy, add, submit, clear })
+defineExpose({ ...uploader.exposed, add })
 </script>
 
 <template>
@@ -120,15 +133,23 @@ defineExpose({ tasks, busy, add, submit, clear })
     :style="theme"
     v-bind="label"
   >
-    <FilePicker v-show="!isFilled" ref="picker" :limits :drag :directory @pick="add">
+    <FilePicker
+      v-show="!isFilled"
+      ref="picker"
+      :limits
+      :drag="hasDropZone"
+      :directory="Boolean(props.directory)"
+      @pick="add"
+    >
       <template v-if="$slots.default" #default><slot /></template>
     </FilePicker>
     <div v-if="$slots.tip && !isFilled" class="chunked-upload__tip"><slot name="tip" /></div>
+    <div v-if="outage" class="chunked-upload__tip">{{ outage }}</div>
     <ListSummary v-if="limits.multiple" :tasks />
     <TaskList v-if="tasks.length" v-slot="{ task }" :tasks>
       <slot name="file" :task><TaskRow :task /></slot>
     </TaskList>
-    <div v-if="skipped" class="chunked-upload__tip">{{ skipped }}</div>
+    <div v-for="notice in notices" :key="notice" class="chunked-upload__tip">{{ notice }}</div>
     <div class="chunked-upload__announcer" role="status" aria-live="polite">{{ announcement }}</div>
   </div>
 </template>

@@ -3,7 +3,7 @@ import { UploadFilled } from '@element-plus/icons-vue'
 import { ElButton, ElIcon, ElUpload, type UploadInstance, type UploadRequestOptions } from 'element-plus'
 import { computed, onMounted, onUpdated, ref } from 'vue'
 import type { Limits } from '../composables/settings'
-import { describeTypes } from '../composables/steps/useFileValidation'
+import { describeTypes } from '../composables/type-table'
 import { nextTask } from '../core/next-task'
 import { useView } from './view'
 

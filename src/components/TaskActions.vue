@@ -2,15 +2,11 @@
 import { Close, Download, RefreshRight, Upload, VideoPause, VideoPlay } from '@element-plus/icons-vue'
 import { ElButton } from 'element-plus'
 import { computed, type Component } from 'vue'
-import { isRunning, isUnderWay } from '../composables/engine/life-cycle'
-import type { UploadErrorCode } from '../core/error'
+import { canRetry, isRunning, isUnderWay } from '../composables/engine/life-cycle'
 import type { UploadTask } from '../core/types'
 import type { TextKey } from '../locales/wording'
 import { safeLink } from './safe-link'
 import { useView } from './view'
-
-// Another try at the same file would end the same way.
-const HOPELESS: UploadErrorCode[] = ['type', 'too-large', 'too-small', 'unreadable']
 
 const { task } = defineProps<{ task: UploadTask }>()
 const view = useView()
@@ -26,8 +22,7 @@ const link = computed(() => safeLink(task.result?.url))
 const main = computed((): { key: TextKey; icon: Component; act(): void } | undefined => {
   if (task.status === 'paused') return { key: 'resume', icon: VideoPlay, act: task.resume }
   if (isRunning(task)) return { key: 'pause', icon: VideoPause, act: task.pause }
-  if (task.error && !HOPELESS.includes(task.error.code))
-    return { key: 'retry', icon: RefreshRight, act: task.retry }
+  if (canRetry(task)) return { key: 'retry', icon: RefreshRight, act: task.retry }
   if (task.result && view.replace) return { key: 'replace', icon: Upload, act: view.replace }
   return undefined
 })

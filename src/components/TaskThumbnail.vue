@@ -2,7 +2,7 @@
 import { Document } from '@element-plus/icons-vue'
 import { ElIcon, ElImageViewer } from 'element-plus'
 import { computed, ref, watch } from 'vue'
-import { isAccepted } from '../core/accept'
+import { matchesAsGiven } from '../core/accept'
 import { MiB } from '../core/size'
 import type { UploadTask } from '../core/types'
 import { safeLink } from './safe-link'
@@ -10,6 +10,7 @@ import { useView } from './view'
 
 // A browser decodes the whole picture, even to show it small.
 const LARGEST = 50 * MiB
+const PICTURES = 'image/* .jpg .jpeg .png .gif .webp .avif .heic .heif .svg .bmp'.split(' ')
 
 const { task } = defineProps<{ task: UploadTask }>()
 const view = useView()
@@ -21,10 +22,7 @@ const isPicture = computed(() => {
   const { name, size } = task
   const type = task.file?.type ?? task.result?.type
   // A stored value may have neither a type nor an extension; then the browser finds out.
-  return (
-    size <= LARGEST &&
-    (isAccepted({ name, type }, ['image/*', '.svg', '.bmp']) || (!type && !name.includes('.')))
-  )
+  return size <= LARGEST && (matchesAsGiven({ name, type }, PICTURES) || (!type && !name.includes('.')))
 })
 
 watch(

@@ -6,4 +6,6 @@ export interface ChunkedUploadProps extends UploadValues, UploadHooks {
   drag?: boolean
   /** `'picture'` shows thumbnails. */
   listType?: 'text' | 'picture'
+  /** Makes the form item invalid while files are under way or paused. */
+  blockSubmit?: boolean
 }

@@ -8,10 +8,21 @@ import type { HashAlgorithm, KnownFile, MaybePromise, Size, UploadedFile, Upload
 /** What `v-model` holds: one file or `null`, or an array with `multiple`. */
 export type UploadModel = UploadedFile | UploadedFile[] | null
 
+/** What `v-model` may hold in either format. A string is the URL of a stored file. */
+export type AnyModel = UploadedFile | string | ReadonlyArray<UploadedFile | string> | null
+
+/** Extra fields, or a function that is asked for them before each request about a file. */
+export type UploadData =
+  Record<string, unknown> | ((file: File) => MaybePromise<Record<string, unknown> | undefined>)
+
 /** The props that are plain values. */
 export interface UploadValues {
   /** The finished uploads, in the order in which they were picked. */
-  modelValue?: UploadModel
+  modelValue?: AnyModel
+  /** With `'url'`, `v-model` holds each file's URL in place of an object. */
+  valueFormat?: 'object' | 'url'
+  /** With `value-format="url"` and `multiple`, the value is one string, joined by this. */
+  separator?: string
   /** Base URL of a server that speaks the native protocol. */
   action?: string
   /** Any other back end; give this or `action`. */
@@ -28,6 +39,10 @@ export interface UploadValues {
   limit?: number | string
   /** Takes folders. Implies `multiple`. */
   directory?: boolean
+  /** Leaves out of a folder what the operating system put there, such as `.DS_Store`. */
+  skipSystemFiles?: boolean
+  /** Unfinished rows are saved under this name, and return after a reload. Put the user and the record in it. */
+  restoreKey?: string
   /** Takes no files. */
   disabled?: boolean
   /** Sends cookies to another origin. */
@@ -44,7 +59,7 @@ export interface UploadValues {
   concurrency?: number | string
   /** Files in flight; 3 unless given. */
   parallelFiles?: number | string
-  /** How often a failed request is tried again without progress; 5 unless given. */
+  /** How often a failed request is tried again without progress. Unless given: 5, and an outage is waited out. */
   retries?: number | string
   /** `'md5'` unless given. */
   hashAlgorithm?: HashAlgorithm
@@ -60,14 +75,16 @@ export interface UploadValues {
 export interface UploadHooks {
   /** Extra headers, or a function that is asked before each request. */
   headers?: Fields | Headers
-  /** Extra fields, or a function that is asked before each request. */
-  data?: Fields
+  /** Extra fields, fixed when a file is picked; or a function that gets the file before each request. */
+  data?: UploadData
   /** The app's own instance, with its base URL and interceptors. */
   axios?: AppAxios
   /** Renews the session. Called once after a 401, and then the requests are sent again. */
   onUnauthorized?: () => unknown
   /** Judges a 2xx JSON answer, for a back end with its own envelope. */
   isSuccess?: (body: TransportResponse['data']) => boolean
+  /** Gives what to upload in a file's place. It runs before the checks of type and size. */
+  transform?: (file: File) => MaybePromise<Blob | null | void>
   /** `false`, a string or a throw refuses the file, and the text is shown. A Blob replaces it. */
   beforeUpload?: (file: File) => MaybePromise<boolean | string | Blob | null | void>
   /** `false` or a throw keeps a finished file in the list. */
@@ -77,7 +94,7 @@ export interface UploadHooks {
 /** The component's events, as callbacks. */
 export interface UploadListeners {
   /** The finished files have changed. A `modelValue` that is a writable ref is also set. */
-  'onUpdate:modelValue'?(value: UploadModel): void
+  'onUpdate:modelValue'?(value: AnyModel): void
   /** A file is stored. */
   onSuccess?(file: UploadedFile): void
   /** A file was refused or has failed. */
@@ -95,4 +112,14 @@ export type UseChunkedUploadOptions = UploadListeners & {
   [Name in keyof UploadValues]: MaybeRefOrGetter<UploadValues[Name]>
 } & { [Name in keyof Omit<UploadHooks, 'axios'>]: MaybeRef<UploadHooks[Name]> } & {
   axios?: MaybeRefOrGetter<UploadHooks['axios']>
+}
+
+/** Why files came to nothing without an error: as a duplicate, with their record, or as no files at all. */
+export type Notice = 'skipped' | 'stopped' | 'emptyFolder'
+
+/** The same, with what only the component gives. */
+export type UploaderOptions = UseChunkedUploadOptions & {
+  /** True if the options are props, which change only with a render. */
+  viaProps?: boolean
+  onNotice?(notice: Notice, names: string[]): void
 }

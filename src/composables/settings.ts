@@ -6,9 +6,10 @@ import type { Transport } from '../core/transport'
 import type { HashAlgorithm } from '../core/types'
 import { parseAlgorithm } from '../hashing/algorithm'
 import { nativeTransport } from '../transports/native'
-import type { UseChunkedUploadOptions } from './options'
+import { optionIn } from './app-defaults'
+import type { UploaderOptions } from './options'
 
-const DUPLICATE_MODES = ['confirm', 'skip', 'allow'] as const
+const INTERCEPTORS = ['all', 'request'] as const
 
 /** Which files are taken. */
 export interface Limits {
@@ -25,13 +26,15 @@ export interface Settings extends Limits {
   chunkSize: number | undefined
   concurrency: number
   parallelFiles: number
-  retries: number
+  /** Unless it is given, the queue also waits out an outage. */
+  retries: number | undefined
+  valueFormat: 'object' | 'url'
   algorithm: HashAlgorithm
-  duplicate: (typeof DUPLICATE_MODES)[number]
+  duplicate: 'confirm' | 'skip' | 'allow'
 }
 
 /** A wrong prop throws at the start. Later it is logged, and uploads go on with the last good settings. */
-export function useSettings(options: UseChunkedUploadOptions): () => Settings {
+export function useSettings(options: UploaderOptions): () => Settings {
   let good = parseSettings(options)
   const current = computed(() => {
     try {
@@ -44,22 +47,25 @@ export function useSettings(options: UseChunkedUploadOptions): () => Settings {
   return () => current.value
 }
 
-function parseSettings(options: UseChunkedUploadOptions): Settings {
+function parseSettings(options: UploaderOptions): Settings {
   const chunkSize = parseOptionalSize(toValue(options.chunkSize), 'chunk-size')
   if (chunkSize === 0) throw new TypeError('"chunk-size" must be at least 1 byte')
+  const retries = toValue(options.retries)
+  parseChoice(toValue(options.interceptors), 'interceptors', INTERCEPTORS)
   return {
     ...parseLimits(options),
     transport: transportOf(toValue(options.action)?.trim(), toValue(options.transport)),
     chunkSize,
     concurrency: parseCount(toValue(options.concurrency) ?? 1, 'concurrency', 1),
     parallelFiles: parseCount(toValue(options.parallelFiles) ?? 3, 'parallel-files', 1),
-    retries: parseCount(toValue(options.retries) ?? 5, 'retries', 0),
+    retries: retries == null ? undefined : parseCount(retries, 'retries', 0),
+    valueFormat: parseChoice(toValue(options.valueFormat), 'value-format', ['object', 'url']),
     algorithm: parseAlgorithm(toValue(options.hashAlgorithm), 'hash-algorithm'),
-    duplicate: parseDuplicateMode(toValue(options.duplicate)),
+    duplicate: parseChoice(toValue(options.duplicate), 'duplicate', ['confirm', 'skip', 'allow']),
   }
 }
 
-export function parseLimits(options: UseChunkedUploadOptions): Limits {
+export function parseLimits(options: UploaderOptions): Limits {
   const maxSize = parseOptionalSize(toValue(options.maxSize), 'max-size') ?? Infinity
   const minSize = parseOptionalSize(toValue(options.minSize), 'min-size') ?? 0
   if (minSize > maxSize) throw new TypeError('"min-size" must not be above "max-size"')
@@ -73,28 +79,30 @@ export function parseLimits(options: UseChunkedUploadOptions): Limits {
   }
 }
 
-export function parseDuplicateMode(given: string | undefined): Settings['duplicate'] {
-  const mode = DUPLICATE_MODES.find(
-    (known) =>
-      known ===
-      String(given ?? 'confirm')
-        .trim()
-        .toLowerCase(),
-  )
-  if (mode) return mode
-  throw new TypeError(`"duplicate" must be "confirm", "skip" or "allow", not "${given}"`)
+/** The first choice is the default. */
+function choiceOf<Choice extends string>(given: unknown, choices: readonly Choice[]): Choice | undefined {
+  const word = String(given ?? choices[0])
+    .trim()
+    .toLowerCase()
+  return choices.find((choice) => choice === word)
 }
 
-export function connectionOf(options: UseChunkedUploadOptions): Connection {
-  // An axios instance is itself a function, so it has to be told from a getter.
-  const given = unref(options.axios)
-  const isGetter = typeof given === 'function' && !('interceptors' in given)
+export function parseChoice<Choice extends string>(
+  given: unknown,
+  name: string,
+  choices: readonly Choice[],
+): Choice {
+  const choice = choiceOf(given, choices)
+  if (choice) return choice
+  throw new TypeError(`"${name}" must be "${choices.join('" or "')}", not "${String(given)}"`)
+}
+
+export function connectionOf(options: UploaderOptions): Connection {
   return {
-    axios: isGetter ? given() : (given as Connection['axios']),
-    interceptors: toValue(options.interceptors),
+    axios: optionIn(options, 'axios') as Connection['axios'],
+    interceptors: choiceOf(toValue(options.interceptors), INTERCEPTORS),
     requestConfig: toValue(options.requestConfig),
     headers: unref(options.headers),
-    data: unref(options.data),
     withCredentials: toValue(options.withCredentials),
     isSuccess: unref(options.isSuccess),
     onUnauthorized: unref(options.onUnauthorized),

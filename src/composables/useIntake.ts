@@ -1,15 +1,23 @@
 import { shallowRef, toValue } from 'vue'
-import { pathOf } from '../core/file-origin'
+import { ignore } from '../core/abort'
+import { needsTable } from '../core/accept'
+import { flawOf, fullName, isSystemFile, withComposedName } from '../core/file-origin'
 import { nextTask } from '../core/next-task'
-import { createTask } from './engine/task'
-import type { TaskControls, Parts } from './useTaskControls'
+import { fingerprint } from '../hashing/fingerprint'
+import { Refusal } from './engine/explain'
+import { createTask, type Task } from './engine/task'
+import { loadTypeTable, typeTable } from './type-table'
+import type { Parts, TaskControls } from './useTaskControls'
 
 // The first look at a file's size blocks the page while the browser asks the disk.
 const STEPS_PER_TASK = 128
 
+/** The steps after it wait for a promise that it gives. */
+type Step = () => Promise<unknown> | void
+
 export interface Intake {
   /** Gives each file a row. In a pick of hundreds, most get theirs in later tasks. */
-  take(files: File[]): void
+  take(files: File[] | Promise<File[]>): void
   /** Calls back once every file has its row, which is mostly at once. */
   afterwards(callback: () => void): void
   isBehind(): boolean
@@ -18,67 +26,105 @@ export interface Intake {
 }
 
 /** The way of picked files into the list. */
-export function useIntake({ options, settings, list, validation }: Parts, actions: TaskControls): Intake {
+export function useIntake(parts: Parts, controls: TaskControls): Intake {
+  const { options, settings, list, validation, fixDestination } = parts
   const behind = shallowRef(false)
-  let steps: (() => void)[] = []
+  let steps: Step[] = []
 
-  function enqueue(more: typeof steps): void {
-    steps = steps.concat(more)
+  function enqueue(step: Step): void {
+    steps.push(step)
     if (!behind.value) proceed()
   }
 
   function proceed(): void {
+    let wait: ReturnType<Step> = undefined
     try {
-      for (let done = 0; done < STEPS_PER_TASK && steps.length; done++) steps.shift()!()
+      for (let done = 0; done < STEPS_PER_TASK && steps.length && !wait; done++) wait = steps.shift()!()
     } finally {
       behind.value = steps.length > 0
-      if (behind.value) nextTask(proceed)
+      if (wait) wait.then(proceed, proceed)
+      else if (behind.value) nextTask(proceed)
     }
   }
 
-  function take(files: File[]): void {
-    const batch = { size: files.length }
+  function take(picked: File[] | Promise<File[]>): void {
+    const destination = (toValue(options.autoUpload) ?? true) ? fixDestination() : undefined
+    let files = Array.isArray(picked) ? picked : []
     let taken = 0
 
+    // A type that the browser has not settled decides which files fit the limit, so it is settled first.
+    function settleTypes(): ReturnType<Step> {
+      const { accept } = settings()
+      if (!typeTable.value && files.some((file) => needsTable(file, accept))) return loadTypeTable()
+    }
+
     function begin(): void {
-      // A failed row gives way to a new try at the same file, or with one file to any.
-      const names = new Set(files.map(fullName))
-      list
-        .unfinished()
-        .filter(({ row }) => row.error && (!settings().multiple || names.has(row.path ?? row.name)))
-        .forEach(list.drop)
-      if (settings().multiple) taken = list.all().filter(({ row }) => !row.error).length
+      const wanted = worthARow(files)
+      const batch = { size: wanted.length }
+      dropFailedTriesAt(wanted)
+      if (settings().multiple) taken = list.all().filter(({ untracked }) => !untracked.error).length
+      steps = [
+        ...wanted.map((file) => () => admit(createTask(withComposedName(file), batch, controls))),
+        ...steps,
+      ]
     }
 
-    function admit(file: File): void {
-      const task = createTask(file, batch, actions)
-      const objection = validation.objection(file, taken)
+    function admit(task: Task): void {
+      const objection = validation.objection(task, taken)
       if (!objection) taken++
-      if (!objection && !settings().multiple) makeWayFor(file)
+      if (!objection && !settings().multiple) makeWayFor(task)
+      task.destination = destination?.()
       list.insert(task)
-      if (objection) actions.fail(task, objection)
-      else if (toValue(options.autoUpload) ?? true) actions.start(task)
+      if (objection) controls.fail(task, new Refusal(objection))
+      else if (destination) controls.start(task)
+      else
+        task
+          .screening?.()
+          .catch((error: unknown) => task.row.status === 'ready' && controls.fail(task, error))
     }
 
-    enqueue([begin, ...files.map((file) => () => admit(file))])
+    if (!Array.isArray(picked)) steps.push(() => picked.then((found) => (files = found)))
+    steps.push(settleTypes)
+    enqueue(begin)
+  }
+
+  function worthARow(files: File[]): File[] {
+    const isEmptyFolder = (file: File): boolean => flawOf(file) === 'empty-folder'
+    const skipsSystemFiles = toValue(options.skipSystemFiles)
+    const wanted = files.filter((file) => !isEmptyFolder(file) && !(skipsSystemFiles && isSystemFile(file)))
+    const folders = (wanted.length ? files.filter(isEmptyFolder) : files).map(
+      (file) => fullName(file).split('/')[0]!,
+    )
+    if (folders.length) options.onNotice?.('emptyFolder', [...new Set(folders)])
+    return wanted
+  }
+
+  /** A failed row gives way to a new try at the same file, or with one file to any. Every pasted image is image.png. */
+  function dropFailedTriesAt(files: File[]): void {
+    const failed = list.unfinished().filter(({ untracked }) => untracked.error)
+    if (!failed.length || !files.length) return
+    const byName = new Map(files.map((file) => [fullName(file).normalize(), file]))
+    for (const task of failed) {
+      const { picked, row } = task
+      const next = byName.get(fullName(picked!))
+      const isAlike = next?.size === picked!.size
+      const hasChanged = next && row.error?.code === 'unreadable'
+      if (!settings().multiple || hasChanged || (isAlike && next.lastModified === picked!.lastModified))
+        list.drop(task)
+      else if (isAlike) {
+        const fingerprints = Promise.all([next, picked!].map(fingerprint))
+        fingerprints.then(([a, b]) => a === b && row.error && list.drop(task), ignore)
+      }
+    }
   }
 
   /** With one file, a new pick ends the upload before it. The same file picked again goes on from there. */
-  function makeWayFor(next: File): void {
+  function makeWayFor(next: Task): void {
     for (const task of list.unfinished().filter(({ row }) => !row.error)) {
-      if ((task.row.path ?? task.row.name) === fullName(next)) list.drop(task)
-      else actions.abandon(task)
+      if (fullName(task.picked!) === fullName(next.picked!)) list.drop(task)
+      else controls.abandon(task)
     }
   }
 
-  return {
-    take,
-    afterwards: (callback) => enqueue([callback]),
-    isBehind: () => behind.value,
-    stop: () => void (steps = []),
-  }
-}
-
-function fullName(file: File): string {
-  return pathOf(file) ?? file.name
+  return { take, afterwards: enqueue, isBehind: () => behind.value, stop: () => void (steps = []) }
 }

@@ -1,70 +1,71 @@
 import { unref } from 'vue'
-import { ignore } from '../core/abort'
-import type { UploadError } from '../core/error'
+import { abortable, ignore } from '../core/abort'
 import type { UploadedFile } from '../core/types'
 import type { Wording } from '../locales/wording'
-import type { Destination } from './engine/destination'
-import { explain } from './engine/explain'
+import type { Destination, FixDestination } from './engine/destination'
+import { explain, Refusal } from './engine/explain'
 import { readEarly } from './engine/local-file'
 import { createQueue } from './engine/queue'
 import type { Controls, Task } from './engine/task'
-import type { UseChunkedUploadOptions } from './options'
+import { useFinishing } from './model/useFinishing'
+import type { ModelSync } from './model/useModelSync'
+import type { UploaderOptions } from './options'
 import type { Settings } from './settings'
 import type { FileValidation } from './steps/useFileValidation'
-import type { Upload } from './steps/useUpload'
+import { useUpload } from './steps/useUpload'
 import type { TaskList } from './useTaskList'
 
 /** What the composables of one uploader share. */
 export interface Parts {
-  options: UseChunkedUploadOptions
+  options: UploaderOptions
   settings(): Settings
   wording(): Wording
   list: TaskList
+  model: ModelSync
   validation: FileValidation
-  destination(): Destination
-  upload: Upload
-  publish(): void
+  fixDestination: FixDestination
 }
 
 export interface TaskControls extends Controls {
-  start(task: Task): void
-  fail(task: Task, error: UploadError): void
+  /** `destination` counts for a task that has none yet. */
+  start(task: Task, destination?: () => Destination): void
+  retryAll(tasks: Task[]): void
+  fail(task: Task, error: unknown): void
   /** Drops an unfinished task, and its bytes on the server. */
   abandon(task: Task): void
+  isWaitingForServer(): boolean
 }
 
 /** Starts and stops tasks, and tells the app how they end. */
 export function useTaskControls(parts: Parts): TaskControls {
-  const { options, settings, wording, list, validation, upload, publish } = parts
-  const queue = createQueue(() => settings().parallelFiles)
+  const { options, settings, wording, list, model, validation } = parts
+  const queue = createQueue(
+    () => settings().parallelFiles,
+    (task) => task.screening || readEarly(task, settings().algorithm),
+  )
+  const upload = useUpload(options, settings, wording, validation.validate, list.resultsFromOutside)
+  const finish = useFinishing(parts, fail)
 
-  function start(task: Task): void {
-    const { life, row } = task
-    const signal = life.start()
+  function start(task: Task, destination?: () => Destination): void {
+    if (task.row.status === 'ready' || task.row.error)
+      task.destination ??= (destination ?? parts.fixDestination())()
+    const signal = task.life.start()
     if (!signal) return
-    const onNext = (): void => readEarly(task, settings().algorithm)
-    const running = queue.inTurn({ life, signal, onNext }, (turn) => {
-      task.destination = parts.destination()
+    const { idle } = task
+    const running = queue.inTurn(task, signal, async (turn) => {
+      // The last run may still be finishing a chunk.
+      if (idle) await abortable(idle, signal)
       return upload(task, turn)
     })
-    task.idle = running.then(ignore, ignore)
+    task.idle = Promise.all([idle, running.catch(ignore)]).then(ignore)
     running.then(
-      (file) => signal.aborted || (file ? succeed(task, file) : abandon(task)),
-      (error: unknown) => signal.aborted || fail(task, explain(error, row.name, wording())),
+      (file) => signal.aborted || (file ? finish(task, file, signal) : abandon(task)),
+      (error: unknown) => signal.aborted || fail(task, error),
     )
   }
 
-  function succeed(task: Task, file: UploadedFile): void {
-    const replaced = settings().multiple ? [] : list.all().filter(({ row }) => row.result)
-    replaced.forEach(list.drop)
-    task.remote?.forget()
-    task.life.succeed(file)
-    publish()
-    for (const { row } of replaced) options.onRemove?.(row.result!)
-    options.onSuccess?.(file)
-  }
-
-  function fail({ life, row }: Task, error: UploadError): void {
+  function fail({ life, row, failedStep }: Task, thrown: unknown): void {
+    const error = explain(thrown, row.name, failedStep, wording())
     if (life.fail(error)) options.onError?.(error, row)
   }
 
@@ -73,33 +74,35 @@ export function useTaskControls(parts: Parts): TaskControls {
     void task.remote?.discard()
   }
 
+  function retryAll(tasks: Task[]): void {
+    const { multiple } = settings()
+    let rivals = list
+      .all()
+      .filter(({ untracked: { error, result } }) => !error && (multiple || !result)).length
+    for (const task of tasks.filter(({ row }) => row.error)) {
+      const objection = validation.objection(task, rivals)
+      if (objection) fail(task, new Refusal(objection))
+      else start(task)
+      if (!objection) rivals++
+    }
+  }
+
   async function remove(task: Task, file: UploadedFile): Promise<void> {
     const beforeRemove = unref(options.beforeRemove)
     const ask = async (): Promise<unknown> => beforeRemove?.(file, list.results())
     if (beforeRemove && (await ask().catch(() => false)) === false) return
     if (task.life.signal.aborted) return
     list.drop(task)
-    publish()
+    model.publish()
     options.onRemove?.(file)
   }
 
   return {
-    start,
-    fail,
-    abandon,
+    ...{ start, fail, abandon, retryAll },
+    isWaitingForServer: queue.isWaitingForServer,
     pause: ({ life }) => life.pause(),
-    resume: (task) => task.row.error || start(task),
-    retry(task) {
-      if (!task.row.error) return
-      const rivals = list.all().filter(({ row }) => !row.error && (settings().multiple || !row.result))
-      const objection = validation.objection(task.row.file!, rivals.length)
-      // What `before-upload` has put in the file's place is not held to `accept`.
-      if (objection && (!task.approved || objection.code === 'limit')) fail(task, objection)
-      else start(task)
-    },
-    cancel(task) {
-      if (task.row.result) void remove(task, task.row.result)
-      else abandon(task)
-    },
+    resume: (task) => void (task.row.error || start(task)),
+    retry: (task) => retryAll([task]),
+    cancel: (task) => (task.row.result ? void remove(task, task.row.result) : abandon(task)),
   }
 }

@@ -1,9 +1,12 @@
 import { computed, shallowRef, toRaw, triggerRef, type ComputedRef } from 'vue'
 import type { UploadedFile, UploadTask } from '../core/types'
-import { createTask, type Task, type Controls } from './engine/task'
+import { createTask, type Controls, type Task } from './engine/task'
+import { createMatcher, isSameList } from './model/sameness'
+import { updated } from './model/value'
 
 export interface TaskList {
-  tasks: ComputedRef<UploadTask[]>
+  rows: ComputedRef<UploadTask[]>
+  size(): number
   all(): Task[]
   unfinished(): Task[]
   /** The finished files, in the list's order. */
@@ -13,36 +16,40 @@ export interface TaskList {
   insert(task: Task): void
   /** Takes the task off the list, and stops all its work. */
   drop(task: Task): void
-  /** Makes the finished rows these, in this order, and leaves the others where they are. */
-  show(files: UploadedFile[]): void
+  move(from: number, to: number): void
+  /** Makes the finished rows these, in this order, and leaves the others where they are. An echo has our order. */
+  show(files: UploadedFile[], isEcho?: boolean): void
 }
 
-/** The rows. Only the set is reactive, so that thousands of them cost little. */
+const resultOf = ({ untracked }: Task): UploadedFile | undefined => untracked.result
+const resultsOf = (some: Task[]): UploadedFile[] => some.map(resultOf).filter((file) => file !== undefined)
+
+/** The tasks in their order. Only the set is reactive, so that thousands of them cost little. */
 export function useTaskList(controls: Controls): TaskList {
   const tasks = shallowRef(new Set<Task>())
   const all = (): Task[] => [...tasks.value]
-  const resultOf = ({ untracked }: Task): UploadedFile | undefined => untracked.result
-  const resultsOf = (some: Task[]): UploadedFile[] => some.map(resultOf).filter((file) => file !== undefined)
+  const fromOutside = computed(() => all().filter(({ untracked }) => !untracked.file))
 
-  function show(files: UploadedFile[]): void {
-    const rows = all()
-    const finished = rows.filter(resultOf)
-    if (sameFiles(resultsOf(finished), files)) {
-      // The app's own objects, so that a change inside one shows.
-      finished.forEach((task, index) => resultOf(task) !== files[index] && task.life.succeed(files[index]!))
-      return
-    }
+  function update(task: Task, given: UploadedFile): Task {
+    const file = updated(resultOf(task)!, given)
+    if (file !== resultOf(task)) task.life.succeed(file)
+    return task
+  }
 
-    const unclaimed = new Map(finished.map((task) => [identityOf(resultOf(task)!), task]))
+  function show(files: UploadedFile[], isEcho = false): void {
+    const finished = all().filter(resultOf)
+    const results = resultsOf(finished)
+    if (isEcho ? results.length === files.length : isSameList(results, files))
+      return finished.forEach((task, index) => update(task, files[index]!))
+
+    const find = createMatcher(results)
     const wanted = files.map((file) => {
-      const task = unclaimed.get(identityOf(file)) ?? createTask(file, { size: 1 }, controls)
-      unclaimed.delete(identityOf(file))
-      task.life.succeed(file)
-      return task
+      const task = finished[find(file) ?? -1]
+      return task ? update(task, file) : createTask(file, { size: 1 }, controls)
     })
     const kept = new Set(wanted)
     let next = 0
-    const reordered = rows.flatMap((task) => {
+    const reordered = all().flatMap((task) => {
       if (!resultOf(task)) return task
       if (kept.has(task)) return wanted[next++]!
       task.life.end()
@@ -52,12 +59,13 @@ export function useTaskList(controls: Controls): TaskList {
   }
 
   return {
-    tasks: computed(() => all().map(({ row }) => row)),
+    rows: computed(() => all().map(({ row }) => row)),
+    size: () => tasks.value.size,
     all,
     show,
     unfinished: () => all().filter((task) => !resultOf(task)),
     results: () => resultsOf(all()).map(toRaw),
-    resultsFromOutside: () => resultsOf(all().filter(({ untracked }) => !untracked.file)),
+    resultsFromOutside: () => resultsOf(fromOutside.value),
     insert(task) {
       tasks.value.add(task)
       triggerRef(tasks)
@@ -66,20 +74,10 @@ export function useTaskList(controls: Controls): TaskList {
       task.life.end()
       if (tasks.value.delete(task)) triggerRef(tasks)
     },
+    move(from, to) {
+      const ordered = all()
+      ordered.splice(to, 0, ...ordered.splice(from, 1))
+      tasks.value = new Set(ordered)
+    },
   }
-}
-
-/** True also for a copy, such as a store or `resetFields` makes. */
-export function sameFiles(a: UploadedFile[], b: UploadedFile[]): boolean {
-  return (
-    a.length === b.length &&
-    a.every(
-      (file, index) =>
-        file === b[index] || toRaw(file) === toRaw(b[index]) || identityOf(file) === identityOf(b[index]!),
-    )
-  )
-}
-
-function identityOf({ id, url, hash, name }: UploadedFile): string {
-  return JSON.stringify([id, url, hash, name])
 }

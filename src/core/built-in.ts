@@ -1,10 +1,35 @@
 // What passes between the engine and this package's own transports. Under symbols, it is no public name, and yet
 // it survives an app's `{ ...transport }` or `{ ...file }`.
-import type { TransportFile } from './transport'
+import { UploadError } from './error'
+import type { Transport, TransportFile } from './transport'
 
 export const SCRATCH = Symbol()
+const TRAITS = Symbol()
+
+/** What the engine may know of a built-in protocol. */
+export interface Traits {
+  /** The server appends each chunk, so none may be cut off, and `check` decides how to go on after a fault. */
+  appends?: boolean
+  /** `data` counts when the file is finished, so a session may go on with other `data` than it began with. */
+  takesDataAtEnd?: boolean
+  /** More that a session is bound to, beside `data`. */
+  addressOf?(file: TransportFile): Promise<Record<string, unknown>>
+  /** A chunk can start anywhere, even though its size is fixed. */
+  byOffset?: boolean
+}
+
+export function withTraits<Session>(traits: Traits, transport: Transport<Session>): Transport<Session> {
+  return Object.assign(transport, { [TRAITS]: traits })
+}
+
+export function traitsOf(transport: Transport): Traits {
+  return (transport as { [TRAITS]?: Traits })[TRAITS] ?? {}
+}
 
 /** A transport's notes on one file. They last as long as its task, and are not saved. */
 export function scratchOf<Notes>(file: TransportFile): Partial<Notes> {
   return ((file as { [SCRATCH]?: Partial<Notes> })[SCRATCH] ??= {})
 }
+
+/** The server holds every byte and yet made no file of them. Nothing is retried, and the next try starts anew. */
+export class DeadEnd extends UploadError {}

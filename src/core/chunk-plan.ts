@@ -1,3 +1,4 @@
+import { traitsOf } from './built-in'
 import { ChunkSizer } from './chunk-sizer'
 import { gaps, union, type ByteRange, type Ranges } from './ranges'
 import { MiB, parseSize } from './size'
@@ -8,12 +9,12 @@ export class ChunkPlan {
   constructor(
     private readonly fileSize: number,
     private readonly sizing: number | ChunkSizer,
-    private readonly transport: Pick<Transport, 'chunkSize' | 'growLastChunk'>,
+    private readonly transport: Transport,
   ) {}
 
   /** True if the protocol speaks in offsets, so that a chunk can start anywhere. */
   get byOffset(): boolean {
-    return typeof this.transport.chunkSize === 'object'
+    return typeof this.transport.chunkSize === 'object' || Boolean(traitsOf(this.transport).byOffset)
   }
 
   get sizer(): ChunkSizer | undefined {
@@ -56,8 +57,16 @@ export class ChunkPlan {
   }
 }
 
+/** A size that the server has `dictated` is not fitted to the protocol. */
+export type Planner = (
+  transport: Transport,
+  fileSize: number,
+  fixedSize?: number,
+  dictated?: boolean,
+) => ChunkPlan
+
 /** Makes plans, and shares what one file has learnt about the link with the next. */
-export function createPlanner(): (transport: Transport, fileSize: number, fixedSize?: number) => ChunkPlan {
+export function createPlanner(): Planner {
   const sizers = new Map<string, ChunkSizer>()
 
   function sizerFor(id: string | undefined, min: number, max: number): ChunkSizer {
@@ -66,7 +75,8 @@ export function createPlanner(): (transport: Transport, fileSize: number, fixedS
     return sizers.get(key)!
   }
 
-  return (transport, fileSize, fixedSize) => {
+  return (transport, fileSize, fixedSize, dictated) => {
+    if (fixedSize && dictated) return new ChunkPlan(fileSize, fixedSize, transport)
     const own = transport.chunkSize ?? 5 * MiB
     const wanted = fixedSize ?? (typeof own === 'function' ? own(fileSize) : own)
     const bytes = (size: number | string): number => Math.max(1, parseSize(size, 'chunkSize'))

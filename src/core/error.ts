@@ -36,6 +36,9 @@ export class UploadError extends Error {
   }
 }
 
+/** A request that was given up because nothing moved. The server may be at work on it still. */
+export class Stall extends UploadError {}
+
 /** The text of whatever was thrown, or nothing. */
 export function messageOf(thrown: unknown): string {
   const text = typeof thrown === 'string' ? thrown : (thrown as { message?: unknown } | undefined)?.message

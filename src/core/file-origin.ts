@@ -1,8 +1,12 @@
 // What only a drop knows about a file, kept beside it because a File is not ours to change.
 const droppedPaths = new WeakMap<File, string>()
+const handles = new WeakMap<File, Promise<FileSystemHandle | null | undefined>>()
 const flaws = new WeakMap<File, Flaw>()
 
-type Flaw = 'folder' | 'unreadable'
+const SYSTEM_FILE =
+  /\/(\.DS_Store|\._[^/]*|\.localized|Icon\r|(eh)?thumbs\.db|desktop\.ini|\.directory)$|(^|\/)(__MACOSX|\.Spotlight-V100|\.Trashes|\.Trash-\d+|\.fseventsd|\.TemporaryItems|\$RECYCLE\.BIN|System Volume Information)\//i
+
+type Flaw = 'folder' | 'empty-folder' | 'unreadable'
 
 export function withPath(file: File, path: string): File {
   droppedPaths.set(file, path)
@@ -10,7 +14,56 @@ export function withPath(file: File, path: string): File {
 }
 
 export function pathOf(file: File): string | undefined {
-  return droppedPaths.get(file) || file.webkitRelativePath || undefined
+  return (droppedPaths.get(file) || file.webkitRelativePath)?.normalize() || undefined
+}
+
+/** In Chromium, a handle can open the file again after a reload. */
+export function withHandle(file: File, handle: Promise<FileSystemHandle | null | undefined>): File {
+  handles.set(
+    file,
+    handle.catch(() => undefined),
+  )
+  return file
+}
+
+export async function handleOf(file: File): Promise<FileSystemFileHandle | undefined> {
+  const handle = await handles.get(file)
+  return handle?.kind === 'file' ? (handle as FileSystemFileHandle) : undefined
+}
+
+/** The path inside a folder, or else the name. */
+export function fullName(file: File): string {
+  return pathOf(file) ?? file.name
+}
+
+/** macOS spells an accent as a character of its own, which a search for the typed name would miss. */
+export function withComposedName(file: File): File {
+  const { name, type, lastModified } = file
+  if (name === name.normalize() || flawOf(file)) return file
+  return withHandle(
+    inPlaceOf(file, new File([file], name.normalize(), { type, lastModified })),
+    handleOf(file),
+  )
+}
+
+/** What a hook gave for a file, as a file in the same folder. */
+export function inPlaceOf(original: File, blob: Blob): File {
+  const { name, type, lastModified } = original
+  const file = blob instanceof File ? blob : new File([blob], name, { type: blob.type || type, lastModified })
+  const path = pathOf(original)
+  return withComposedName(
+    path
+      ? withPath(
+          file,
+          path.replace(/[^/]*$/, () => file.name),
+        )
+      : file,
+  )
+}
+
+/** True for what an operating system has put into a folder. */
+export function isSystemFile(file: File): boolean {
+  return SYSTEM_FILE.test(pathOf(file) ?? '')
 }
 
 /** Stands for something dropped that cannot be sent, so that it can be refused by name. */

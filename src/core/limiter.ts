@@ -4,16 +4,18 @@ export interface Limiter {
   /** Waits for a place, and gives the function that frees it. `urgent` goes before the others. */
   acquire(signal?: AbortSignal, urgent?: boolean): Promise<() => void>
   run<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T>
+  /** To be called when the limit has risen. */
+  admit(): void
 }
 
 /** Lets at most `limit()` pieces of work run at once, first come first served. */
-export function createLimiter(limit: () => number): Limiter {
+export function createLimiter(limit: () => number, urgentFirst = (): boolean => true): Limiter {
   const urgentQueue = new Set<() => void>()
   const queue = new Set<() => void>()
   let active = 0
 
   function admit(): void {
-    for (const waiting of [urgentQueue, queue]) {
+    for (const waiting of urgentFirst() ? [urgentQueue, queue] : [queue, urgentQueue]) {
       for (const enter of waiting) {
         if (active >= limit()) return
         waiting.delete(enter)
@@ -56,5 +58,5 @@ export function createLimiter(limit: () => number): Limiter {
     }
   }
 
-  return { acquire, run }
+  return { acquire, run, admit }
 }

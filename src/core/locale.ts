@@ -1,4 +1,4 @@
-/** Every text that a person reads. A word in braces, such as `{name}`, is filled in. */
+/** Every text that a person reads. A word in braces, such as `{name}`, is filled in. New ones are optional. */
 export interface UploadLocale {
   /** The language tag by which sizes, times and lists are written. */
   lang: string
@@ -19,6 +19,7 @@ export interface UploadLocale {
   uploading: string
   retrying: string
   paused: string
+  needsFile?: string
   offline: string
   merging: string
   success: string
@@ -40,10 +41,16 @@ export interface UploadLocale {
   announceSuccess: string
   announceRemoved: string
   skipped: string
+  stopped?: string
+  emptyFolder?: string
+  notAFile?: string
+  outage?: string
+  stillUploading?: string
   andMore: string
 
   duplicateTitle: string
   duplicateOf: string
+  duplicateOfItself?: string
   duplicateOfUnnamed: string
   duplicateUpload: string
   duplicateSkip: string
@@ -52,6 +59,10 @@ export interface UploadLocale {
   submissionMessage: string
   submissionSend: string
   submissionCancel: string
+  unsavedTitle?: string
+  unsavedMessage?: string
+  unsavedRestore?: string
+  unsavedDiscard?: string
 
   errorType: string
   errorFolder: string
@@ -71,6 +82,7 @@ export interface UploadLocale {
   errorChunk: string
   errorMerge: string
   errorCorrupt: string
+  errorNoUrl?: string
   /** Joins an error to what the server said. */
   errorWithDetail: string
 }

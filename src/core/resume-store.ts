@@ -2,14 +2,27 @@ import type { Transport, TransportFile } from './transport'
 
 const PREFIX = 'chunked-upload:v1:'
 const KEEP_MS = 30 * 24 * 3_600_000
+// Parts are saved in pages, so that a save costs the same at the ten-thousandth as at the first.
+const PARTS_PER_PAGE = 100
+
+/** What `sendChunk` returned as `part`, by chunk index. */
+export type Parts = Record<number, unknown>
 
 /** What the browser keeps of an unfinished upload. */
 export interface ResumeState {
   session?: unknown
   /** The size that the server's chunk numbers refer to. */
   chunkSize?: number
+  /** True if the server chose that size. */
+  dictated?: boolean
+  /** Stands for the `data` that the session was opened with. */
+  address?: string
   /** Of the file whose bytes were sent, once it is known. */
   hash?: string
+}
+
+interface Page extends Pick<ResumeState, 'session' | 'chunkSize'> {
+  parts: Parts
 }
 
 let pruned = false
@@ -19,30 +32,71 @@ export async function resumeKeyOf({ id = '' }: Transport, file: TransportFile): 
   return JSON.stringify([id, algorithm, path ?? name, lastModified, await file.fingerprint()])
 }
 
-export function loadResumeState(key: string): ResumeState | undefined {
+/** The place of one upload in `localStorage`. */
+export class ResumeSlot {
+  private state: ResumeState | undefined
+  private readonly pages = new Set<string>()
+
+  constructor(private readonly key: string) {}
+
+  load(): ResumeState | undefined {
+    withStorage(prune)
+    // A name from macOS may have been saved as that system spells it.
+    return (this.state = read(this.key) ?? read(this.key.normalize('NFD')))
+  }
+
+  save(state: ResumeState): void {
+    write(this.key, (this.state = state))
+  }
+
+  loadParts(count: number): Parts {
+    const parts: Parts = {}
+    for (let index = 0; index <= count; index += PARTS_PER_PAGE) {
+      const page = read<Page>(this.pageOf(index))
+      if (page && ownerOf(page) === ownerOf(this.state)) Object.assign(parts, page.parts)
+    }
+    return parts
+  }
+
+  savePart(index: number, all: Parts): void {
+    const first = index - (index % PARTS_PER_PAGE)
+    const parts: Parts = {}
+    for (let other = first; other < first + PARTS_PER_PAGE; other++) parts[other] = all[other]
+    write(this.pageOf(index), { session: this.state?.session, chunkSize: this.state?.chunkSize, parts })
+  }
+
+  forget(): void {
+    const keys = new Set([this.key, this.key.normalize('NFD'), ...this.pages])
+    withStorage((storage) => keys.forEach((key) => storage.removeItem(PREFIX + key)))
+  }
+
+  private pageOf(index: number): string {
+    const key = `${this.key}:parts:${Math.floor(index / PARTS_PER_PAGE)}`
+    this.pages.add(key)
+    return key
+  }
+}
+
+function ownerOf({ session, chunkSize }: ResumeState = {}): string {
+  return JSON.stringify([session, chunkSize])
+}
+
+function read<Value = ResumeState>(key: string): Value | undefined {
   return withStorage((storage) => {
-    if (!pruned) prune(storage)
-    return read(storage, PREFIX + key)
+    const value = JSON.parse(storage.getItem(PREFIX + key) ?? 'null') as (Value & { savedAt: number }) | null
+    return value && Date.now() - value.savedAt < KEEP_MS ? value : undefined
   })
 }
 
-export function saveResumeState(key: string, state: ResumeState): void {
-  withStorage((storage) => storage.setItem(PREFIX + key, JSON.stringify({ ...state, savedAt: Date.now() })))
-}
-
-export function forgetResumeState(key: string): void {
-  withStorage((storage) => storage.removeItem(PREFIX + key))
-}
-
-function read(storage: Storage, key: string): ResumeState | undefined {
-  const state = withStorage(() => JSON.parse(storage.getItem(key) ?? '') as ResumeState & { savedAt: number })
-  return state && Date.now() - state.savedAt < KEEP_MS ? state : undefined
+function write(key: string, value: ResumeState | Page): void {
+  withStorage((storage) => storage.setItem(PREFIX + key, JSON.stringify({ ...value, savedAt: Date.now() })))
 }
 
 function prune(storage: Storage): void {
+  if (pruned) return
   pruned = true
   for (const key of Object.keys(storage)) {
-    if (key.startsWith(PREFIX) && !read(storage, key)) storage.removeItem(key)
+    if (key.startsWith(PREFIX) && !read(key.slice(PREFIX.length))) storage.removeItem(key)
   }
 }
 

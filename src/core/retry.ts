@@ -1,4 +1,5 @@
 import { sleep, throwIfAborted } from './abort'
+import { DeadEnd } from './built-in'
 import { UploadError } from './error'
 import type { TransportResponse } from './request/types'
 
@@ -15,6 +16,8 @@ export interface RetryOptions {
   /** A figure that grows when the work gets ahead. */
   progress(): number
   onWait(reason: 'offline' | 'backoff'): void
+  /** May give a wait of its own, after which the failure does not count. */
+  excuse?(error: UploadError): Promise<void> | undefined
 }
 
 /** Runs `attempt` until it succeeds, fails for good, or runs out of tries. */
@@ -38,15 +41,16 @@ export async function retrying<T>(
         await sleep(OFFLINE_PROBE_MS, signal, 'online')
         continue
       }
-      if (failures >= options.retries) throw error
+      const excused = options.excuse?.(error)
+      if (!excused && failures >= options.retries) throw error
       options.onWait('backoff')
-      await sleep(Math.max(retryAfter(error.cause) ?? 0, backoff(failures++)), signal)
+      await (excused ?? sleep(Math.max(retryAfter(error.cause) ?? 0, backoff(failures++)), signal))
     }
   }
 }
 
 export function isTransient(error: unknown): error is UploadError {
-  if (!(error instanceof UploadError)) return false
+  if (!(error instanceof UploadError) || error instanceof DeadEnd) return false
   const { code, status = 0 } = error
   return code === 'network' || (code === 'server' && (status === 408 || status === 429 || status >= 500))
 }
@@ -62,6 +66,6 @@ export function retryAfter(response: unknown): number | undefined {
   return ms >= 0 ? Math.min(ms, LONGEST_RETRY_AFTER_MS) : undefined
 }
 
-function backoff(failures: number): number {
-  return Math.min(FIRST_WAIT_MS * 2 ** failures, LONGEST_WAIT_MS) * (0.75 + Math.random() / 2)
+export function backoff(failures: number, longest = LONGEST_WAIT_MS): number {
+  return Math.min(FIRST_WAIT_MS * 2 ** failures, longest) * (0.75 + Math.random() / 2)
 }

@@ -53,6 +53,12 @@ export interface Stored {
   response?: unknown
 }
 
+/** What `sendChunk` may return: the finished file, or a `part`, or both. */
+export interface ChunkResult<Part = unknown> extends Stored {
+  /** Any JSON, such as an ETag. It is saved with the session, and `check` and `merge` get it in `parts`. */
+  part?: Part
+}
+
 /** What every step of a transport gets. */
 export interface TransportContext {
   /** The file being uploaded. */
@@ -69,6 +75,8 @@ export interface TransportContext {
 export interface CheckResult<Session = unknown> {
   /** Any JSON. The later steps get it, and it is saved in the browser. */
   session?: Session
+  /** The size in bytes that the server dictates, and that `uploaded` refers to. It holds as long as the session. */
+  chunkSize?: number
   /** Chunk indexes from 0, or `[start, end)` byte ranges, that need not be sent. */
   uploaded?: ReadonlyArray<number | readonly [number, number]>
   /** The server has this content. No chunk is sent; `merge` is called unless there is a `result`. */
@@ -78,7 +86,7 @@ export interface CheckResult<Session = unknown> {
 }
 
 /** A wire protocol. Retry, pause, progress, ordering, hashing and saved state are not its job. */
-export interface Transport<Session = unknown> {
+export interface Transport<Session = unknown, Part = unknown> {
   /** Names the back end, such as by its URL, so that it is never handed another one's saved session. */
   id?: string
   /** 5 MiB unless given. With `{ min, max }` the size follows the link, and `check` is asked after a fault. */
@@ -91,10 +99,17 @@ export interface Transport<Session = unknown> {
   maxConcurrency?: number
   /** Opens or finds the upload. `saved` is the session of an earlier try or visit with this file. */
   check?(
-    context: TransportContext & { saved: Session | undefined; chunkSize: number; chunkCount: number },
+    context: TransportContext & {
+      saved: Session | undefined
+      chunkSize: number
+      chunkCount: number
+      parts: Record<number, Part>
+    },
   ): MaybePromise<CheckResult<Session> | void>
   /** Sends one chunk. Without `merge`, one of them must return the finished file. */
-  sendChunk(context: TransportContext & { chunk: Chunk; session: Session }): MaybePromise<Stored | void>
+  sendChunk(
+    context: TransportContext & { chunk: Chunk; session: Session },
+  ): MaybePromise<ChunkResult<Part> | void>
   /** Finishes the file. `stored` is what a `sendChunk` returned, if any did. */
   merge?(
     context: TransportContext & {
@@ -102,6 +117,7 @@ export interface Transport<Session = unknown> {
       chunkSize: number
       chunkCount: number
       stored: Stored | undefined
+      parts: Record<number, Part>
     },
   ): MaybePromise<Stored>
   /** Throws away a partial upload. */
@@ -109,6 +125,8 @@ export interface Transport<Session = unknown> {
 }
 
 /** Describes a back end, for the `transport` prop. */
-export function defineTransport<Session = unknown>(transport: Transport<Session>): Transport<Session> {
+export function defineTransport<Session = unknown, Part = unknown>(
+  transport: Transport<Session, Part>,
+): Transport<Session, Part> {
   return transport
 }

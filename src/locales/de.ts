@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** German. */
-export const de: UploadLocale = {
+export const de: Required<UploadLocale> = {
   lang: 'de',
 
   dropHere: 'Dateien hier ablegen oder ',
@@ -20,6 +20,7 @@ export const de: UploadLocale = {
   uploading: 'Wird hochgeladen',
   retrying: 'Neuer Versuch',
   paused: 'Angehalten',
+  needsFile: 'Wählen Sie die Datei erneut aus, um fortzufahren',
   offline: 'Offline, wird fortgesetzt, sobald die Verbindung steht',
   merging: 'Wird abgeschlossen',
   success: 'Hochgeladen',
@@ -41,10 +42,16 @@ export const de: UploadLocale = {
   announceSuccess: '{name} wurde hochgeladen',
   announceRemoved: '{name} wurde entfernt',
   skipped: 'Als Duplikat übersprungen: {names}',
+  stopped: 'Nicht hochgeladen, weil ein anderer Datensatz geöffnet wurde: {names}',
+  emptyFolder: 'Keine Dateien zum Hochladen in {names}',
+  notAFile: 'Das ist keine Datei. Speichern Sie den Inhalt zuerst auf Ihrem Gerät',
+  outage: 'Der Server antwortet nicht. Die Uploads gehen weiter, sobald er wieder da ist',
+  stillUploading: 'Warten Sie, bis die Dateien hochgeladen sind',
   andMore: '{count} weitere',
 
   duplicateTitle: 'Doppelte Datei',
   duplicateOf: '„{name}“ hat denselben Inhalt wie „{original}“.',
+  duplicateOfItself: '„{name}“ wurde mit demselben Inhalt schon einmal hinzugefügt.',
   duplicateOfUnnamed: '„{name}“ hat denselben Inhalt wie eine bereits hochgeladene Datei.',
   duplicateUpload: 'Trotzdem hochladen',
   duplicateSkip: 'Überspringen',
@@ -53,6 +60,10 @@ export const de: UploadLocale = {
   submissionMessage: 'Sie haben genau dies schon einmal gesendet.',
   submissionSend: 'Trotzdem senden',
   submissionCancel: 'Abbrechen',
+  unsavedTitle: 'Dateien vom letzten Mal',
+  unsavedMessage: 'Hochgeladen, aber nicht mit dem Formular gespeichert: {names}',
+  unsavedRestore: 'Wieder hinzufügen',
+  unsavedDiscard: 'Weglassen',
 
   errorType: '{name} ist keine Datei vom Typ {types}',
   errorFolder: '{name} ist ein Ordner. Wählen Sie die Dateien darin aus',
@@ -75,5 +86,6 @@ export const de: UploadLocale = {
   errorChunk: 'Der Server konnte einen Teil von {name} nicht annehmen',
   errorMerge: 'Der Server konnte {name} nicht zusammensetzen',
   errorCorrupt: '{name} kam beschädigt an und wurde nicht gespeichert. Bitte versuchen Sie es erneut',
+  errorNoUrl: 'Der Server hat keine URL für {name} genannt',
   errorWithDetail: '{message} ({detail})',
 }

@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** English. */
-export const en: UploadLocale = {
+export const en: Required<UploadLocale> = {
   lang: 'en',
 
   dropHere: 'Drop files here or ',
@@ -20,6 +20,7 @@ export const en: UploadLocale = {
   uploading: 'Uploading',
   retrying: 'Trying again',
   paused: 'Paused',
+  needsFile: 'Pick the file again to go on',
   offline: 'Offline, will go on when you are back',
   merging: 'Finishing',
   success: 'Uploaded',
@@ -41,10 +42,16 @@ export const en: UploadLocale = {
   announceSuccess: '{name} was uploaded',
   announceRemoved: '{name} was removed',
   skipped: 'Skipped as duplicate: {names}',
+  stopped: 'Not uploaded, because another record was opened: {names}',
+  emptyFolder: 'No files to upload in {names}',
+  notAFile: 'That is not a file. Save it to your device first, then add it',
+  outage: 'The server is not answering. The uploads will go on when it is back',
+  stillUploading: 'Wait until the files are uploaded',
   andMore: '{count} more',
 
   duplicateTitle: 'Duplicate file',
   duplicateOf: '“{name}” has the same content as “{original}”.',
+  duplicateOfItself: '“{name}” was added before, with the same content.',
   duplicateOfUnnamed: '“{name}” has the same content as a file that was uploaded before.',
   duplicateUpload: 'Upload anyway',
   duplicateSkip: 'Skip',
@@ -53,6 +60,10 @@ export const en: UploadLocale = {
   submissionMessage: 'You have submitted exactly this before.',
   submissionSend: 'Submit anyway',
   submissionCancel: 'Cancel',
+  unsavedTitle: 'Files from last time',
+  unsavedMessage: 'Uploaded, but not saved with the form: {names}',
+  unsavedRestore: 'Add back',
+  unsavedDiscard: 'Leave out',
 
   errorType: '{name} is not a {types} file',
   errorFolder: '{name} is a folder. Choose the files inside it',
@@ -73,5 +84,6 @@ export const en: UploadLocale = {
   errorChunk: 'The server could not take a chunk of {name}',
   errorMerge: 'The server could not merge {name}',
   errorCorrupt: '{name} arrived damaged and was not stored. Please retry',
+  errorNoUrl: 'The server gave no URL for {name}',
   errorWithDetail: '{message} ({detail})',
 }

@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** Spanish. */
-export const es: UploadLocale = {
+export const es: Required<UploadLocale> = {
   lang: 'es',
 
   dropHere: 'Suelta archivos aquí o ',
@@ -20,6 +20,7 @@ export const es: UploadLocale = {
   uploading: 'Subiendo',
   retrying: 'Reintentando',
   paused: 'En pausa',
+  needsFile: 'Vuelva a elegir el archivo para continuar',
   offline: 'Sin conexión, continuará cuando vuelva',
   merging: 'Finalizando',
   success: 'Subido',
@@ -41,10 +42,16 @@ export const es: UploadLocale = {
   announceSuccess: 'Se ha subido {name}',
   announceRemoved: 'Se ha quitado {name}',
   skipped: 'Duplicados omitidos: {names}',
+  stopped: 'No se subió porque se abrió otro registro: {names}',
+  emptyFolder: 'No hay archivos que subir en {names}',
+  notAFile: 'Eso no es un archivo. Guárdelo primero en su dispositivo',
+  outage: 'El servidor no responde. Las subidas seguirán cuando vuelva',
+  stillUploading: 'Espere a que se suban los archivos',
   andMore: '{count} más',
 
   duplicateTitle: 'Archivo duplicado',
   duplicateOf: '«{name}» tiene el mismo contenido que «{original}».',
+  duplicateOfItself: '«{name}» ya se añadió antes, con el mismo contenido.',
   duplicateOfUnnamed: '«{name}» tiene el mismo contenido que un archivo subido antes.',
   duplicateUpload: 'Subir de todos modos',
   duplicateSkip: 'Omitir',
@@ -53,6 +60,10 @@ export const es: UploadLocale = {
   submissionMessage: 'Ya has enviado exactamente lo mismo.',
   submissionSend: 'Enviar de todos modos',
   submissionCancel: 'Cancelar',
+  unsavedTitle: 'Archivos de la última vez',
+  unsavedMessage: 'Se subió, pero no se guardó con el formulario: {names}',
+  unsavedRestore: 'Volver a añadir',
+  unsavedDiscard: 'Descartar',
 
   errorType: '{name} no es un archivo {types}',
   errorFolder: '{name} es una carpeta. Elige los archivos que contiene',
@@ -74,5 +85,6 @@ export const es: UploadLocale = {
   errorChunk: 'El servidor no ha podido recibir un fragmento de {name}',
   errorMerge: 'El servidor no ha podido unir {name}',
   errorCorrupt: '{name} ha llegado dañado y no se ha guardado. Vuelve a intentarlo',
+  errorNoUrl: 'El servidor no dio ninguna URL para {name}',
   errorWithDetail: '{message} ({detail})',
 }

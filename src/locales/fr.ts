@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** French. */
-export const fr: UploadLocale = {
+export const fr: Required<UploadLocale> = {
   lang: 'fr',
 
   dropHere: 'Déposez des fichiers ici ou ',
@@ -20,6 +20,7 @@ export const fr: UploadLocale = {
   uploading: 'Envoi en cours',
   retrying: 'Nouvelle tentative',
   paused: 'En pause',
+  needsFile: 'Choisissez à nouveau le fichier pour continuer',
   offline: 'Hors ligne, l’envoi reprendra au retour de la connexion',
   merging: 'Finalisation',
   success: 'Envoyé',
@@ -41,10 +42,16 @@ export const fr: UploadLocale = {
   announceSuccess: '{name} a été envoyé',
   announceRemoved: '{name} a été retiré',
   skipped: 'Doublons ignorés\u00a0: {names}',
+  stopped: 'Non envoyé, car une autre fiche a été ouverte\u00a0: {names}',
+  emptyFolder: 'Aucun fichier à envoyer dans {names}',
+  notAFile: 'Ce n’est pas un fichier. Enregistrez-le d’abord sur votre appareil',
+  outage: 'Le serveur ne répond pas. Les envois reprendront dès son retour',
+  stillUploading: 'Attendez la fin de l’envoi des fichiers',
   andMore: '{count} de plus',
 
   duplicateTitle: 'Fichier en double',
   duplicateOf: '«\u00a0{name}\u00a0» a le même contenu que «\u00a0{original}\u00a0».',
+  duplicateOfItself: '«\u00a0{name}\u00a0» a déjà été ajouté, avec le même contenu.',
   duplicateOfUnnamed: '«\u00a0{name}\u00a0» a le même contenu qu’un fichier déjà envoyé.',
   duplicateUpload: 'Envoyer quand même',
   duplicateSkip: 'Ignorer',
@@ -53,6 +60,10 @@ export const fr: UploadLocale = {
   submissionMessage: 'Vous avez déjà envoyé exactement ce contenu.',
   submissionSend: 'Envoyer quand même',
   submissionCancel: 'Annuler',
+  unsavedTitle: 'Fichiers de la dernière fois',
+  unsavedMessage: 'Envoyé, mais pas enregistré avec le formulaire\u00a0: {names}',
+  unsavedRestore: 'Rajouter',
+  unsavedDiscard: 'Ignorer',
 
   errorType: '{name} n’est pas un fichier {types}',
   errorFolder: '{name} est un dossier. Choisissez les fichiers qu’il contient',
@@ -74,5 +85,6 @@ export const fr: UploadLocale = {
   errorChunk: 'Le serveur n’a pas pu recevoir un fragment de {name}',
   errorMerge: 'Le serveur n’a pas pu assembler {name}',
   errorCorrupt: '{name} est arrivé endommagé et n’a pas été enregistré. Veuillez réessayer',
+  errorNoUrl: 'Le serveur n’a donné aucune URL pour {name}',
   errorWithDetail: '{message} ({detail})',
 }

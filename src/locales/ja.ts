@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** Japanese. */
-export const ja: UploadLocale = {
+export const ja: Required<UploadLocale> = {
   lang: 'ja',
 
   dropHere: 'ここにファイルをドロップ、または',
@@ -20,6 +20,7 @@ export const ja: UploadLocale = {
   uploading: 'アップロード中',
   retrying: '再試行中',
   paused: '一時停止中',
+  needsFile: '続けるには同じファイルを選び直してください',
   offline: 'オフラインです。接続が戻ると再開します',
   merging: '仕上げ中',
   success: 'アップロード済み',
@@ -41,10 +42,16 @@ export const ja: UploadLocale = {
   announceSuccess: '{name} をアップロードしました',
   announceRemoved: '{name} を削除しました',
   skipped: '重複のためスキップしました：{names}',
+  stopped: '別のレコードが開かれたため、アップロードされていません：{names}',
+  emptyFolder: '{names} にアップロードするファイルがありません',
+  notAFile: 'これはファイルではありません。端末に保存してから追加してください',
+  outage: 'サーバーが応答しません。復旧すると自動で再開します',
+  stillUploading: 'アップロードが終わるまでお待ちください',
   andMore: 'ほか {count} 件',
 
   duplicateTitle: '重複するファイル',
   duplicateOf: '「{name}」は「{original}」と同じ内容です。',
+  duplicateOfItself: '「{name}」は同じ内容ですでに追加されています。',
   duplicateOfUnnamed: '「{name}」は以前にアップロードされたファイルと同じ内容です。',
   duplicateUpload: 'アップロードする',
   duplicateSkip: 'スキップ',
@@ -53,6 +60,10 @@ export const ja: UploadLocale = {
   submissionMessage: 'まったく同じ内容をすでに送信しています。',
   submissionSend: 'もう一度送信する',
   submissionCancel: 'キャンセル',
+  unsavedTitle: '前回のファイル',
+  unsavedMessage: 'アップロード済みですが、フォームに保存されていません：{names}',
+  unsavedRestore: '元に戻す',
+  unsavedDiscard: '追加しない',
 
   errorType: '{name} は {types} ファイルではありません',
   errorFolder: '{name} はフォルダーです。中のファイルを選択してください',
@@ -74,5 +85,6 @@ export const ja: UploadLocale = {
   errorChunk: 'サーバーが {name} のチャンクを受け取れませんでした',
   errorMerge: 'サーバーが {name} を結合できませんでした',
   errorCorrupt: '{name} は転送中に破損したため保存されませんでした。再試行してください',
+  errorNoUrl: 'サーバーが {name} の URL を返しませんでした',
   errorWithDetail: '{message}（{detail}）',
 }

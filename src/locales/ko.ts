@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** Korean. */
-export const ko: UploadLocale = {
+export const ko: Required<UploadLocale> = {
   lang: 'ko',
 
   dropHere: '파일을 여기에 끌어다 놓거나 ',
@@ -20,6 +20,7 @@ export const ko: UploadLocale = {
   uploading: '업로드 중',
   retrying: '다시 시도하는 중',
   paused: '일시 중지됨',
+  needsFile: '계속하려면 파일을 다시 선택하세요',
   offline: '오프라인 상태입니다. 연결되면 계속됩니다',
   merging: '마무리하는 중',
   success: '업로드됨',
@@ -41,10 +42,16 @@ export const ko: UploadLocale = {
   announceSuccess: '{name} 파일을 업로드했습니다',
   announceRemoved: '{name} 파일을 삭제했습니다',
   skipped: '중복되어 건너뜀: {names}',
+  stopped: '다른 레코드가 열려 업로드되지 않음: {names}',
+  emptyFolder: '{names}에 업로드할 파일이 없습니다',
+  notAFile: '파일이 아닙니다. 먼저 기기에 저장한 뒤 추가하세요',
+  outage: '서버가 응답하지 않습니다. 복구되면 자동으로 계속합니다',
+  stillUploading: '업로드가 끝날 때까지 기다려 주세요',
   andMore: '그 외 {count}개',
 
   duplicateTitle: '중복 파일',
   duplicateOf: '“{name}” 파일은 “{original}” 파일과 내용이 같습니다.',
+  duplicateOfItself: '“{name}” 파일은 같은 내용으로 이미 추가되었습니다.',
   duplicateOfUnnamed: '“{name}” 파일은 이전에 업로드한 파일과 내용이 같습니다.',
   duplicateUpload: '그래도 업로드',
   duplicateSkip: '건너뛰기',
@@ -53,6 +60,10 @@ export const ko: UploadLocale = {
   submissionMessage: '완전히 같은 내용을 이미 제출했습니다.',
   submissionSend: '그래도 제출',
   submissionCancel: '취소',
+  unsavedTitle: '지난번에 올린 파일',
+  unsavedMessage: '업로드했지만 양식과 함께 저장되지 않음: {names}',
+  unsavedRestore: '다시 추가',
+  unsavedDiscard: '추가하지 않음',
 
   errorType: '{name} 파일은 {types} 형식이 아닙니다',
   errorFolder: '{name} 항목은 폴더입니다. 폴더 안의 파일을 선택하세요',
@@ -73,5 +84,6 @@ export const ko: UploadLocale = {
   errorChunk: '서버가 {name} 파일의 조각을 받지 못했습니다',
   errorMerge: '서버가 {name} 파일을 병합하지 못했습니다',
   errorCorrupt: '{name} 파일이 전송 중 손상되어 저장되지 않았습니다. 다시 시도하세요',
+  errorNoUrl: '서버가 {name}의 URL을 반환하지 않았습니다',
   errorWithDetail: '{message} ({detail})',
 }

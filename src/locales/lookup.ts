@@ -3,7 +3,7 @@ import { en } from './en'
 import { zhCn } from './zh-cn'
 
 /** Our texts for the name of an Element Plus locale. All but two are fetched when first needed. */
-export function localeFor(name: string): UploadLocale | Promise<UploadLocale> {
+export function localeFor(name: string): Required<UploadLocale> | Promise<Required<UploadLocale>> {
   switch (name.toLowerCase()) {
     case 'zh-cn':
       return zhCn

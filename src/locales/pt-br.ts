@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** Brazilian Portuguese. */
-export const ptBr: UploadLocale = {
+export const ptBr: Required<UploadLocale> = {
   lang: 'pt-BR',
 
   dropHere: 'Solte arquivos aqui ou ',
@@ -20,6 +20,7 @@ export const ptBr: UploadLocale = {
   uploading: 'Enviando',
   retrying: 'Tentando novamente',
   paused: 'Pausado',
+  needsFile: 'Escolha o arquivo novamente para continuar',
   offline: 'Sem conexão, continuará quando ela voltar',
   merging: 'Finalizando',
   success: 'Enviado',
@@ -41,10 +42,16 @@ export const ptBr: UploadLocale = {
   announceSuccess: '{name} foi enviado',
   announceRemoved: '{name} foi removido',
   skipped: 'Duplicados ignorados: {names}',
+  stopped: 'Não enviado, porque outro registro foi aberto: {names}',
+  emptyFolder: 'Não há arquivos para enviar em {names}',
+  notAFile: 'Isso não é um arquivo. Salve-o primeiro no seu dispositivo',
+  outage: 'O servidor não responde. Os envios continuarão quando ele voltar',
+  stillUploading: 'Aguarde o envio dos arquivos',
   andMore: 'mais {count}',
 
   duplicateTitle: 'Arquivo duplicado',
   duplicateOf: '“{name}” tem o mesmo conteúdo que “{original}”.',
+  duplicateOfItself: '“{name}” já foi adicionado antes, com o mesmo conteúdo.',
   duplicateOfUnnamed: '“{name}” tem o mesmo conteúdo que um arquivo já enviado.',
   duplicateUpload: 'Enviar mesmo assim',
   duplicateSkip: 'Ignorar',
@@ -53,6 +60,10 @@ export const ptBr: UploadLocale = {
   submissionMessage: 'Você já enviou exatamente este conteúdo.',
   submissionSend: 'Enviar mesmo assim',
   submissionCancel: 'Cancelar',
+  unsavedTitle: 'Arquivos da última vez',
+  unsavedMessage: 'Enviado, mas não salvo com o formulário: {names}',
+  unsavedRestore: 'Adicionar de novo',
+  unsavedDiscard: 'Descartar',
 
   errorType: '{name} não é um arquivo {types}',
   errorFolder: '{name} é uma pasta. Escolha os arquivos dentro dela',
@@ -74,5 +85,6 @@ export const ptBr: UploadLocale = {
   errorChunk: 'O servidor não conseguiu receber uma parte de {name}',
   errorMerge: 'O servidor não conseguiu juntar as partes de {name}',
   errorCorrupt: '{name} chegou corrompido e não foi salvo. Tente novamente',
+  errorNoUrl: 'O servidor não informou uma URL para {name}',
   errorWithDetail: '{message} ({detail})',
 }

@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** Russian. */
-export const ru: UploadLocale = {
+export const ru: Required<UploadLocale> = {
   lang: 'ru',
 
   dropHere: 'Перетащите файлы сюда или ',
@@ -20,6 +20,7 @@ export const ru: UploadLocale = {
   uploading: 'Загрузка',
   retrying: 'Повторная попытка',
   paused: 'Приостановлено',
+  needsFile: 'Чтобы продолжить, выберите файл снова',
   offline: 'Нет сети, загрузка продолжится после подключения',
   merging: 'Завершение',
   success: 'Загружено',
@@ -41,10 +42,16 @@ export const ru: UploadLocale = {
   announceSuccess: 'Файл {name} загружен',
   announceRemoved: 'Файл {name} удалён',
   skipped: 'Пропущены дубликаты: {names}',
+  stopped: 'Не загружено, так как открыта другая запись: {names}',
+  emptyFolder: 'В {names} нет файлов для загрузки',
+  notAFile: 'Это не файл. Сначала сохраните его на устройство',
+  outage: 'Сервер не отвечает. Загрузка продолжится, когда он заработает',
+  stillUploading: 'Дождитесь окончания загрузки файлов',
   andMore: 'ещё {count}',
 
   duplicateTitle: 'Дубликат файла',
   duplicateOf: 'Содержимое «{name}» совпадает с «{original}».',
+  duplicateOfItself: 'Файл «{name}» с тем же содержимым уже был добавлен.',
   duplicateOfUnnamed: 'Содержимое «{name}» совпадает с ранее загруженным файлом.',
   duplicateUpload: 'Всё равно загрузить',
   duplicateSkip: 'Пропустить',
@@ -53,6 +60,10 @@ export const ru: UploadLocale = {
   submissionMessage: 'Вы уже отправляли в точности то же самое.',
   submissionSend: 'Всё равно отправить',
   submissionCancel: 'Отмена',
+  unsavedTitle: 'Файлы с прошлого раза',
+  unsavedMessage: 'Загружено, но не сохранено вместе с формой: {names}',
+  unsavedRestore: 'Вернуть',
+  unsavedDiscard: 'Не возвращать',
 
   errorType: '{name} не является файлом типа {types}',
   errorFolder: '{name} — это папка. Выберите файлы внутри неё',
@@ -73,5 +84,6 @@ export const ru: UploadLocale = {
   errorChunk: 'Серверу не удалось принять часть файла {name}',
   errorMerge: 'Серверу не удалось собрать файл {name}',
   errorCorrupt: 'Файл {name} повреждён при передаче и не сохранён. Повторите попытку',
+  errorNoUrl: 'Сервер не сообщил URL для {name}',
   errorWithDetail: '{message} ({detail})',
 }

@@ -1,5 +1,6 @@
 import type { UploadLocale } from '../core/locale'
 
+const MOST_NAMED = 5
 const SIZE_UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte']
 
 export type TextKey = Exclude<keyof UploadLocale, 'lang'>
@@ -12,9 +13,11 @@ export interface Wording {
   duration(seconds: number): string
   percent(percent: number): string
   list(items: string[], type: 'conjunction' | 'disjunction'): string
+  /** The first few, and how many more there are. */
+  shortened(items: string[]): string[]
 }
 
-export function createWording(locale: UploadLocale): Wording {
+export function createWording(locale: Required<UploadLocale>): Wording {
   // Building a formatter costs far more than using it.
   const formats = new Map<string, Intl.NumberFormat>()
   function number(value: number, unit?: string, maximumFractionDigits = 0): string {
@@ -35,12 +38,18 @@ export function createWording(locale: UploadLocale): Wording {
     return number(count / 1024 ** power, SIZE_UNITS[power] + suffix, power > 2 ? 2 : 1)
   }
 
+  const t: Wording['t'] = (key, values = {}) =>
+    locale[key].replace(/\{(\w+)\}/g, (placeholder, name: string) => {
+      const value = values[name] ?? placeholder
+      return typeof value === 'number' ? number(value) : value
+    })
+
   return {
-    t: (key, values = {}) =>
-      locale[key].replace(/\{(\w+)\}/g, (placeholder, name: string) => {
-        const value = values[name] ?? placeholder
-        return typeof value === 'number' ? number(value) : value
-      }),
+    t,
+    shortened(items) {
+      const count = items.length - MOST_NAMED
+      return count > 0 ? [...items.slice(0, MOST_NAMED), t('andMore', { count })] : items
+    },
     size: (count) => bytes(count, '', 0),
     speed: (count) => bytes(count, '-per-second', 1),
     duration(seconds) {

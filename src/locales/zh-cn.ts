@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** Simplified Chinese. */
-export const zhCn: UploadLocale = {
+export const zhCn: Required<UploadLocale> = {
   lang: 'zh-CN',
 
   dropHere: '将文件拖到此处，或',
@@ -20,6 +20,7 @@ export const zhCn: UploadLocale = {
   uploading: '正在上传',
   retrying: '正在重试',
   paused: '已暂停',
+  needsFile: '请重新选择该文件以继续',
   offline: '网络已断开，恢复后自动继续',
   merging: '正在合并',
   success: '上传成功',
@@ -41,10 +42,16 @@ export const zhCn: UploadLocale = {
   announceSuccess: '{name} 已上传',
   announceRemoved: '{name} 已移除',
   skipped: '已跳过重复文件：{names}',
+  stopped: '已切换到其他记录，未完成上传：{names}',
+  emptyFolder: '{names} 中没有可上传的文件',
+  notAFile: '拖入的不是文件，请先保存到本机再添加',
+  outage: '服务器暂无响应，恢复后将自动继续上传',
+  stillUploading: '请等待文件上传完成',
   andMore: '另外 {count} 个',
 
   duplicateTitle: '重复文件',
   duplicateOf: '“{name}”与“{original}”的内容相同。',
+  duplicateOfItself: '“{name}”之前已添加过，内容相同。',
   duplicateOfUnnamed: '“{name}”与之前上传过的文件内容相同。',
   duplicateUpload: '仍然上传',
   duplicateSkip: '跳过',
@@ -53,6 +60,10 @@ export const zhCn: UploadLocale = {
   submissionMessage: '你之前提交过完全相同的内容。',
   submissionSend: '仍然提交',
   submissionCancel: '取消',
+  unsavedTitle: '上次上传的文件',
+  unsavedMessage: '已上传但未随表单保存：{names}',
+  unsavedRestore: '恢复',
+  unsavedDiscard: '不恢复',
 
   errorType: '{name} 不是 {types} 文件',
   errorFolder: '{name} 是文件夹，请选择其中的文件',
@@ -73,5 +84,6 @@ export const zhCn: UploadLocale = {
   errorChunk: '服务器接收 {name} 的分片时出错',
   errorMerge: '服务器合并 {name} 时出错',
   errorCorrupt: '{name} 在传输中损坏，未被保存，请重试',
+  errorNoUrl: '服务器没有返回 {name} 的 URL',
   errorWithDetail: '{message}（{detail}）',
 }

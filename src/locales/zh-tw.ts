@@ -1,7 +1,7 @@
 import type { UploadLocale } from '../core/locale'
 
 /** Traditional Chinese. */
-export const zhTw: UploadLocale = {
+export const zhTw: Required<UploadLocale> = {
   lang: 'zh-TW',
 
   dropHere: '將檔案拖曳到此處，或',
@@ -20,6 +20,7 @@ export const zhTw: UploadLocale = {
   uploading: '正在上傳',
   retrying: '正在重試',
   paused: '已暫停',
+  needsFile: '請重新選擇該檔案以繼續',
   offline: '網路已中斷，恢復後會自動繼續',
   merging: '正在合併',
   success: '上傳成功',
@@ -41,10 +42,16 @@ export const zhTw: UploadLocale = {
   announceSuccess: '{name} 已上傳',
   announceRemoved: '{name} 已移除',
   skipped: '已略過重複的檔案：{names}',
+  stopped: '已切換到其他記錄，未完成上傳：{names}',
+  emptyFolder: '{names} 中沒有可上傳的檔案',
+  notAFile: '拖入的不是檔案，請先儲存到本機再加入',
+  outage: '伺服器暫無回應，恢復後將自動繼續上傳',
+  stillUploading: '請等待檔案上傳完成',
   andMore: '另外 {count} 個',
 
   duplicateTitle: '重複的檔案',
   duplicateOf: '「{name}」與「{original}」的內容相同。',
+  duplicateOfItself: '「{name}」先前已加入過，內容相同。',
   duplicateOfUnnamed: '「{name}」與先前上傳過的檔案內容相同。',
   duplicateUpload: '仍要上傳',
   duplicateSkip: '略過',
@@ -53,6 +60,10 @@ export const zhTw: UploadLocale = {
   submissionMessage: '你先前已送出完全相同的內容。',
   submissionSend: '仍要送出',
   submissionCancel: '取消',
+  unsavedTitle: '上次上傳的檔案',
+  unsavedMessage: '已上傳但未隨表單儲存：{names}',
+  unsavedRestore: '還原',
+  unsavedDiscard: '不還原',
 
   errorType: '{name} 不是 {types} 檔案',
   errorFolder: '{name} 是資料夾，請選擇其中的檔案',
@@ -73,5 +84,6 @@ export const zhTw: UploadLocale = {
   errorChunk: '伺服器接收 {name} 的分段時發生錯誤',
   errorMerge: '伺服器合併 {name} 時發生錯誤',
   errorCorrupt: '{name} 在傳輸時損毀，未被儲存，請重試',
+  errorNoUrl: '伺服器沒有傳回 {name} 的 URL',
   errorWithDetail: '{message}（{detail}）',
 }

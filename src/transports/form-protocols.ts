@@ -1,9 +1,7 @@
 import { answerError } from '../core/request/answer'
+import { storedFileIn } from '../core/request/stored-file'
 import type { TransportResponse } from '../core/request/types'
 import type { Chunk, Stored, TransportFile } from '../core/transport'
-
-// An address, a path from the root, or folders and a file name.
-const LINK = /^(https?:\/\/|\/)[^\n]+$|^[^\s/]+\/[^\n]*\.\w+$/i
 
 export interface ResultOption {
   /** Finds `url` and `id` in the server's answer, if they are not in it or its `data` under those names. */
@@ -38,26 +36,12 @@ export function filePart({ blob }: Chunk, { name, type }: TransportFile): File {
 }
 
 function usualResult(answer: TransportResponse): Stored {
-  const body = answer.data
-  const url = [fieldOf(answer, 'url'), ...[body?.data, body].filter(isLink)].find(isText)
-  // JSON-RPC's `id` names the call, not the file.
-  const id = body?.jsonrpc ? undefined : fieldOf(answer, 'id')
-  return {
-    url: url && reachable(url, answer),
-    id: isText(id) || typeof id === 'number' ? String(id) : undefined,
-  }
+  const { url, id } = storedFileIn(answer.data)
+  return { url: url && reachable(url, answer), id }
 }
 
 /** A path from a server on another origin would lead nowhere on the page's. */
 function reachable(url: string, { url: asked }: TransportResponse): string {
   const { origin } = new URL(asked)
   return /^\/(?!\/)/.test(url) && origin !== globalThis.location?.origin ? origin + url : url
-}
-
-function isText(value: unknown): value is string {
-  return typeof value === 'string' && value !== ''
-}
-
-function isLink(value: unknown): boolean {
-  return isText(value) && LINK.test(value)
 }

@@ -1,6 +1,7 @@
 import { scratchOf } from '../core/built-in'
 import { ERROR_CODES, UploadError } from '../core/error'
 import { randomId } from '../core/hex'
+import type { ByteRange } from '../core/ranges'
 import { answerError } from '../core/request/answer'
 import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
 import type { Stored, TransportFile } from '../core/transport'
@@ -48,6 +49,45 @@ export async function proofOf(file: TransportFile): Promise<{ hash: string; key:
 
 export function storedFile(response: unknown, answer: TransportResponse): Stored {
   const { id, url } = (response ?? {}) as Stored
-  if (typeof id !== 'string' || typeof url !== 'string') throw answerError(answer)
+  if (typeof id !== 'string') throw wrongShape(answer, 'id', 'text')
+  if (typeof url !== 'string') throw wrongShape(answer, 'url', 'text')
   return { id, url: fileLink(url, answer), response }
+}
+
+/** The same, unless the server describes other content than the file's. */
+export async function provenFile(
+  response: unknown,
+  answer: TransportResponse,
+  file: TransportFile,
+): Promise<Stored> {
+  const stored = storedFile(response, answer)
+  const { size, hash } = response as { size?: unknown; hash?: unknown }
+  const own = await file.hash()
+  const isOtherHash = typeof hash === 'string' && hash.length === own.length && hash.toLowerCase() !== own
+  if (isOtherHash || (size && Number(size) !== file.size)) throw answerError(answer, 'corrupt')
+  return stored
+}
+
+/** Go and Java write an empty list as `null`. */
+export function rangesIn(answer: TransportResponse): ByteRange[] {
+  const ranges: unknown = answer.data?.ranges
+  const isRange = (item: unknown): boolean =>
+    Array.isArray(item) && item.length === 2 && item.every(Number.isInteger)
+  if (ranges === null || (Array.isArray(ranges) && ranges.every(isRange))) return ranges ?? []
+  throw wrongShape(answer, 'ranges', 'a list of [start, end] numbers')
+}
+
+/** Says what is wrong with an answer, to the developer of a server. */
+export function wrongShape(answer: TransportResponse, field: string, expected: string): UploadError {
+  const { data: body } = answer
+  const isObject = typeof body === 'object' && body !== null
+  const wrapper =
+    isObject && !(field in body) && Object.keys(body).find((key) => body[key]?.[field] !== undefined)
+  const cause = !isObject
+    ? 'The answer must be a JSON object'
+    : wrapper && wrapper !== 'file'
+      ? `"${field}" must be at the top of the answer, not inside "${wrapper}"`
+      : `"${field}" must be ${expected}`
+  const error = answerError(answer)
+  return new UploadError('server', `${cause}: ${error.message}`, error)
 }

@@ -1,11 +1,10 @@
 import { sleep } from '../core/abort'
-import { scratchOf } from '../core/built-in'
-import { answerError } from '../core/request/answer'
+import { scratchOf, withTraits } from '../core/built-in'
 import type { TransportResponse } from '../core/request/types'
 import { retryAfter } from '../core/retry'
 import { KiB, MiB } from '../core/size'
-import { defineTransport, type Stored, type Transport } from '../core/transport'
-import { callHandler, proofOf, routeOf, storedFile } from './handler-api'
+import type { Stored, Transport } from '../core/transport'
+import { callHandler, proofOf, provenFile, rangesIn, routeOf, wrongShape } from './handler-api'
 
 /** Options of `nativeTransport`. */
 export interface NativeTransportOptions {
@@ -15,7 +14,6 @@ export interface NativeTransportOptions {
 
 interface Opened {
   id?: string
-  ranges?: [number, number][]
   needsHash?: boolean
   duplicate?: { name?: string }
   file?: unknown
@@ -41,64 +39,68 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
 
   let newFilesInARow = 0
 
-  return defineTransport<string>({
-    id: `native ${url}`,
-    chunkSize: { min: 32 * KiB, max: 64 * MiB },
+  return withTraits<string>(
+    { takesDataAtEnd: true },
+    {
+      id: `native ${url}`,
+      chunkSize: { min: 32 * KiB, max: 64 * MiB },
 
-    async check({ file, request, data }) {
-      const { name, size, type, lastModified, path, algorithm } = file
-      const fingerprint = await file.fingerprint()
-      const open = async (known?: object): Promise<TransportResponse<Opened | null>> =>
-        callHandler(request, {
-          url: routeOf(url, '/uploads'),
-          data: {
-            name,
-            size,
-            type,
-            lastModified,
-            path,
-            fingerprint,
-            algorithm,
-            ...known,
-            data: await data(),
-          },
+      async check({ file, request, data }) {
+        const { name, size, type, lastModified, path, algorithm } = file
+        const fingerprint = await file.fingerprint()
+        const open = async (known?: object): Promise<TransportResponse<Opened | null>> =>
+          callHandler(request, {
+            url: routeOf(url, '/uploads'),
+            data: {
+              name,
+              size,
+              type,
+              lastModified,
+              path,
+              fingerprint,
+              algorithm,
+              ...known,
+              data: await data(),
+            },
+          })
+
+        const notes = scratchOf<Notes>(file)
+        notes.inline ||= size > 0 && size <= INLINE && newFilesInARow >= NEW_FILES_BEFORE_INLINE
+        const content = notes.inline ? await base64Of(file.blob) : undefined
+        let answer = await open(size <= TINY ? { ...(await proofOf(file)), content } : undefined)
+        if (answer.data?.needsHash) answer = await open({ hash: await file.hash() })
+        const { id, duplicate, file: merged } = answer.data ?? {}
+        if (typeof id !== 'string') throw wrongShape(answer, 'id', 'text')
+        const ranges = rangesIn(answer)
+        newFilesInARow = duplicate ? 0 : newFilesInARow + 1
+        notes.merged = merged ? await provenFile(merged, answer, file) : undefined
+        return { session: id, uploaded: ranges, duplicate }
+      },
+
+      async sendChunk({ file, chunk, session, request }) {
+        const answer = await callHandler<{ file?: unknown } | null>(request, {
+          method: 'PUT',
+          url: uploadUrl(session, '', { offset: String(chunk.start) }),
+          // A browser sends a file faster than a slice of it.
+          data: chunk.size === file.size ? file.blob : chunk.blob,
         })
+        rangesIn(answer)
+        return answer.data?.file ? provenFile(answer.data.file, answer, file) : undefined
+      },
 
-      const notes = scratchOf<Notes>(file)
-      notes.inline ||= size > 0 && size <= INLINE && newFilesInARow >= NEW_FILES_BEFORE_INLINE
-      const content = notes.inline ? await base64Of(file.blob) : undefined
-      let answer = await open(size <= TINY ? { ...(await proofOf(file)), content } : undefined)
-      if (answer.data?.needsHash) answer = await open({ hash: await file.hash() })
-      const { id, ranges, duplicate, file: merged } = answer.data ?? {}
-      if (typeof id !== 'string' || !Array.isArray(ranges)) throw answerError(answer)
-      newFilesInARow = duplicate ? 0 : newFilesInARow + 1
-      notes.merged = merged ? storedFile(merged, answer) : undefined
-      return { session: id, uploaded: ranges, duplicate }
+      async merge({ file, session, stored = scratchOf<Notes>(file).merged, request, data, signal }) {
+        if (stored) return stored
+        const body = { ...(await proofOf(file)), data: await data() }
+        for (;;) {
+          const answer = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
+          if (answer.status !== 202) return provenFile(answer.data, answer, file)
+          await sleep(retryAfter(answer) || POLL_MS, signal)
+        }
+      },
+
+      discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
     },
-
-    async sendChunk({ file, chunk, session, request }) {
-      const answer = await callHandler<{ ranges?: unknown; file?: unknown } | null>(request, {
-        method: 'PUT',
-        url: uploadUrl(session, '', { offset: String(chunk.start) }),
-        // A browser sends a file faster than a slice of it.
-        data: chunk.size === file.size ? file.blob : chunk.blob,
-      })
-      if (!Array.isArray(answer.data?.ranges)) throw answerError(answer)
-      return answer.data.file ? storedFile(answer.data.file, answer) : undefined
-    },
-
-    async merge({ file, session, stored = scratchOf<Notes>(file).merged, request, data, signal }) {
-      if (stored) return stored
-      const body = { ...(await proofOf(file)), data: await data() }
-      for (;;) {
-        const answer = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
-        if (answer.status !== 202) return storedFile(answer.data, answer)
-        await sleep(retryAfter(answer) || POLL_MS, signal)
-      }
-    },
-
-    discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
-  })
+  )
 }
 
 async function base64Of(blob: Blob): Promise<string> {

@@ -1,9 +1,10 @@
+import { withTraits } from '../core/built-in'
 import { UploadError } from '../core/error'
 import { answerError } from '../core/request/answer'
 import type { TransportResponse } from '../core/request/types'
 import { GiB, MiB } from '../core/size'
-import { defineTransport, type Transport } from '../core/transport'
-import { callHandler, proofOf, routeOf, storedFile } from './handler-api'
+import type { Transport } from '../core/transport'
+import { callHandler, proofOf, provenFile, routeOf, wrongShape } from './handler-api'
 
 /** Options of `s3Transport`. */
 export interface S3TransportOptions {
@@ -33,61 +34,65 @@ export function s3Transport({ url }: S3TransportOptions): Transport {
     routeOf(url, `/uploads/${encodeURIComponent(id)}${rest}`)
 
   // The session is the handler's id of the upload. Another format needs another version in the id.
-  return defineTransport<string>({
-    id: `s3 v1 ${url}`,
-    chunkSize: 8 * MiB,
-    fitChunkSize: (size, fileSize) =>
-      Math.min(Math.max(size, 5 * MiB, Math.ceil(fileSize / MOST_PARTS)), 5 * GiB),
+  return withTraits<string>(
+    { takesDataAtEnd: true },
+    {
+      id: `s3 v1 ${url}`,
+      chunkSize: 8 * MiB,
+      fitChunkSize: (size, fileSize) =>
+        Math.min(Math.max(size, 5 * MiB, Math.ceil(fileSize / MOST_PARTS)), 5 * GiB),
 
-    async check({ file, saved, chunkSize, request, data }) {
-      const { name, size, type, path, algorithm } = file
-      const described = { name, size, type, path, algorithm, fingerprint: await file.fingerprint() }
-      const open = async (hash?: string): Promise<TransportResponse<Opened | null>> =>
-        callHandler(request, {
-          url: routeOf(url, '/uploads'),
-          data: { ...described, hash, partSize: chunkSize, resume: saved, data: await data() },
-        })
+      async check({ file, saved, chunkSize, request, data }) {
+        const { name, size, type, path, algorithm } = file
+        const described = { name, size, type, path, algorithm, fingerprint: await file.fingerprint() }
+        const open = async (hash?: string): Promise<TransportResponse<Opened | null>> =>
+          callHandler(request, {
+            url: routeOf(url, '/uploads'),
+            data: { ...described, hash, partSize: chunkSize, resume: saved, data: await data() },
+          })
 
-      let answer = await open()
-      if (answer.data?.needsHash) answer = await open(await file.hash())
-      const { id, parts, duplicate } = answer.data ?? {}
-      if (typeof id !== 'string' || !Array.isArray(parts)) throw answerError(answer)
-      return { session: id, uploaded: parts.map((number) => number - 1), duplicate }
+        let answer = await open()
+        if (answer.data?.needsHash) answer = await open(await file.hash())
+        const { id, parts, duplicate } = answer.data ?? {}
+        if (typeof id !== 'string') throw wrongShape(answer, 'id', 'text')
+        if (!Array.isArray(parts)) throw wrongShape(answer, 'parts', 'a list')
+        return { session: id, uploaded: parts.map((number) => number - 1), duplicate }
+      },
+
+      async sendChunk({ chunk, session, request }) {
+        const part = { number: chunk.index + 1, md5: await chunk.hash('md5') }
+        async function signAndPut(): Promise<TransportResponse> {
+          const signed = await callHandler<Signed | null>(request, {
+            url: uploadUrl(session, '/parts'),
+            data: part,
+          })
+          const { url, headers } = signed.data ?? {}
+          if (typeof url !== 'string') throw answerError(signed)
+          return request({
+            method: 'PUT',
+            url,
+            headers,
+            data: chunk.blob,
+            external: true,
+            validateStatus: () => true,
+          })
+        }
+
+        let answer = await signAndPut()
+        // The signature may have expired while the request waited for its turn, or the machine slept.
+        if (answer.status === 403) answer = await signAndPut()
+        if (answer.status >= 300) throw storeError(answer)
+      },
+
+      async merge({ file, session, request, data }) {
+        const body = { ...(await proofOf(file)), data: await data() }
+        const answer = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
+        return provenFile(answer.data, answer, file)
+      },
+
+      discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
     },
-
-    async sendChunk({ chunk, session, request }) {
-      const part = { number: chunk.index + 1, md5: await chunk.hash('md5') }
-      async function signAndPut(): Promise<TransportResponse> {
-        const signed = await callHandler<Signed | null>(request, {
-          url: uploadUrl(session, '/parts'),
-          data: part,
-        })
-        const { url, headers } = signed.data ?? {}
-        if (typeof url !== 'string') throw answerError(signed)
-        return request({
-          method: 'PUT',
-          url,
-          headers,
-          data: chunk.blob,
-          external: true,
-          validateStatus: () => true,
-        })
-      }
-
-      let answer = await signAndPut()
-      // The signature may have expired while the request waited for its turn, or the machine slept.
-      if (answer.status === 403) answer = await signAndPut()
-      if (answer.status >= 300) throw storeError(answer)
-    },
-
-    async merge({ file, session, request, data }) {
-      const body = { ...(await proofOf(file)), data: await data() }
-      const answer = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
-      return storedFile(answer.data, answer)
-    },
-
-    discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
-  })
+  )
 }
 
 /** Never `unauthorized`: a store's 403 is about the server's credentials, not the person's. */

@@ -1,7 +1,8 @@
+import { withTraits } from '../core/built-in'
 import { answerError } from '../core/request/answer'
 import type { TransportResponse } from '../core/request/types'
 import { MiB } from '../core/size'
-import { defineTransport, type Transport } from '../core/transport'
+import { defineTransport, type Stored, type Transport, type TransportFile } from '../core/transport'
 import { fieldOf, filePart, finalResult, possibleResult, type ResultOption } from './form-protocols'
 import { fieldsOf } from './simple-uploader-fields'
 import { heldChunks, isTestAnswer, saysPresent } from './simple-uploader-held'
@@ -36,53 +37,58 @@ const REFUSAL = /^(invalid|non)_(flow|resumable|uploader)_request/
 export function simpleUploaderTransport(options: SimpleUploaderTransportOptions): Transport {
   const { url, mergeUrl, dialect = 'simple', forceChunkSize = false, fileParameterName = 'file' } = options
 
-  const transport = defineTransport<Session>({
-    id: `simple-uploader ${dialect} ${forceChunkSize} ${url}`,
-    chunkSize: MiB,
-    growLastChunk: !forceChunkSize,
+  const transport = withTraits<Session>(
+    { takesDataAtEnd: true },
+    {
+      id: `simple-uploader ${dialect} ${forceChunkSize} ${url}`,
+      chunkSize: MiB,
+      growLastChunk: !forceChunkSize,
 
-    async check({ saved, request, file, chunkSize, chunkCount }) {
-      if (options.testChunks === false) return { session: { trusted: false } }
-      const cut = { file, chunkSize, chunkCount, suffix: saved?.suffix }
-      const test = async (index: number): Promise<TransportResponse> => {
-        const params = await fieldsOf(dialect, cut, index)
-        return request({ method: 'GET', url, params, validateStatus: isTestAnswer })
-      }
+      async check({ saved, request, file, chunkSize, chunkCount }) {
+        if (options.testChunks === false) return { session: { trusted: false } }
+        const cut = { file, chunkSize, chunkCount, suffix: saved?.suffix }
+        const test = async (index: number): Promise<TransportResponse> => {
+          const params = await fieldsOf(dialect, cut, index)
+          return request({ method: 'GET', url, params, validateStatus: isTestAnswer })
+        }
 
-      const first = await test(0)
-      if (saysPresent(first) && fieldOf(first, 'skipUpload') === true && !needsMerge(first)) {
-        const result = possibleResult(first, file, options)
-        // If `result` finds nothing, only sending the chunks again gets an answer that names the file.
-        return result ? { duplicate: true, result } : { session: saved ?? { trusted: false } }
-      }
-      if (saved && !saved.trusted) return { session: saved }
-      const held = await heldChunks(first, chunkCount, test)
-      if (saved || !held?.length) return { session: { trusted: true }, uploaded: held }
+        const first = await test(0)
+        if (saysPresent(first) && fieldOf(first, 'skipUpload') === true && !needsMerge(first)) {
+          const found = possibleResult(first, file, options)
+          const result = saved ? await findable(found, file, saved) : found
+          // If `result` finds nothing, only sending the chunks again gets an answer that names the file.
+          return result ? { duplicate: true, result } : { session: saved ?? { trusted: false } }
+        }
+        if (saved && !saved.trusted) return { session: saved }
+        const held = await heldChunks(first, chunkCount, test)
+        if (saved || !held?.length) return { session: { trusted: true }, uploaded: held }
 
-      // Chunks from elsewhere are overwritten, unless the server could merge one of them before that.
-      const firstInTheWay = mergeUrl || chunkCount === 1 ? chunkCount : chunkCount - 1
-      const inTheWay = held.some((index) => index >= firstInTheWay)
-      return { session: { trusted: false, suffix: inTheWay ? `-${chunkSize}` : undefined } }
+        // Chunks from elsewhere are overwritten, unless the server could merge one of them before that.
+        const firstInTheWay = mergeUrl || chunkCount === 1 ? chunkCount : chunkCount - 1
+        const inTheWay = held.some((index) => index >= firstInTheWay)
+        return { session: { trusted: false, suffix: inTheWay ? `-${chunkSize}` : undefined } }
+      },
+
+      async sendChunk({ file, chunk, session, request, data }) {
+        const cut = { file, chunkSize: chunk.nominalSize, chunkCount: chunk.count, suffix: session.suffix }
+        const fields = await fieldsOf(dialect, cut, chunk.index)
+        const params = dialect === 'resumable' ? { ...(await data()), ...fields } : undefined
+        const answer = await request({
+          url,
+          params,
+          form: { ...fields, [fileParameterName]: filePart(chunk, file) },
+        })
+        if (typeof answer.data === 'string' && REFUSAL.test(answer.data)) throw answerError(answer)
+        if (!mergeUrl && needsMerge(answer)) {
+          throw new Error('The server answered needMerge, but no "mergeUrl" is set')
+        }
+        if (!mergeUrl) return findable(possibleResult(answer, file, options), file, session)
+        // A server with a merge URL may still store a file of one chunk at once.
+        const isFinal = chunk.count === 1 && fieldOf(answer, 'needMerge') === false
+        return isFinal ? possibleResult(answer, file, options) : undefined
+      },
     },
-
-    async sendChunk({ file, chunk, session, request, data }) {
-      const cut = { file, chunkSize: chunk.nominalSize, chunkCount: chunk.count, suffix: session.suffix }
-      const fields = await fieldsOf(dialect, cut, chunk.index)
-      const params = dialect === 'resumable' ? { ...(await data()), ...fields } : undefined
-      const answer = await request({
-        url,
-        params,
-        form: { ...fields, [fileParameterName]: filePart(chunk, file) },
-      })
-      if (typeof answer.data === 'string' && REFUSAL.test(answer.data)) throw answerError(answer)
-      if (!mergeUrl && needsMerge(answer)) {
-        throw new Error('The server answered needMerge, but no "mergeUrl" is set')
-      }
-      // A server with a merge URL may still store a file of one chunk at once.
-      const final = !mergeUrl || (chunk.count === 1 && fieldOf(answer, 'needMerge') === false)
-      return final ? possibleResult(answer, file, options) : undefined
-    },
-  })
+  )
   if (!mergeUrl) return transport
 
   return defineTransport<Session>({
@@ -90,9 +96,19 @@ export function simpleUploaderTransport(options: SimpleUploaderTransportOptions)
     async merge({ stored, session, request, ...cut }) {
       if (stored?.url || stored?.id) return stored
       const fields = await fieldsOf(dialect, { ...cut, suffix: session.suffix })
-      return finalResult(await request({ url: mergeUrl, params: fields, data: fields }), cut.file, options)
+      const answer = await request({ url: mergeUrl, params: fields, data: fields })
+      return findable(finalResult(answer, cut.file, options), cut.file, session)
     },
   })
+}
+
+/** Many servers name a file by its identifier alone, which an app can work out only if that is the hash. */
+async function findable<Found extends Stored | undefined>(
+  stored: Found,
+  file: TransportFile,
+  { suffix }: Session,
+): Promise<Found> {
+  return stored && suffix && stored.id == null ? { ...stored, id: (await file.hash()) + suffix } : stored
 }
 
 function needsMerge(answer: TransportResponse): boolean {

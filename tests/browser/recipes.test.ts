@@ -24,7 +24,7 @@ function openRecipe(open, server, name, props = { data: APP_FIELDS }) {
 
 test('the manual shows each recipe as it is', () => {
   const manual = readFileSync('docs/back-ends.md', 'utf8')
-  const files = readdirSync('docs/recipes')
+  const files = readdirSync('docs/recipes').filter((name) => name.endsWith('.ts'))
   expect(files).toHaveLength(RECIPES.length)
   for (const file of files) {
     expect(manual).toContain(`\`\`\`ts\n${readFileSync(`docs/recipes/${file}`, 'utf8')}\`\`\``)

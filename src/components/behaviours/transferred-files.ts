@@ -7,7 +7,8 @@ export async function transferredFiles(transfer: DataTransfer, opensFolders: boo
   const found = items.map((item) => {
     const entry = item.webkitGetAsEntry()
     if (!entry?.isDirectory) return item.getAsFile() ?? []
-    return opensFolders ? filesIn(entry) : standIn(entry.name, 'folder')
+    if (!opensFolders) return standIn(entry.name, 'folder')
+    return filesIn(entry).then((files) => (files.length ? files : standIn(entry.name, 'empty-folder')))
   })
   return (await Promise.all(found)).flat()
 }

@@ -2,7 +2,9 @@ import { onBeforeUnmount, onMounted, shallowRef, type Ref } from 'vue'
 import { transferredFiles } from './transferred-files'
 
 interface DropAndPasteOptions {
-  add(files: File[]): void
+  take(files: Promise<File[]>): void
+  /** Something else was dropped, such as a link or a picture from another page. */
+  onNoFile(): void
   canDrop(): boolean
   opensFolders(): boolean
   disabled(): boolean
@@ -14,11 +16,11 @@ export function useDropAndPaste(
   options: DropAndPasteOptions,
 ): Ref<boolean> {
   const isDraggedOver = shallowRef(false)
-  const mounted = new AbortController()
 
   function take(transfer: DataTransfer | null): void {
-    if (transfer && !options.disabled())
-      void transferredFiles(transfer, options.opensFolders()).then(options.add)
+    if (!transfer || options.disabled()) return
+    if (transfer.files.length) options.take(transferredFiles(transfer, options.opensFolders()))
+    else options.onNoFile()
   }
 
   // el-upload's own handling would lose the files that do not fit, so the events stop here.
@@ -42,13 +44,12 @@ export function useDropAndPaste(
   }
 
   onMounted(() => {
-    const { signal } = mounted
     for (const type of ['dragover', 'dragleave', 'drop'] as const) {
-      root.value?.addEventListener(type, onDrag, { capture: true, signal })
+      root.value?.addEventListener(type, onDrag, true)
     }
-    document.addEventListener('paste', onPaste, { signal })
+    document.addEventListener('paste', onPaste)
   })
-  onBeforeUnmount(() => mounted.abort())
+  onBeforeUnmount(() => document.removeEventListener('paste', onPaste))
 
   return isDraggedOver
 }

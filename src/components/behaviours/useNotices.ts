@@ -1,27 +1,26 @@
 import { computed, shallowRef, type ComputedRef, type Ref } from 'vue'
-import type { Wording } from '../../locales/wording'
+import type { TextKey, Wording } from '../../locales/wording'
 
-const MOST_NAMED = 5
 const GATHER_MS = 150
 
 interface Notices {
   /** For the live region. */
   announcement: Ref<string>
-  /** The line that names the skipped duplicates. */
-  skipped: ComputedRef<string>
+  /** Lines that say why files came to nothing. */
+  notices: ComputedRef<string[]>
   announce(text: string): void
-  noteSkipped(name: string): void
-  clearSkipped(): void
+  note(key: TextKey, names: string[]): void
+  clearNotices(): void
 }
 
 export function useNotices(wording: () => Wording): Notices {
   const announcement = shallowRef('')
-  const skippedNames = shallowRef<string[]>([])
+  const noted = shallowRef<Partial<Record<TextKey, string[]>>>({})
   let gathered: string[] = []
 
-  function shortened(items: string[]): string[] {
-    const count = items.length - MOST_NAMED
-    return count > 0 ? [...items.slice(0, MOST_NAMED), wording().t('andMore', { count })] : items
+  function lineFor(key: TextKey, names: string[]): string {
+    const { t, list, shortened } = wording()
+    return t(key, { names: list(shortened(names), 'conjunction') })
   }
 
   /** Outcomes that come together are read together, or the last would hide the others. */
@@ -29,7 +28,7 @@ export function useNotices(wording: () => Wording): Notices {
     if (gathered.push(text) > 1) return
     announcement.value = ''
     setTimeout(() => {
-      announcement.value = shortened(gathered).join('. ')
+      announcement.value = wording().shortened(gathered).join('. ')
       gathered = []
     }, GATHER_MS)
   }
@@ -37,15 +36,13 @@ export function useNotices(wording: () => Wording): Notices {
   return {
     announcement,
     announce,
-    skipped: computed(() => {
-      const { t, list } = wording()
-      const names = skippedNames.value
-      return names.length ? t('skipped', { names: list(shortened(names), 'conjunction') }) : ''
-    }),
-    noteSkipped(name) {
-      skippedNames.value = [...skippedNames.value, name]
-      announce(wording().t('skipped', { names: name }))
+    notices: computed(() =>
+      Object.entries(noted.value).map(([key, names]) => lineFor(key as TextKey, names)),
+    ),
+    note(key, names) {
+      noted.value = { ...noted.value, [key]: (noted.value[key] ?? []).concat(names) }
+      announce(lineFor(key, names))
     },
-    clearSkipped: () => void (skippedNames.value = []),
+    clearNotices: () => void (noted.value = {}),
   }
 }

@@ -1,37 +1,119 @@
-import { createPlanner, type ChunkPlan } from '../../core/chunk-plan'
+import { nextTick } from 'vue'
+import { abortable, ignore } from '../../core/abort'
+import { createPlanner, type Planner } from '../../core/chunk-plan'
+import { createLimiter } from '../../core/limiter'
 import { createRequester, resolveFields, type RequestOptions } from '../../core/request'
 import type { Connection } from '../../core/request/types'
-import type { Transport, TransportContext } from '../../core/transport'
-import type { LocalFile } from './local-file'
+import type { Transport, TransportContext, TransportFile } from '../../core/transport'
+import {
+  changesBetween,
+  changesBy,
+  DATA_FUNCTION,
+  isCredential,
+  Ledger,
+  targetOf,
+  TRANSPORT,
+  type Given,
+  type Target,
+} from './target'
 
-/** The transport and `data` that one file goes with. */
+/** The transport and `data` that one file goes with, whatever becomes of the props. */
 export interface Destination {
   readonly transport: Transport
-  /** How a file of this size is cut. */
-  plan(fileSize: number, chunkSize: number | undefined): ChunkPlan
+  /** Changes when `data` has been read again after a 401. */
+  readonly revision: number
+  planner: Planner
   /** What a step of the transport gets. */
-  context(file: LocalFile, options: RequestOptions): TransportContext
+  context(file: TransportFile, options: RequestOptions): TransportContext
+  /** The fields that may say where the file goes. */
+  address(file: TransportFile): Promise<Record<string, unknown>>
+  /** Runs the file's `before-upload`, and takes over what that changes. */
+  amendBy<T>(hook: () => T, signal: AbortSignal): Promise<Awaited<T>>
+  /** Reads again the fields that look like a token. */
+  renewCredentials(): void
 }
 
-/** Gives the function that makes the destination of a file. */
+/** Notes where files go at this moment. Each call of the result gives one file its destination. */
+export type FixDestination = () => () => Destination
+
+/** With `viaProps`, what the app has set just before a pick arrives only with the next render. */
 export function createDestinations(
-  currentTransport: () => Transport,
+  given: Given,
   connection: () => Connection,
-): () => Destination {
+  viaProps: boolean,
+): FixDestination {
   const planner = createPlanner()
   const requester = createRequester()
+  const hookLock = createLimiter(() => 1)
+  // A hook that sets a field to the value that the last one left has changed nothing, so their changes add up.
+  const byHooks = new Ledger()
+  const byRenewals = new Ledger()
 
-  return () => {
-    const transport = currentTransport()
+  /** Hooks that may write to one `data` take turns, or nobody could tell whose change is whose. */
+  async function runHook<T>(hook: () => T, signal: AbortSignal): Promise<Awaited<T>> {
+    const unlock = await hookLock.acquire(signal)
+    const before = targetOf(given)
+    let verdict!: Promise<unknown>
+    const call = (): Promise<unknown> =>
+      (verdict = abortable((async () => await hook())(), signal)).catch(ignore)
+    const changing = changesBy(call, given)
+    await nextTick()
+    const hasWritten = byHooks.count || Reflect.ownKeys(changesBetween(before, targetOf(given))).length
+    if (!hasWritten && typeof given().data !== 'object') unlock()
+    byHooks.add(await changing.finally(unlock))
+    return verdict as Promise<Awaited<T>>
+  }
+
+  async function onRenewal(renewal: Promise<void>): Promise<void> {
+    const changes = await changesBy(() => renewal.catch(ignore), given)
+    delete changes[TRANSPORT]
+    byRenewals.add(changes)
+    await renewal
+  }
+
+  function destinationOf(picked: () => Target, hooksBefore: number, renewalsBefore: number): Destination {
+    let amendments: Partial<Target> = {}
+    const target = (): Target => ({ ...picked(), ...amendments, ...byRenewals.since(renewalsBefore) })
+
+    function data({ blob }: TransportFile): Promise<Record<string, unknown>> {
+      const now = target()
+      return resolveFields(() => (now[DATA_FUNCTION] ? now[DATA_FUNCTION](blob) : now))
+    }
+
     return {
-      transport,
-      plan: (fileSize, chunkSize) => planner(transport, fileSize, chunkSize),
+      get transport() {
+        return amendments[TRANSPORT] ?? picked()[TRANSPORT]
+      },
+      get revision() {
+        return byRenewals.count
+      },
+      planner,
       context: (file, options) => ({
         file,
         signal: options.signal,
-        data: () => resolveFields(connection().data),
-        request: requester(connection, options),
+        data: () => data(file),
+        request: requester(() => ({ ...connection(), data: () => data(file), onRenewal }), options),
       }),
+      address: async (file) =>
+        Object.fromEntries(Object.entries(await data(file)).filter(([name]) => !isCredential(name))),
+      amendBy: (hook, signal) =>
+        runHook(hook, signal).finally(() => (amendments = byHooks.since(hooksBefore))),
+      renewCredentials() {
+        const changes = Object.entries(changesBetween(target(), targetOf(given)))
+        byRenewals.add(Object.fromEntries(changes.filter(([name]) => isCredential(name))))
+      },
     }
+  }
+
+  return () => {
+    let target = targetOf(given)
+    const { transport, data } = given()
+    // This runs after a render that is due already, and before one that a later change asks for.
+    if (viaProps)
+      void nextTick(
+        () => (given().data !== data || given().transport !== transport) && (target = targetOf(given)),
+      )
+    const counts = [byHooks.count, byRenewals.count] as const
+    return () => destinationOf(() => target, ...counts)
   }
 }

@@ -1,7 +1,10 @@
-import type { UploadError } from '../../core/error'
+import type { UploadError, UploadErrorCode } from '../../core/error'
 import type { UploadedFile, UploadStatus, UploadTask } from '../../core/types'
 
 const ACTIVITIES = ['queued', 'hashing', 'confirming', 'uploading', 'offline', 'merging'] as const
+
+// Another try at the same file would end the same way.
+const HOPELESS: UploadErrorCode[] = ['type', 'too-large', 'too-small', 'unreadable']
 
 /** What a running task does, or waits for. */
 export type Activity = (typeof ACTIVITIES)[number]
@@ -72,6 +75,10 @@ export function isRunning(task: UploadTask): boolean {
 
 export function isUnderWay(task: UploadTask): boolean {
   return isRunning(task) || task.status === 'paused'
+}
+
+export function canRetry({ error }: UploadTask): boolean {
+  return error !== undefined && !HOPELESS.includes(error.code)
 }
 
 function isOneOf(statuses: readonly UploadStatus[], { status }: UploadTask): boolean {

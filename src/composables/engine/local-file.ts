@@ -1,18 +1,21 @@
 import { ignore } from '../../core/abort'
 import { SCRATCH } from '../../core/built-in'
-import { UploadError } from '../../core/error'
+import { loaded, UploadError } from '../../core/error'
 import { once } from '../../core/once'
 import { MiB } from '../../core/size'
 import type { TransportFile } from '../../core/transport'
 import type { HashAlgorithm } from '../../core/types'
 import { fingerprint } from '../../hashing/fingerprint'
 import { hashFile } from '../../hashing/hash-file'
+import type { EditGuard } from './edit-guard'
 import type { Task } from './task'
 
 export interface LocalFile extends TransportFile {
   [SCRATCH]: object
   /** Like `hash()`, but without showing that the task waits for it. */
   hashQuietly(): Promise<string>
+  /** For a browser that goes on reading a file that has changed. */
+  editGuard?(): Promise<EditGuard>
 }
 
 /** Hashing belongs to the task, not to a run, so a pause does not throw the work away. */
@@ -21,6 +24,7 @@ export function localFileOf(task: Task, algorithm: HashAlgorithm): LocalFile {
   const blob = row.file!
   if (task.file?.blob === blob) return task.file
 
+  row.hashPercent = 0
   const onProgress = (fraction: number): void => void (row.hashPercent = Math.floor(fraction * 100))
   const hashQuietly = once(() => hashFile(blob, { algorithm, signal: life.signal, onProgress }))
   const { name, size, type, lastModified } = blob
@@ -34,12 +38,16 @@ export function localFileOf(task: Task, algorithm: HashAlgorithm): LocalFile {
     return hashQuietly()
   }
 
-  return (task.file = {
+  const file: LocalFile = {
     ...{ name, size, type, lastModified, blob, algorithm, hash, hashQuietly },
     path: row.path,
     fingerprint: once(() => fingerprint(blob).catch(throwUnreadable)),
     [SCRATCH]: {},
-  })
+  }
+  // No test can show this without changing a file.
+  if (globalThis.navigator?.userAgent.includes('Gecko/'))
+    file.editGuard = once(async () => new (await loaded(import('./edit-guard'))).EditGuard(file))
+  return (task.file = file)
 }
 
 /** A small file is read while it waits for its turn, so that the link is not idle while that happens. */

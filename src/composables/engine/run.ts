@@ -8,19 +8,25 @@ import { MiB } from '../../core/size'
 import type { Transport, TransportContext } from '../../core/transport'
 import type { MaybePromise } from '../../core/types'
 import type { Settings } from '../settings'
-import { StepError, type Step } from './explain'
+import type { Step } from './explain'
 import type { Activity } from './life-cycle'
 import { assertReadable, type LocalFile } from './local-file'
+import { isGatewayFault } from './outage'
 import { Progress } from './progress'
 import type { Turn } from './queue'
 import type { RemoteUpload } from './remote-upload'
 import type { Task } from './task'
 
+const USUAL_RETRIES = 5
 const PATIENCE_MS = 30_000
 // A server that joins the chunks by copying them is silent for that long.
 const SLOW_MERGE_BYTES_PER_MS = (20 * MiB) / 1000
 
+type StepCall<T> = (context: TransportContext) => MaybePromise<T>
+
 export interface StepOptions {
+  /** Stops the step, in place of the run's own. */
+  signal?: AbortSignal
   /** True if the server may put the whole file together before it answers. */
   merges?: boolean
   onProgress?(sent: number, total: number): void
@@ -46,6 +52,7 @@ export class Run {
     this.remote = task.remote!
     this.transport = task.destination!.transport
     this.signal = turn.signal
+    this.remote.cut(settings.chunkSize)
     this.progress = new Progress(task.row, this.remote, onProgress)
   }
 
@@ -55,42 +62,30 @@ export class Run {
   }
 
   /** Calls one step of the transport. Whatever goes wrong comes out as an `UploadError`. */
-  async step<T>(
-    step: Step,
-    call: (context: TransportContext) => MaybePromise<T>,
-    { merges, onProgress }: StepOptions = {},
-  ): Promise<T> {
-    const { signal, file } = this
-    throwIfAborted(signal)
-    this.lastAnswer = undefined
-    const context = this.task.destination!.context(file, {
-      signal,
-      onProgress,
-      patience: PATIENCE_MS,
-      answerPatience: merges
-        ? (PATIENCE_MS + file.size / SLOW_MERGE_BYTES_PER_MS) * (1 + this.mergeStalls)
-        : undefined,
-      onStall: () => merges && this.mergeStalls++,
-      onAnswer: (response) => (this.lastAnswer = response),
-    })
+  async step<T>(step: Step, call: StepCall<T>, options: StepOptions = {}): Promise<T> {
+    const destination = this.task.destination!
+    const { revision } = destination
     try {
-      return await abortable(call(context), signal)
+      return await this.call(step, call, options)
     } catch (error) {
-      throwIfAborted(signal)
-      if (!(error instanceof UploadError) || error.code === 'network') await assertReadable(file.blob)
-      throw error instanceof UploadError ? new StepError(step, error) : this.unexpected(step, error)
+      if ((error as UploadError).code !== 'unauthorized') throw error
+      // Some back ends carry the token in `data`, which the step may have put into its request itself.
+      destination.renewCredentials()
+      if (destination.revision === revision) throw error
+      return this.call(step, call, options)
     }
   }
 
   /** A transport has tripped, most often over an answer that it did not expect, so that is quoted too. */
   unexpected(step: Step, cause: unknown): UploadError {
     const said = this.lastAnswer && answerError(this.lastAnswer).message
-    const message = [messageOf(cause), said].filter(Boolean).join('; ')
-    return new StepError(step, new UploadError('server', message, { cause }))
+    this.task.failedStep = step
+    return new UploadError('server', [messageOf(cause), said].filter(Boolean).join('; '), { cause })
   }
 
   /** Repeats `attempt` through passing faults, while the task shows `activity`. */
   retry<T>(activity: Activity, attempt: (again: boolean) => Promise<T>): Promise<T> {
+    const { retries } = this.settings
     const tryOnce = (again: boolean): Promise<T> => {
       throwIfAborted(this.signal)
       if (this.task.row.status !== 'offline' || navigator.onLine) this.report(activity)
@@ -98,9 +93,39 @@ export class Run {
     }
     return retrying(tryOnce, {
       signal: this.signal,
-      retries: this.settings.retries,
+      retries: retries ?? USUAL_RETRIES,
       progress: () => byteCount(this.remote.held),
       onWait: (reason) => this.report(reason === 'offline' ? reason : activity, true),
+      excuse: retries === undefined ? this.turn.failed : undefined,
     })
+  }
+
+  private async call<T>(step: Step, call: StepCall<T>, options: StepOptions): Promise<T> {
+    const { file, task, turn } = this
+    const { merges, onProgress, signal = this.signal } = options
+    throwIfAborted(this.signal)
+    this.lastAnswer = undefined
+    const context = task.destination!.context(file, {
+      signal,
+      onProgress,
+      isCheck: step === 'check',
+      patience: PATIENCE_MS,
+      answerPatience: merges
+        ? (PATIENCE_MS + file.size / SLOW_MERGE_BYTES_PER_MS) * (1 + this.mergeStalls)
+        : undefined,
+      onStall: () => merges && this.mergeStalls++,
+      onAnswer: (response) => {
+        this.lastAnswer = response
+        if (!isGatewayFault(response.status)) turn.answered()
+      },
+    })
+    try {
+      return await abortable(call(context), signal)
+    } catch (error) {
+      throwIfAborted(this.signal)
+      task.failedStep = step
+      if (!(error instanceof UploadError) || error.code === 'network') await assertReadable(file.blob)
+      throw error instanceof UploadError ? error : this.unexpected(step, error)
+    }
   }
 }

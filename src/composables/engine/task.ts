@@ -1,7 +1,9 @@
 import { shallowReactive, toRaw } from 'vue'
 import { pathOf } from '../../core/file-origin'
 import type { UploadedFile, UploadTask } from '../../core/types'
+import { nameOf } from '../model/value'
 import type { Destination } from './destination'
+import type { Step } from './explain'
 import { LifeCycle } from './life-cycle'
 import type { LocalFile } from './local-file'
 import type { RemoteUpload } from './remote-upload'
@@ -26,14 +28,20 @@ export interface Task {
   readonly untracked: UploadTask
   readonly life: LifeCycle
   readonly batch: Batch
+  /** The file before any hook replaced it. */
+  readonly picked: File | undefined
   destination?: Destination
   /** The file as it is read and sent. */
   file?: LocalFile
+  /** The checks that could not be made at the pick, with `transform`. */
+  screening?: () => Promise<void>
   /** True once `before-upload` has passed it. */
   approved?: boolean
   /** True once it is settled that the file is wanted, duplicate or not. */
   wanted?: boolean
   remote?: RemoteUpload
+  /** The step that failed last, for an error to name. */
+  failedStep?: Step
   /** Resolves when its latest run has ended. */
   idle?: Promise<void>
 }
@@ -49,7 +57,7 @@ export function createTask(origin: File | UploadedFile, batch: Batch, controls: 
   const row: Row = shallowReactive({
     id: ++lastId,
     get name() {
-      return this.result?.name ?? this.file?.name ?? ''
+      return this.result ? nameOf(this.result) : (this.file?.name ?? '')
     },
     get size() {
       return Number(this.result?.size ?? this.file?.size) || 0
@@ -60,7 +68,9 @@ export function createTask(origin: File | UploadedFile, batch: Batch, controls: 
     get eta() {
       return this.speed ? (this.size - this.loaded) / this.speed : undefined
     },
-    path: file ? pathOf(file) : result?.path,
+    get path() {
+      return this.file ? pathOf(this.file) : this.result?.path
+    },
     file,
     result,
     status: file ? 'ready' : 'success',
@@ -75,6 +85,6 @@ export function createTask(origin: File | UploadedFile, batch: Batch, controls: 
     retry: () => controls.retry(task),
     cancel: () => controls.cancel(task),
   } satisfies Row & ThisType<UploadTask>)
-  const task: Task = { row, untracked: toRaw(row), batch, life: new LifeCycle(row) }
+  const task: Task = { row, untracked: toRaw(row), batch, picked: file, life: new LifeCycle(row) }
   return task
 }

@@ -16,7 +16,10 @@ export function askAboutDuplicate(
   const onChange = (checked: unknown): void => void (forAll.value = Boolean(checked))
   const checkbox = (): VNode =>
     h(ElCheckbox, { modelValue: forAll.value, onChange }, () => t('duplicateForAll'))
-  const text = original ? t('duplicateOf', { name, original }) : t('duplicateOfUnnamed', { name })
+  const text = t(original === name ? 'duplicateOfItself' : original ? 'duplicateOf' : 'duplicateOfUnnamed', {
+    name,
+    original: original ?? '',
+  })
   const question = {
     title: t('duplicateTitle'),
     body: () => [h('p', text), batch.size > 1 && h(checkbox)],

@@ -1,4 +1,5 @@
 import { abortable, throwIfAborted } from '../../core/abort'
+import { DeadEnd } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import { byteCount } from '../../core/ranges'
 import type { Run } from '../engine/run'
@@ -6,12 +7,13 @@ import type { Run } from '../engine/run'
 /** Asks the server what it holds. */
 export async function check(run: Run): Promise<void> {
   const { remote, transport, signal } = run
-  const { plan, session: saved } = remote
+  const { plan, session: saved, parts } = remote
   const heldBefore = byteCount(remote.held)
   await run.step('check', async (context) => {
     const answer = await transport.check?.({
       ...context,
       saved,
+      parts,
       chunkSize: plan.size,
       chunkCount: plan.count,
     })
@@ -34,11 +36,12 @@ export async function startingAnewOnce<T>(run: Run, attempt: () => Promise<T>): 
       // The next try may come with a smaller size, to which the saved one must give way.
       if (error.code === 'chunk-too-large' && !remote.plan.byOffset && !remote.held.length) remote.forget()
       const spoilt = error.code === 'corrupt'
-      if (!spoilt && error.status !== 404 && error.status !== 410) throw error
+      const isDeadEnd = error instanceof DeadEnd
+      if (!spoilt && !isDeadEnd && error.status !== 404 && error.status !== 410) throw error
       if (spoilt) await abortable(remote.discard(), signal)
       remote.startAnew(spoilt)
       run.progress.fallBack()
-      if (forgiven.has(error.code)) throw error
+      if (isDeadEnd || forgiven.has(error.code)) throw error
       forgiven.add(error.code)
     }
   }

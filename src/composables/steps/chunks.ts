@@ -1,8 +1,9 @@
 import { throwIfAborted } from '../../core/abort'
+import { traitsOf } from '../../core/built-in'
 import { UploadError } from '../../core/error'
-import { byteCount, union, type ByteRange } from '../../core/ranges'
+import { union, type ByteRange } from '../../core/ranges'
 import { isTransient } from '../../core/retry'
-import type { Chunk } from '../../core/transport'
+import type { Chunk, ChunkResult } from '../../core/transport'
 import type { HashAlgorithm } from '../../core/types'
 import { hashFile } from '../../hashing/hash-file'
 import type { Run } from '../engine/run'
@@ -10,11 +11,12 @@ import { check } from './check'
 
 /** Sends what the server lacks. With one lane, each chunk waits for the last one's answer. */
 export function sendMissingChunks(run: Run): Promise<void> {
-  const { remote, task } = run
+  const { remote, transport, task } = run
   return run.retry('uploading', async (again) => {
     // The server may have kept part of the broken chunk, or have finished the file with it.
-    if (again && (remote.plan.byOffset || mayMerge(run))) await check(run)
-    if (remote.duplicate || remote.result) task.row.instant = !task.row.loaded
+    const mayHaveMerged = !transport.merge && isNearEnd(run)
+    if (again && (remote.plan.byOffset || mayHaveMerged || traitsOf(transport).appends)) await check(run)
+    if (remote.duplicate || remote.result) task.row.instant = !task.row.loaded && run.file.size > 0
     else await sendAll(run)
   })
 }
@@ -29,7 +31,8 @@ async function sendAll(run: Run): Promise<void> {
   async function send(range: ByteRange): Promise<void> {
     inFlight.add(range)
     const chunk = chunkOf(run, range, plan.byOffset ? index++ : plan.indexAt(range[0]))
-    await sendChunk(run, chunk).catch((error: unknown) => failures.push(error))
+    const isLast = !plan.next(union([...remote.held, ...inFlight]))
+    await sendChunk(run, chunk, isLast).catch((error: unknown) => failures.push(error))
     inFlight.delete(range)
   }
 
@@ -48,29 +51,37 @@ async function sendAll(run: Run): Promise<void> {
   if (failures.length) throw failures.find((error) => !isTransient(error)) ?? failures[0]
 }
 
-async function sendChunk(run: Run, chunk: Chunk): Promise<void> {
-  const { remote, transport, progress } = run
+async function sendChunk(run: Run, chunk: Chunk, isLast: boolean): Promise<void> {
+  const { file, remote, transport, progress, task } = run
   const { sizer } = remote.plan
-  const startedAt = performance.now()
+  // A chunk that is cut off may or may not have been appended, so a pause lets it finish.
+  const signal = traitsOf(transport).appends ? task.life.signal : run.signal
 
   function onProgress(sent: number, total: number): void {
     // `total` has the encoding's overhead in it; a smaller one is some other request of this step.
-    if (total < chunk.size) return
+    if (total < chunk.size || run.signal.aborted) return
     run.report('uploading', false)
     progress.sent(chunk.start, (sent / total) * chunk.size || 0)
   }
 
-  try {
+  async function send(): Promise<ChunkResult | void> {
+    const startedAt = performance.now()
     const answer = await run.step(
       'chunk',
       (context) => transport.sendChunk({ ...context, chunk, session: remote.session }),
-      { merges: mayMerge(run), onProgress },
+      { merges: isLast || (!transport.merge && isNearEnd(run)), signal, onProgress },
     )
     sizer?.succeeded(chunk.size, performance.now() - startedAt)
-    remote.acknowledge(chunk, answer)
+    return answer
+  }
+
+  try {
+    const guard = file.editGuard && (await file.editGuard())
+    remote.acknowledge(chunk, await (guard ? guard.around(chunk, isLast, signal, send) : send()))
   } catch (error) {
     if (!(error instanceof UploadError)) throw error
-    if (error.code === 'network') sizer?.failed(chunk.size)
+    // A request that took too long for a gateway may pass if it is smaller.
+    if (error.code === 'network' || error.status === 408 || error.status === 504) sizer?.failed(chunk.size)
     if (error.status !== 413) throw error
     if (!sizer?.refused(chunk.size)) throw new UploadError('chunk-too-large', error.message, error)
   } finally {
@@ -93,8 +104,7 @@ function chunkOf({ file, remote: { plan }, signal }: Run, [start, end]: ByteRang
   }
 }
 
-/** True if the server merges by itself, and one of the chunks now due may be the one that has it do so. */
-function mayMerge({ settings, transport, remote, file }: Run): boolean {
-  const missing = file.size - byteCount(remote.held)
-  return !transport.merge && missing < (settings.concurrency + 1) * remote.plan.size
+/** True if one of the chunks now due may be the one with which the server finishes the file. */
+function isNearEnd({ settings, remote }: Run): boolean {
+  return remote.missing < (settings.concurrency + 1) * remote.plan.size
 }

@@ -26,9 +26,9 @@ export async function merge(run: Run): Promise<UploadedFile> {
 
 async function callMerge(run: Run): Promise<Stored | undefined> {
   const { transport, remote } = run
-  const { session, stored, plan } = remote
+  const { session, stored, parts, plan } = remote
   if (!transport.merge) return stored
-  const given = { session, stored, chunkSize: plan.size, chunkCount: plan.count }
+  const given = { session, stored, parts, chunkSize: plan.size, chunkCount: plan.count }
   const call = (): Promise<Stored | undefined> =>
     run.step('merge', (context) => transport.merge?.({ ...context, ...given }), { merges: true })
   let repeated = false
@@ -42,6 +42,7 @@ async function callMerge(run: Run): Promise<Stored | undefined> {
   } catch (error) {
     // An earlier try may have outlasted the gateway and used up the chunks.
     if (repeated) await check(run).catch(ignore)
+    run.task.failedStep = 'merge'
     if (remote.result) return remote.result
     throw error
   }

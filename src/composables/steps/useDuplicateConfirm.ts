@@ -5,7 +5,7 @@ import type { KnownFile, UploadedFile } from '../../core/types'
 import type { Wording } from '../../locales/wording'
 import type { Run } from '../engine/run'
 import type { Task } from '../engine/task'
-import type { UseChunkedUploadOptions } from '../options'
+import type { UploaderOptions } from '../options'
 import { findKnown, findTwin, Lookalikes } from './lookalikes'
 
 export interface DuplicateConfirm {
@@ -17,7 +17,7 @@ export interface DuplicateConfirm {
 
 /** Finds duplicates by content, and asks about each file at most once. */
 export function useDuplicateConfirm(
-  options: UseChunkedUploadOptions,
+  options: UploaderOptions,
   valuesFromOutside: () => UploadedFile[],
   wording: () => Wording,
 ): DuplicateConfirm {
@@ -25,8 +25,10 @@ export function useDuplicateConfirm(
 
   async function confirmLocal(run: Run): Promise<boolean> {
     const { task, file, signal } = run
+    // Empty files are all alike, and a project's folder is full of them.
+    task.wanted ||= !file.size
     const others = await abortable(lookalikes.of(task, file), signal)
-    const twin = await findTwin(others, file, signal)
+    const twin = file.size ? await findTwin(others, file, signal) : undefined
     if (!task.wanted) {
       const listed = (toValue(options.knownFiles) ?? []).map((hash) =>
         typeof hash === 'string' ? { hash } : hash,
@@ -52,6 +54,7 @@ export function useDuplicateConfirm(
     const original: KnownFile = { name, size: file.size, hash: await abortable(file.hash(), signal) }
     options.onDuplicate?.(task.row, original)
     throwIfAborted(signal)
+    if (settings.duplicate === 'skip') options.onNotice?.('skipped', [task.row.name])
     if (settings.duplicate !== 'confirm') return (task.wanted = settings.duplicate === 'allow')
     run.report('confirming')
     return run.turn.stepAside(async () => {

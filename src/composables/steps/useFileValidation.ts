@@ -1,38 +1,48 @@
 import { unref } from 'vue'
-import { abortable, ignore } from '../../core/abort'
-import { familiarName, isAccepted } from '../../core/accept'
+import { abortable, ignore, throwIfAborted } from '../../core/abort'
+import { matchesAsGiven, needsTable } from '../../core/accept'
 import { messageOf, UploadError } from '../../core/error'
-import { flawOf } from '../../core/file-origin'
+import { flawOf, inPlaceOf } from '../../core/file-origin'
+import { createLimiter } from '../../core/limiter'
+import { once } from '../../core/once'
 import type { Wording } from '../../locales/wording'
 import { Refusal } from '../engine/explain'
 import { localFileOf, type LocalFile } from '../engine/local-file'
 import type { Task } from '../engine/task'
-import type { UseChunkedUploadOptions } from '../options'
+import type { UploaderOptions } from '../options'
 import type { Settings } from '../settings'
+import { describeTypes, loadTypeTable, typeTable } from '../type-table'
+
+// A transform may hold a whole picture in memory.
+const TRANSFORMS_AT_ONCE = 2
 
 export interface FileValidation {
-  /** Why a file may not join `others` files that count against the limit, if it may not. */
-  objection(file: File, others: number): UploadError | undefined
-  /** Asks `before-upload`, once, and gives the file to send. */
+  /** What speaks against a task's joining `others` that count against the limit. What takes time is left in its `screening`. */
+  objection(task: Task, others: number): UploadError | undefined
+  /** Screens the file and asks `before-upload`, once, and gives the file to send. */
   validate(task: Task, signal: AbortSignal): Promise<LocalFile>
 }
 
-/** Type, size, count and the app's own check. */
+/** Type, size, count and the app's own hooks. A "no" is thrown as a `Refusal`. */
 export function useFileValidation(
-  options: UseChunkedUploadOptions,
+  options: UploaderOptions,
   settings: () => Settings,
   wording: () => Wording,
 ): FileValidation {
-  function typeObjection(file: File): UploadError | undefined {
+  const transforms = createLimiter(() => TRANSFORMS_AT_ONCE)
+
+  function flawObjection(file: File): UploadError | undefined {
     const { name } = file
-    const { accept } = settings()
     if (flawOf(file) === 'folder') return new UploadError('type', wording().t('errorFolder', { name }))
-    if (flawOf(file)) return new UploadError('unreadable', wording().t('errorUnreadable', { name }))
-    if (isAccepted(file, accept)) return undefined
-    return new UploadError(
-      'type',
-      wording().t('errorType', { name, types: describeTypes(accept, wording()) }),
-    )
+    return flawOf(file) && new UploadError('unreadable', wording().t('errorUnreadable', { name }))
+  }
+
+  function typeObjection(file: File): UploadError | undefined {
+    const { accept } = settings()
+    if (matchesAsGiven(file, accept)) return undefined
+    if (needsTable(file, accept) && typeTable.value?.isAccepted(file, accept)) return undefined
+    const types = describeTypes(accept, wording())
+    return new UploadError('type', wording().t('errorType', { name: file.name, types }))
   }
 
   function sizeObjection({ name, size: bytes }: File): UploadError | undefined {
@@ -51,29 +61,67 @@ export function useFileValidation(
     return new UploadError('limit', wording().t(count === 1 ? 'errorOnlyOne' : 'errorLimit', { name, count }))
   }
 
-  async function approve(file: File): Promise<File | UploadError> {
-    const refusal = (text: string, cause?: unknown): UploadError =>
-      new UploadError('refused', text || wording().t('errorRefused', { name: file.name }), { cause })
-    try {
-      const verdict = await unref(options.beforeUpload)?.(file)
-      if (verdict === false || typeof verdict === 'string') return refusal(verdict || '')
-      if (!(verdict instanceof Blob)) return file
-      const { name, type, lastModified } = file
-      const replacement =
-        verdict instanceof File
-          ? verdict
-          : new File([verdict], name, { type: verdict.type || type, lastModified })
-      return sizeObjection(replacement) ?? replacement
-    } catch (thrown) {
-      return thrown instanceof UploadError && thrown.message ? thrown : refusal(messageOf(thrown), thrown)
-    }
+  function objection(task: Task, others: number): UploadError | undefined {
+    const file = task.row.file!
+    const takesTime = unref(options.transform) || (!typeTable.value && needsTable(file, settings().accept))
+    if (takesTime) task.screening ??= screeningOf(task)
+    // What `before-upload` has put in the file's place is not held to `accept`.
+    const misfit = task.approved || task.screening ? undefined : misfitOf(file)
+    return flawObjection(file) ?? misfit ?? countObjection(file, others)
+  }
+
+  function misfitOf(file: File): UploadError | undefined {
+    return typeObjection(file) ?? sizeObjection(file)
+  }
+
+  function refusal({ name }: File, thrown?: unknown): Refusal {
+    if (thrown instanceof UploadError && thrown.message) return new Refusal(thrown)
+    const text = messageOf(thrown) || wording().t('errorRefused', { name })
+    return new Refusal(
+      new UploadError('refused', text, { cause: typeof thrown === 'string' ? undefined : thrown }),
+    )
+  }
+
+  async function transform({ row, life }: Task): Promise<void> {
+    const file = row.file!
+    const hook = unref(options.transform)
+    if (!hook) return
+    const given = await transforms
+      .run(() => abortable(hook(file), life.signal), life.signal)
+      .catch((thrown: unknown) => Promise.reject(refusal(file, thrown)))
+    if (given instanceof Blob) row.file = inPlaceOf(file, given)
+  }
+
+  function screeningOf(task: Task): () => Promise<void> {
+    const transformed = once(() => transform(task))
+    return once(async () => {
+      await transformed()
+      if (needsTable(task.row.file!, settings().accept)) await loadTypeTable()
+      const misfit = misfitOf(task.row.file!)
+      if (misfit) throw new Refusal(misfit)
+    })
+  }
+
+  async function askApp({ row, destination }: Task, signal: AbortSignal): Promise<void> {
+    const file = row.file!
+    const hook = unref(options.beforeUpload)
+    if (!hook) return
+    const verdict = await destination!
+      .amendBy(() => hook(file), signal)
+      .catch((thrown: unknown) => Promise.reject(refusal(file, thrown)))
+    throwIfAborted(signal)
+    if (verdict === false || typeof verdict === 'string') throw refusal(file, verdict || '')
+    if (!(verdict instanceof Blob)) return
+    const replacement = inPlaceOf(file, verdict)
+    const misfit = sizeObjection(replacement)
+    if (misfit) throw new Refusal(misfit)
+    row.file = replacement
   }
 
   async function validate(task: Task, signal: AbortSignal): Promise<LocalFile> {
     if (!task.approved) {
-      const verdict = await abortable(approve(task.row.file!), signal)
-      if (verdict instanceof UploadError) throw new Refusal(verdict)
-      task.row.file = verdict
+      if (task.screening) await abortable(task.screening(), signal)
+      await askApp(task, signal)
       task.approved = true
     }
     const file = localFileOf(task, settings().algorithm)
@@ -81,13 +129,5 @@ export function useFileValidation(
     return file
   }
 
-  return {
-    objection: (file, others) => typeObjection(file) ?? sizeObjection(file) ?? countObjection(file, others),
-    validate,
-  }
-}
-
-/** Such as ".zip or .tar". */
-export function describeTypes(accept: string[], wording: Wording): string {
-  return wording.list([...new Set(accept.map((rule) => familiarName(rule).replace('/*', '')))], 'disjunction')
+  return { objection, validate }
 }

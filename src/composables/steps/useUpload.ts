@@ -1,10 +1,11 @@
+import { abortable } from '../../core/abort'
 import type { UploadedFile } from '../../core/types'
 import type { Wording } from '../../locales/wording'
 import type { Turn } from '../engine/queue'
 import { recall } from '../engine/remote-upload'
 import { Run } from '../engine/run'
 import type { Task } from '../engine/task'
-import type { UseChunkedUploadOptions } from '../options'
+import type { UploaderOptions } from '../options'
 import type { Settings } from '../settings'
 import { check, startingAnewOnce } from './check'
 import { sendMissingChunks } from './chunks'
@@ -16,7 +17,7 @@ import type { FileValidation } from './useFileValidation'
 export type Upload = (task: Task, turn: Turn) => Promise<UploadedFile | undefined>
 
 export function useUpload(
-  options: UseChunkedUploadOptions,
+  options: UploaderOptions,
   settings: () => Settings,
   wording: () => Wording,
   validate: FileValidation['validate'],
@@ -26,7 +27,7 @@ export function useUpload(
 
   return async function upload(task, turn) {
     const file = await validate(task, turn.signal)
-    task.remote = await recall(task.remote, file, task.destination!, settings().chunkSize)
+    task.remote ??= await abortable(recall(file, task.destination!), turn.signal)
     const run = new Run(task, turn, settings(), () => options.onProgress?.(task.row))
     if (!(await confirmLocal(run))) return undefined
     return startingAnewOnce(run, async () => {

@@ -1,6 +1,6 @@
 import axios, { type AxiosError, type AxiosRequestConfig, type AxiosResponse } from 'axios'
 import { abortable, throwIfAborted } from '../abort'
-import { messageOf, UploadError } from '../error'
+import { messageOf, Stall, UploadError } from '../error'
 import { encodeBody } from './body'
 import { byLowerCaseName, headerTexts, mergeHeaders, type PlainHeaders } from './headers'
 import { parseBody } from './json'
@@ -99,7 +99,8 @@ export async function exchange(
   if (!last && !gaveUp)
     throw neverSent(thrown, isAxiosError && request && !response?.status ? 'network' : 'refused')
   // An interceptor may have put the network error in its own words.
-  throw new UploadError('network', isAxiosError || gaveUp ? '' : messageOf(thrown), { cause: last?.failure })
+  const Failure = gaveUp && globalThis.navigator?.onLine !== false ? Stall : UploadError
+  throw new Failure('network', isAxiosError || gaveUp ? '' : messageOf(thrown), { cause: last?.failure })
 }
 
 function requestThrough(

@@ -1,0 +1,30 @@
+import { shallowRef } from 'vue'
+import { ignore } from '../core/abort'
+import { loaded } from '../core/error'
+import { once } from '../core/once'
+import type { Wording } from '../locales/wording'
+
+// A subtype this short is the extension, as in application/pdf.
+const PLAIN_TYPE = /\/(?!mpeg)(\w{2,4})$/
+
+/** The table of media types, once it has been needed. */
+export const typeTable = shallowRef<typeof import('../core/media-types')>()
+
+export const loadTypeTable = /* @__PURE__ */ once(async () => {
+  typeTable.value = await loaded(import('../core/media-types'))
+})
+
+/** Such as ".zip or .tar". A type that only the table can name is left out until that has loaded. */
+export function describeTypes(accept: string[], wording: Wording): string {
+  return wording.list([...new Set(accept.flatMap(familiarName))], 'disjunction')
+}
+
+function familiarName(rule: string): string | [] {
+  if (!rule.includes('/') || rule.endsWith('/*')) return rule.replace('/*', '')
+  const subtype = PLAIN_TYPE.exec(rule)?.[1]
+  if (subtype) return `.${subtype.replace('jpeg', 'jpg')}`
+  if (typeTable.value) return typeTable.value.extensionOf(rule) ?? rule
+  // Not on a server, whose next render would differ from the browser's first.
+  if (globalThis.document) loadTypeTable().catch(ignore)
+  return []
+}
