@@ -1,7 +1,8 @@
 import * as client from 'element-plus-chunked-upload'
 import * as server from 'element-plus-chunked-upload/server'
 import * as s3 from 'element-plus-chunked-upload/server/s3'
-import { open } from 'node:fs/promises'
+import { open, readFile, rm, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
 import { KiB, makeFile, md5, randomBytes, tempFolder } from '../support/files'
@@ -111,6 +112,21 @@ test('a folder that the released server wrote opens whole', async () => {
   expect(await ann.open(partial)).toMatchObject({ id, ranges: [[0, 100]] })
   await ann.put(id, partial, 100)
   expect(await files.get((await ann.merge(id, partial)).id)).toMatchObject({ data: { order: 2 } })
+})
+
+test('the released server refuses a migrated folder, and serves it after the steps in the manual', async () => {
+  const { handler, directory, action } = await startServer()
+  const { id } = await clientOf(action).upload(BYTES)
+  await handler.close()
+  const log = vi.spyOn(console, 'error').mockImplementation(() => undefined)
+  onTestFinished(() => log.mockRestore())
+  const old = clientOf((await onDisk('released', { directory })).url)
+  expect((await old.download(id)).status).toBe(500)
+
+  const format = join(directory, 'format.json')
+  await rm(join(directory, 'index'), { recursive: true })
+  await writeFile(format, JSON.stringify({ ...JSON.parse(await readFile(format, 'utf8')), version: 1 }))
+  expect(md5((await old.download(id)).bytes)).toBe(md5(BYTES))
 })
 
 test('a small file costs no more syncs than in the release', async () => {

@@ -58,6 +58,18 @@ test('the files of version 1 count for their owner, keep their place, and never 
   expect(await files.usage('ann')).toEqual({ files: 0, bytes: 0 })
 })
 
+test('a start reads no upload and no file, so their number does not matter', async () => {
+  const { server } = await openCopy()
+  await server.handler.files.usage('ann')
+  await server.handler.close()
+  for (const path of [`files/${FILE_ID}.json`, `uploads/${UPLOAD_ID}.log`])
+    writeFileSync(join(server.directory, path), 'reading this would be logged')
+  const logger = quietLogger()
+  await server.restart({ logger })
+  expect((await clientOf(server.action).upload(Buffer.from('new'))).status).toBe(200)
+  expect([await server.handler.files.usage('ann'), logger.lines]).toEqual([{ files: 2, bytes: 18 }, []])
+})
+
 test('a backup without the index, taken while the server runs, opens whole', async () => {
   const { server, ann } = await openCopy(undefined, { expireUnkeptAfter: 60_000 })
   const added = await ann.upload(Buffer.from('new'))

@@ -169,6 +169,10 @@ describe('storage', () => {
     const size = Math.floor(bavail * bsize * 0.6)
     expect((await ann.open(BYTES, { size: 2 * size })).status).toBe(507)
     const [first, second] = [await ann.open(BYTES, { size }), await bob.open(BYTES, { size })]
+    const silent = bob.begin(`PUT /uploads/${second.id}?offset=100`, { 'Content-Length': 10 })
+    onTestFinished(() => silent.socket.destroy())
+    await expect.poll(() => server.steps('chunk')).toHaveLength(1)
+    await bob.open(BYTES, { size })
     expect((await ann.put(first.id, BYTES, 0, 10)).status).toBe(200)
     expect(await bob.put(second.id, BYTES, 0, 10)).toMatchObject({ status: 507, code: 'no-space' })
     expect((await bob.open(BYTES, { size, name: 'b.bin' })).status).toBe(507)

@@ -56,7 +56,7 @@ export class PartialUpload {
 
   /** Only then does it hold the space that it still needs. */
   get isMoving(): boolean {
-    return Date.now() - Math.max(this.movedAt, this.claims.heardAt) < MOVING_MS
+    return Date.now() - this.movedAt < MOVING_MS
   }
 
   async create(header: Header): Promise<void> {
@@ -83,8 +83,8 @@ export class PartialUpload {
   /** Bytes that are held already are never written again, so a repeat cannot change them. */
   async write(offset: number, body: Body, reserveSpace: () => Promise<void>): Promise<void> {
     const span = this.spanOf(offset, body.length)
-    if (!this.isMoving && gaps(this.ranges, span).length) await reserveSpace().catch(asMissingUpload)
-    const claim = await this.claims.take(() => gaps(this.ranges, span), body)
+    const pieces = gaps(this.ranges, span).length ? this.moving(body.pieces, reserveSpace) : body.pieces
+    const claim = await this.claims.take(() => gaps(this.ranges, span), { ...body, pieces })
     try {
       const [first] = claim.ranges
       const fork = first && claim.ranges.length === 1 ? this.hash.forkAt(first[0]) : undefined
@@ -97,7 +97,6 @@ export class PartialUpload {
       ])
       if (fork) this.hash.adopt(fork, Math.min(end, first[1]))
       this.ranges = union([...this.ranges, [offset, end]])
-      this.movedAt = Date.now()
       this.hash.catchUp().catch(ignore)
     } catch (error) {
       asMissingUpload(error)
@@ -111,6 +110,14 @@ export class PartialUpload {
     if (this.missing) throw new HttpError(409, 'incomplete', `${this.missing} bytes are missing`)
     if ((await this.hash.digest()) !== hash || (await stat(this.path)).size !== this.header.size) {
       throw new HttpError(422, 'corrupt', 'The stored bytes do not match the hash')
+    }
+  }
+
+  private async *moving(pieces: Body['pieces'], reserveSpace: () => Promise<void>): AsyncGenerator<Buffer> {
+    for await (const piece of pieces) {
+      if (!this.isMoving) await reserveSpace()
+      this.movedAt = Date.now()
+      yield piece
     }
   }
 

@@ -18,11 +18,6 @@ export interface Claim {
 export class RangeClaims {
   private readonly claims = new Set<Claim>()
 
-  /** When a writer last had bytes from its client. */
-  get heardAt(): number {
-    return Math.max(0, ...[...this.claims].map(({ silentSince }) => Math.min(silentSince, Date.now())))
-  }
-
   /** Waits until `wanted()`, which shrinks as others finish, is free. */
   async take(wanted: () => Ranges, body: Body): Promise<Claim> {
     for (;;) {

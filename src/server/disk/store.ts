@@ -4,10 +4,11 @@ import type { Ranges } from '../../core/ranges'
 import { Activity } from '../activity'
 import { Announcer, checkSameHash } from '../announcer'
 import type { Store } from '../files'
-import { hasCode, notFound } from '../http/errors'
+import { hasCode, notFound, unavailable } from '../http/errors'
 import { newId } from '../ids'
 import { createLock } from '../locks'
 import type { Logger } from '../logger'
+import { once } from '../once'
 import { newRecord, parseDeadline, type Admit, type Header, type Merge } from '../records'
 import type { StoreSettings } from '../rules'
 import { Sweeper } from '../sweeper'
@@ -30,7 +31,14 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
   private readonly uploadLock = createLock()
   /** While `beforeUpload` runs, none of the owner's uploads becomes a file, so a quota counts each once. */
   private readonly ownerLock = createLock()
-  private indexing: Promise<void> | undefined
+  // These take no time, unless an index has to be built.
+  private readonly uploadsIndexed = once(() =>
+    this.activity.run(() => this.uploads.buildIndex(this.closing.signal)),
+  )
+  private readonly indexed = once(async () => {
+    await this.uploadsIndexed()
+    await this.activity.run(() => this.files.recover(this.closing.signal))
+  })
 
   private constructor(
     private readonly folder: Folder,
@@ -67,10 +75,9 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
   }
 
   async close(): Promise<void> {
-    await this.activity.end()
     const stopping = Object.values(this.sweepers).map((sweeper) => sweeper.stop())
-    this.closing.abort()
-    await Promise.allSettled([this.indexing, ...stopping])
+    this.closing.abort(unavailable('The server is shutting down'))
+    await Promise.all([this.activity.end(), ...stopping])
   }
 
   placeOf(record: DiskRecord): { location: string } {
@@ -79,9 +86,9 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
 
   /** An empty file does not count, since its client would go on to send its one chunk. */
   async mergedBefore({ owner, size, hash, key }: Header): Promise<DiskRecord | undefined> {
+    if (!size || !key) return undefined
     await this.indexed()
-    const record =
-      size && key ? await this.files.findBySlot(owner, this.folder.slotOf(owner, key)) : undefined
+    const record = await this.files.findBySlot(owner, this.folder.slotOf(owner, key))
     return record?.hash === hash ? record : undefined
   }
 
@@ -90,7 +97,7 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
     header: Header,
     admit?: Admit,
   ): Promise<{ id: string; ranges: Ranges; original?: DiskRecord } | undefined> {
-    await this.indexed()
+    await this.uploadsIndexed()
     const { hash, owner } = header
     if (!hash && (await exists(this.files.contents.groupPath(header)))) return undefined
     const original = hash ? await this.files.findByContent({ ...header, hash }) : undefined
@@ -116,7 +123,7 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
   }
 
   async discard(owner: string, uploadId: string): Promise<void> {
-    await this.indexed()
+    await this.uploadsIndexed()
     return this.withUpload(owner, uploadId, async (upload) => {
       if (!upload) throw notFound('upload')
       await this.uploads.remove(upload)
@@ -163,17 +170,5 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
         await rm(join(this.files.deadlines, name), { force: true })
       }
     }
-  }
-
-  /** Takes no time, unless the index has to be built. If that fails, the next to need it tries again. */
-  private indexed(): Promise<void> {
-    const { signal } = this.closing
-    return (this.indexing ??= this.uploads
-      .buildIndex(signal)
-      .then(() => this.files.recover(signal))
-      .catch((error: unknown) => {
-        this.indexing = undefined
-        throw error
-      }))
   }
 }

@@ -5,6 +5,7 @@ import { ignore } from '../../core/abort'
 import { Activity } from '../activity'
 import type { Backend } from '../files'
 import { logFailure, unavailable } from '../http/errors'
+import { once } from '../once'
 import type { StoreSettings } from '../rules'
 import type { DiskRecord } from './finished-files'
 import { readFormat } from './folder'
@@ -22,21 +23,13 @@ export function useFolder(
 ): Backend<DiskRecord, { location: string }, DiskStore> {
   const path = resolve(directory)
   const activity = new Activity()
-  let joining: Promise<SharedFolder> | undefined
-
-  async function join(): Promise<SharedFolder> {
+  let joined: SharedFolder | undefined
+  const join = once(async () => {
     await readFormat(path)
     await mkdir(path, { recursive: true })
-    return SharedFolder.join(await realpath(path), path, settings)
-  }
-
-  async function findStore(): Promise<DiskStore | undefined> {
-    joining ??= join().catch((error: unknown) => {
-      joining = undefined
-      throw error
-    })
-    return (await joining).store()
-  }
+    return (joined = SharedFolder.join(await realpath(path), path, settings))
+  })
+  const findStore = async (): Promise<DiskStore | undefined> => (await join()).store()
 
   const ready = activity.run(findStore).then(ignore)
   ready.catch((error: unknown) => logFailure(settings.logger, error))
@@ -53,7 +46,7 @@ export function useFolder(
       }),
     async close() {
       await activity.end()
-      await (await joining)?.leave(settings)
+      await joined?.leave(settings)
     },
   }
 }
