@@ -9,11 +9,11 @@ import { useView } from './view'
 
 const LONG_PICK = 100
 
-const { limits } = defineProps<{ limits: Limits; drag: boolean; directory: boolean }>()
+const { limits, directory } = defineProps<{ limits: Limits; drag: boolean; directory: boolean }>()
 const emit = defineEmits<{ pick: [files: File[]] }>()
 const view = useView()
 const upload = ref<UploadInstance>()
-const find = (selector: string): HTMLElement | undefined => upload.value?.$el.querySelector(selector)
+const findInput = (): HTMLElement | undefined => upload.value?.$el.querySelector('input[type=file]')
 
 const hint = computed(() => {
   const { t, size } = view.wording
@@ -52,16 +52,19 @@ function takeLongPick(event: Event): void {
 // Its own list would keep every file alive.
 const emptyOwnList = (): void => upload.value?.clearFiles()
 
-/** el-upload makes its trigger a button, which must not hold another one. */
-function avoidNestedButtons(): void {
-  const trigger = find('input[type=file]')?.parentElement
+function adjustElUpload(): void {
+  const input = findInput()
+  // Its own `directory` prop came with Element Plus 2.13.1.
+  input?.toggleAttribute('webkitdirectory', directory)
+  // It makes its trigger a button, which must not hold another one.
+  const trigger = input?.parentElement
   if (!trigger?.querySelector('button, a[href]')) return
   for (const name of ['role', 'tabindex', 'aria-disabled']) trigger.removeAttribute(name)
 }
-onMounted(avoidNestedButtons)
-onUpdated(avoidNestedButtons)
+onMounted(adjustElUpload)
+onUpdated(adjustElUpload)
 
-defineExpose({ open: (): void => find('input[type=file]')?.click() })
+defineExpose({ open: (): void => findInput()?.click() })
 </script>
 
 <template>
@@ -72,7 +75,6 @@ defineExpose({ open: (): void => find('input[type=file]')?.click() })
     :multiple="limits.multiple"
     :disabled="view.disabled"
     :drag
-    :directory
     :show-file-list="false"
     :before-upload="emptyOwnList"
     :http-request="collect"

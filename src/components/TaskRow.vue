@@ -1,6 +1,8 @@
 <script lang="ts">
 // With Element Plus's image viewer, it is only for lists of pictures.
-const TaskThumbnail = /* @__PURE__ */ defineAsyncComponent(() => import('./TaskThumbnail.vue'))
+const TaskThumbnail = /* @__PURE__ */ defineAsyncComponent(() =>
+  import('./TaskThumbnail.vue').then((module) => module.default),
+)
 </script>
 
 <script setup lang="ts">

@@ -5,7 +5,7 @@ export async function transferredFiles(transfer: DataTransfer, opensFolders: boo
   const items = [...(transfer.items ?? [])].filter(({ kind }) => kind === 'file')
   if (!items.length) return [...transfer.files]
   const found = items.map((item) => {
-    const entry = item.webkitGetAsEntry()
+    const entry = item.webkitGetAsEntry?.()
     if (!entry?.isDirectory) return item.getAsFile() ?? []
     if (!opensFolders) return standIn(entry.name, 'folder')
     return filesIn(entry).then((files) => (files.length ? files : standIn(entry.name, 'empty-folder')))

@@ -27,7 +27,7 @@ export function useFocusKeeper(root: Readonly<Ref<HTMLElement | null>>): void {
     const [own, ...neighbours] = nearest
     const candidates = [
       own,
-      ...neighbours.map((row) => [...(row?.querySelectorAll(CONTROL) ?? [])].at(-1) ?? row),
+      ...neighbours.map((row) => [...(row?.querySelectorAll(CONTROL) ?? [])].pop() ?? row),
       ...(root.value?.querySelectorAll(`${CONTROL}, ${ROW}`) ?? []),
     ]
     candidates.find(isShown)?.focus({ preventScroll: true })
