@@ -1,3 +1,4 @@
+import { bytesOf } from '../core/bytes'
 import { KiB } from '../core/size'
 
 // Servers and browsers store fingerprints: any change to the recipe needs a new version.
@@ -7,7 +8,7 @@ const BLOCK_SIZE = 16 * KiB
 
 /** A token from the size and five evenly spread blocks. It can only tell files apart. */
 export async function fingerprint(blob: Blob): Promise<string> {
-  const bytes = new Uint8Array(await sample(blob).arrayBuffer())
+  const bytes = new Uint8Array(await bytesOf(sample(blob)))
   // Two lanes of FNV-1a, with different primes. A cryptographic hash would have to wait for a worker.
   let a = 0x811c9dc5
   let b = a

@@ -1,3 +1,4 @@
+import { bytesOf } from '../core/bytes'
 import { MiB } from '../core/size'
 
 const BUFFER_SIZE = MiB
@@ -7,7 +8,7 @@ const spareBuffers: ArrayBuffer[] = []
 /** Slices, each read while the one before is in use. Every read is a task, so a page stays responsive. */
 export async function* readSlices(blob: Blob, size: number): AsyncGenerator<Uint8Array, void> {
   const read = (start: number): Promise<ArrayBuffer> => {
-    const reading = (blob.size > size ? blob.slice(start, start + size) : blob).arrayBuffer()
+    const reading = bytesOf(blob.size > size ? blob.slice(start, start + size) : blob)
     // The caller may stop before it awaits this one.
     reading.catch(() => undefined)
     return reading

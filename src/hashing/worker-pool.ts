@@ -2,7 +2,6 @@ import { reasonOf, throwIfAborted } from '../core/abort'
 import { loaded } from '../core/error'
 import type { HashAlgorithm } from '../core/types'
 import type { DigestOptions } from './digest'
-import Md5Worker from './workers/md5?worker&inline'
 import type { Order, Report } from './workers/serve'
 
 const MAX_WORKERS = 4
@@ -21,18 +20,23 @@ const members = new Set<Member>()
 let blocked = typeof Worker === 'undefined'
 let lastId = 0
 
+/** Downloads the code of a worker, unless this page can run none. */
+export async function loadWorker(algorithm: HashAlgorithm): Promise<WorkerKind | undefined> {
+  if (blocked) return undefined
+  const loading =
+    algorithm === 'md5' ? import('./workers/md5?worker&inline') : import('./workers/sha256?worker&inline')
+  return (await loaded(loading)).default
+}
+
 /** The digest, or `undefined` if this page cannot hash in a worker. */
 export async function hashInWorker(
   blob: Blob,
   algorithm: HashAlgorithm,
   { signal, onBytes }: DigestOptions,
 ): Promise<string | undefined> {
-  if (blocked) return undefined
-  // Most apps never use SHA-256, so they do not download it.
-  const kind =
-    algorithm === 'md5' ? Md5Worker : (await loaded(import('./workers/sha256?worker&inline'))).default
+  const kind = await loadWorker(algorithm)
   throwIfAborted(signal)
-  const member = leastBusy(kind)
+  const member = kind && leastBusy(kind)
   if (!member) return undefined
 
   const id = ++lastId
