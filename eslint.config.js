@@ -3,6 +3,7 @@ import vue from 'eslint-plugin-vue'
 import { defineConfig, globalIgnores } from 'eslint/config'
 import globals from 'globals'
 import ts from 'typescript-eslint'
+import { browserFloor } from './scripts/browser-floor.js'
 
 /** Which folders of `src/` each one may import from. */
 const LAYERS = {
@@ -46,4 +47,5 @@ export default defineConfig(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   layerRules,
+  { files: ['src/**/*.{ts,vue}'], ignores: IN_NODE.map((layer) => `src/${layer}/**`), ...browserFloor },
 )
