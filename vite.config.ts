@@ -1,7 +1,8 @@
 import vue from '@vitejs/plugin-vue'
 import { readFileSync } from 'node:fs'
-import type { Plugin } from 'vite'
+import type { BuildEnvironmentOptions, Plugin } from 'vite'
 import { defineConfig } from 'vitest/config'
+import { BROWSERS } from './scripts/browsers.js'
 import { sourceAliases } from './scripts/source-aliases.js'
 
 const STYLESHEET = 'src/components/chunked-upload.css'
@@ -17,32 +18,57 @@ const stylesheet: Plugin = {
   },
 }
 
-const inBrowser = { globalSetup: 'tests/support/build-harness.ts', testTimeout: 90_000, hookTimeout: 90_000 }
-
-export default defineConfig({
-  plugins: [vue(), stylesheet],
-  resolve: { alias: sourceAliases },
-  build: {
-    target: 'es2022',
-    minify: false,
-    lib: {
-      formats: ['es'],
-      entry: {
-        index: 'src/index.ts',
-        style: 'src/style.ts',
-        'cli/index': 'src/cli/index.ts',
-        'server/index': 'src/server/index.ts',
-        'server/s3/index': 'src/server/s3/index.ts',
-      },
-    },
-    rolldownOptions: {
-      external: (id) =>
-        /^[@a-z]/.test(id) && !id.startsWith('src/') && !/^[a-z]:[\\/]|^plugin-vue:/i.test(id),
-      // A file for each module, so that an app's bundler can leave out what is not used.
-      output: { preserveModules: true, preserveModulesRoot: 'src' },
+const modules: BuildEnvironmentOptions = {
+  // The browser's part of the source keeps to older syntax by itself; see scripts/browser-floor.js.
+  target: 'es2022',
+  minify: false,
+  lib: {
+    formats: ['es'],
+    entry: {
+      index: 'src/index.ts',
+      style: 'src/style.ts',
+      resolver: 'src/resolver.ts',
+      'cli/index': 'src/cli/index.ts',
+      'server/index': 'src/server/index.ts',
+      'server/s3/index': 'src/server/s3/index.ts',
     },
   },
-  worker: { rolldownOptions: { output: { minify: true, comments: false } } },
+  rolldownOptions: {
+    external: (id) => /^[@a-z]/.test(id) && !id.startsWith('src/') && !/^[a-z]:[\\/]|^plugin-vue:/i.test(id),
+    // A file for each module, so that an app's bundler can leave out what is not used.
+    output: { preserveModules: true, preserveModulesRoot: 'src' },
+  },
+}
+
+/** One file for a script tag, with all that it needs but Vue and Element Plus. */
+const script: BuildEnvironmentOptions = {
+  target: BROWSERS,
+  emptyOutDir: false,
+  lib: {
+    formats: ['iife'],
+    entry: 'src/index.ts',
+    name: 'ElementPlusChunkedUpload',
+    fileName: () => 'index.global.js',
+  },
+  rolldownOptions: {
+    external: ['vue', 'element-plus'],
+    output: { globals: { vue: 'Vue', 'element-plus': 'ElementPlus' } },
+  },
+}
+
+const inBrowser = { globalSetup: 'tests/support/build-harness.ts', testTimeout: 90_000, hookTimeout: 90_000 }
+
+export default defineConfig(({ mode }) => ({
+  plugins: mode === 'script' ? [vue()] : [vue(), stylesheet],
+  resolve: { alias: sourceAliases },
+  build: mode === 'script' ? script : modules,
+  worker: {
+    rolldownOptions: {
+      // A worker ships as a string, which no app's bundler lowers, and in which Nuxt would replace `typeof window`.
+      transform: { target: BROWSERS, define: { 'typeof window': '"undefined"' } },
+      output: { minify: { compress: { target: BROWSERS } }, comments: false },
+    },
+  },
   test: {
     maxWorkers: 2,
     expect: { poll: { timeout: 30_000 } },
@@ -52,4 +78,4 @@ export default defineConfig({
       { extends: true, test: { name: 'interop', include: ['tests/interop/**/*.test.ts'], ...inBrowser } },
     ],
   },
-})
+}))

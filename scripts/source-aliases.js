@@ -4,6 +4,7 @@ const ENTRIES = {
   '': 'index.ts',
   '/style': 'style.ts',
   '/style.css': 'components/chunked-upload.css',
+  '/resolver': 'resolver.ts',
   '/server': 'server/index.ts',
   '/server/s3': 'server/s3/index.ts',
 }

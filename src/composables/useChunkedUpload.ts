@@ -1,8 +1,20 @@
-import type { ComputedRef } from 'vue'
+import type { ComputedRef, MaybeRefOrGetter } from 'vue'
 import type { UploadTask } from '../core/types'
 import { withAppDefaults } from './app-defaults'
-import type { UseChunkedUploadOptions } from './options'
+import type { Binding, DefaultFormat, DefaultModel, ModelFor, ValueFormat } from './model/typing'
+import type { UploadModel, UseChunkedUploadOptions as AllOptions } from './options'
 import { useUploader } from './useUploader'
+
+/** The component's props as values, refs or getters, and its events as callbacks. `Model` is the type of the value. */
+export interface UseChunkedUploadOptions<Model = UploadModel> extends Omit<
+  AllOptions,
+  'modelValue' | 'onUpdate:modelValue'
+> {
+  /** The finished uploads, in the order in which they were picked. */
+  modelValue?: MaybeRefOrGetter<Model | null | undefined>
+  /** The finished files have changed. A `modelValue` that is a writable ref is also set. */
+  'onUpdate:modelValue'?(value: Model): void
+}
 
 /** What `useChunkedUpload` returns, and the component exposes. */
 export interface UseChunkedUploadReturn {
@@ -25,6 +37,21 @@ export interface UseChunkedUploadReturn {
 }
 
 /** The whole uploader without a UI. A wrong option throws an error that names it. */
-export function useChunkedUpload(options: UseChunkedUploadOptions): UseChunkedUploadReturn {
+export function useChunkedUpload<
+  Format extends ValueFormat = DefaultFormat,
+  Bound extends Binding = undefined,
+>(
+  options: UseChunkedUploadOptions<ModelFor<Format, Bound>> & {
+    valueFormat?: MaybeRefOrGetter<Format>
+    modelValue?: MaybeRefOrGetter<Bound>
+  },
+): UseChunkedUploadReturn
+/** The same, in the default format. */
+export function useChunkedUpload(
+  options: UseChunkedUploadOptions<DefaultModel> & {
+    valueFormat?: MaybeRefOrGetter<DefaultFormat | undefined>
+  },
+): UseChunkedUploadReturn
+export function useChunkedUpload(options: AllOptions): UseChunkedUploadReturn {
   return useUploader(withAppDefaults(options)).exposed
 }

@@ -1,7 +1,10 @@
-import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { Linter } from 'eslint'
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { runInNewContext } from 'node:vm'
 import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest'
+import { browserFloor } from '../../scripts/browser-floor.js'
 import * as locales from '../../src/locales'
 import { test } from '../support/browser'
 import { bundleOf, gzipped } from '../support/bundle'
@@ -18,10 +21,14 @@ import {
   serve,
   VITE,
 } from '../support/package'
+import { testPlainPages } from '../support/plain-pages'
 
 const INSTALL_MS = 600_000
-const TOOLS = ['vite', '@vitejs/plugin-vue', 'typescript', 'vue-tsc', '@types/node'].map(asTested)
-const PEERS = ['vue', 'element-plus']
+const TOOLS = [
+  ...['vite', '@vitejs/plugin-vue', 'typescript', 'vue-tsc', '@types/node'].map(asTested),
+  ...['esbuild@0.28.2', 'unplugin-vue-components@32.1.0'],
+]
+const SHARED = ['vue', 'element-plus', 'axios', '@element-plus/icons-vue']
 const PICTURE = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
 
 const EXPORTS = [
@@ -100,17 +107,19 @@ async function looksOf(page, path) {
 }
 
 describe.for([
-  ['from the tarball', 'current', async () => [tarball, ...PEERS.map(asTested)]],
+  ['from the tarball', 'current', async () => [tarball, ...SHARED.map(asTested)]],
   [
-    'from a git URL, with the lowest peers',
+    'from a git URL, with the lowest versions',
     'lowest',
-    async () => [await gitUrl(join(root, 'git')), ...PEERS.map(lowest)],
+    async () => [await gitUrl(join(root, 'git')), ...SHARED.map(lowest)],
   ],
 ])('a fresh Vite app that installs %s', ([, name, packages]) => {
   const app = join(root, name)
   beforeAll(async () => {
     cpSync(join(import.meta.dirname, 'package-app'), app, { recursive: true })
     await install(app, '--save-exact', ...(await packages()), ...TOOLS)
+    // `useTemplateRef` came with Vue 3.5.
+    if (name === 'lowest') rmSync(join(app, 'types/TemplateRef.vue'))
   }, INSTALL_MS)
 
   test('gets exactly the public names', async () => {
@@ -118,8 +127,14 @@ describe.for([
     expect((await node(app, code)).trim().split(' ')).toEqual(EXPORTS.toSorted())
   })
 
+  test("uses the app's own axios and icons", () => {
+    for (const shared of SHARED)
+      expect(existsSync(join(app, 'node_modules', manifest.name, 'node_modules', shared)), shared).toBe(false)
+  })
+
   test('type-checks, and a wrong prop, slot, v-model or ref does not', { timeout: INSTALL_MS }, async () => {
-    expect(await run(app, 'node', 'node_modules/vue-tsc/bin/vue-tsc.js')).toBe('')
+    for (const project of ['.', 'types/defaults'])
+      expect(await run(app, 'node', 'node_modules/vue-tsc/bin/vue-tsc.js', '-p', project)).toBe('')
   })
 
   test('builds and uploads, and looks the same with Element Plus whole and on demand', async ({
@@ -131,6 +146,13 @@ describe.for([
       await visit(page, path)
       await expectUpload(page, `${path}.bin`)
     }
+    await page.goto('auto-import.html')
+    await expectUpload(page, 'resolved.bin')
+    const styleOf = (selector) =>
+      page.locator(selector).evaluate((element) => ({ ...getComputedStyle(element) }))
+    expect(await styleOf('.el-upload-dragger')).toMatchObject({ borderTopStyle: 'dashed' })
+    expect(await styleOf('.chunked-upload__announcer')).toMatchObject({ position: 'absolute' })
+
     const whole = new Set(await looksOf(page, 'whole.html'))
     const onDemand = await looksOf(page, 'on-demand.html')
     expect(onDemand.filter((style) => !whole.has(style))).toEqual([])
@@ -147,6 +169,8 @@ describe.for([
     await visit(page, 'rendered')
     await expectUpload(page, 'hydrated.bin')
   })
+
+  testPlainPages(app)
 })
 
 describe('the package', () => {
@@ -183,19 +207,38 @@ describe('the package', () => {
     ])
   })
 
-  test('costs at most 40 kB gzipped up front, without unused transports and locales', async ({
+  // Counts the script and CSS that come before the first render. The hash worker follows when the page is idle.
+  test('costs at most 40 kB gzipped up front, without the hash worker and unused transports and locales', async ({
     annotate,
   }) => {
-    const { code, css, modules } = await bundleOf(app, 'ChunkedUpload')
+    const { code, css, worker, modules } = await bundleOf(app, 'ChunkedUpload')
     const bytes = gzipped(code) + gzipped(css)
-    await annotate(`${gzipped(code)} bytes of script and ${gzipped(css)} of CSS`)
+    await annotate(
+      `${gzipped(code)} bytes of script and ${gzipped(css)} of CSS, then ${gzipped(worker)} of worker`,
+    )
     expect(bytes).toBeLessThanOrEqual(40_000)
 
-    expect(code).toContain('new Worker')
+    expect(worker).toContain('new Worker')
+    expect(gzipped(worker)).toBeLessThanOrEqual(7000)
     const bundled = Object.keys(locales).filter((name) => code.includes(locales[name].errorMerge))
     expect(bundled.sort()).toEqual(['en', 'zhCn'])
     const transports = modules.flatMap((path) => /transports\/(.+)\.js$/.exec(path)?.[1] ?? [])
     expect(transports.sort()).toEqual(['handler-api', 'native'])
+  })
+
+  test('ships no syntax that the oldest browsers lack in its workers and its script', () => {
+    const dist = join(app, 'node_modules', manifest.name, 'dist')
+    const workers = ['md5', 'sha256'].map((name) => {
+      const [, literal] = /jsContent = (.*);/.exec(
+        readFileSync(join(dist, `hashing/workers/${name}.js`), 'utf8'),
+      )
+      return runInNewContext(literal)
+    })
+    // Methods are left to the test in which they are deleted, since libraries look for newer ones before they use them.
+    const rules = { 'es-x/no-regexp-lookbehind-assertions': 'error' }
+    const config = { plugins: browserFloor.plugins, rules, languageOptions: { ecmaVersion: 2021 } }
+    for (const code of [...workers, readFileSync(join(dist, 'index.global.js'), 'utf8')])
+      expect(new Linter().verify(code, config)).toEqual([])
   })
 
   test('names no registry in its lock file', () => {

@@ -30,6 +30,7 @@ export async function bundleOf(app, name) {
   return {
     code: [...upFront].map(({ code }) => code).join('\n'),
     css: output.find(({ fileName }) => fileName.endsWith('.css')).source,
+    worker: output.find(({ facadeModuleId }) => facadeModuleId?.endsWith('workers/md5.js')).code,
     modules: [...upFront].flatMap(({ modules }) =>
       Object.keys(modules).filter((id) => modules[id].renderedLength),
     ),

@@ -90,7 +90,7 @@ export function asTested(name) {
   return `${name}@${version}`
 }
 
-/** `name@version`, at the bottom of the peer range. */
+/** `name@version`, at the bottom of the range that the package allows. */
 export function lowest(name) {
-  return `${name}@${manifest.peerDependencies[name].replace('^', '')}`
+  return `${name}@${{ ...manifest.dependencies, ...manifest.peerDependencies }[name].replace('^', '')}`
 }

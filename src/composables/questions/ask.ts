@@ -1,5 +1,5 @@
 import { ElMessageBox } from 'element-plus'
-import { h, type VNodeChild } from 'vue'
+import { h, type VNode, type VNodeChild } from 'vue'
 import { abortable, ignore, sleep, throwIfAborted } from '../../core/abort'
 import { createLimiter } from '../../core/limiter'
 
@@ -12,6 +12,7 @@ export interface Question {
 
 // Longer than a dialog takes to fade out.
 const FADE_MS = 1000
+const NO_BUTTON = 'chunked-upload-question__no'
 
 let lastGone: Promise<unknown> | undefined
 const dialogs = /* @__PURE__ */ createLimiter(() => 1)
@@ -25,17 +26,16 @@ export function inTurn<T>(work: () => Promise<T>, signal: AbortSignal): Promise<
 export async function ask({ title, body, yes, no }: Question, signal: AbortSignal): Promise<boolean> {
   if (lastGone) await Promise.race([lastGone, sleep(FADE_MS, signal).catch(ignore)])
   throwIfAborted(signal)
-  let close: (() => void) | undefined
+  let content: VNode | undefined
   let vanished!: () => void
   const gone = (lastGone = new Promise<void>((resolve) => (vanished = resolve)))
   const answer = ElMessageBox({
     title,
-    message: (handlers) => {
-      close = handlers.close
-      return h('div', { class: 'chunked-upload-question', onVnodeUnmounted: vanished }, [body()])
-    },
+    message: () =>
+      (content = h('div', { class: 'chunked-upload-question', onVnodeUnmounted: vanished }, [body()])),
     confirmButtonText: yes,
     cancelButtonText: no,
+    cancelButtonClass: NO_BUTTON,
     showCancelButton: true,
     // Neither answer is the advised one, and a stray Enter must not give it.
     confirmButtonType: 'default',
@@ -51,6 +51,11 @@ export async function ask({ title, body, yes, no }: Question, signal: AbortSigna
     // `ElMessageBox.close()` from the app takes the box away and never answers.
     return await abortable(Promise.race([answer, gone.then(() => false)]), signal)
   } finally {
-    if (signal.aborted) close?.()
+    if (signal.aborted) decline(content?.el as Element | undefined)
   }
+}
+
+/** Before Element Plus 2.14, its own button is the only way to close one box and leave the app's open. */
+function decline(content: Element | undefined): void {
+  content?.closest('[role=dialog]')?.querySelector<HTMLElement>(`.${NO_BUTTON}`)?.click()
 }

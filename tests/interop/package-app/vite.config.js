@@ -1,6 +1,8 @@
 import vue from '@vitejs/plugin-vue'
+import { ChunkedUploadResolver } from 'element-plus-chunked-upload/resolver'
 import { createUploadHandler } from 'element-plus-chunked-upload/server'
 import { readFileSync } from 'node:fs'
+import Components from 'unplugin-vue-components/vite'
 
 const handler = createUploadHandler({
   directory: 'uploads',
@@ -22,6 +24,6 @@ const backEnd = {
 }
 
 export default {
-  plugins: [vue(), backEnd],
-  build: { rolldownOptions: { input: ['whole.html', 'on-demand.html'] } },
+  plugins: [vue(), Components({ resolvers: [ChunkedUploadResolver()], dts: false }), backEnd],
+  build: { rolldownOptions: { input: ['whole.html', 'on-demand.html', 'auto-import.html'] } },
 }

@@ -1,0 +1,4 @@
+import { createApp } from 'vue'
+import AutoImported from './AutoImported.vue'
+
+createApp(AutoImported).mount('#app')

@@ -1,0 +1,7 @@
+declare module 'element-plus-chunked-upload' {
+  interface ChunkedUploadDefaults {
+    valueFormat: 'url'
+  }
+}
+
+export {}

@@ -1,0 +1,72 @@
+import { readFileSync } from 'node:fs'
+import { extname, join } from 'node:path'
+import { expect } from 'vitest'
+import { test } from './browser'
+import { makeFile, tempFolder } from './files'
+import { run } from './package'
+import { startServer } from './server'
+
+const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' }
+
+/** The tests of the form in `package-app/plain`, on whichever versions are installed in `folder`. */
+export function testPlainPages(folder) {
+  async function openForm(open, name, props = {}) {
+    const before = (page) =>
+      page.route(/\/(plain|node_modules)\//, (route) => {
+        const { pathname } = new URL(route.request().url())
+        return route.fulfill({
+          body: readFileSync(join(folder, pathname)),
+          contentType: TYPES[extname(pathname)],
+        })
+      })
+    const server = await startServer()
+    const url = `${server.url}/plain/${name}.html`
+    const app = await open((given) => void (window.app.props = given), { server, url, before, arg: props })
+    const urls = () => app.page.evaluate(() => [...window.app.model.urls])
+    async function expectStored(...files) {
+      await expect.poll(urls).toHaveLength(files.length)
+      for (const [index, url] of (await urls()).entries())
+        expect((await server.download(url)).equals(files[index].bytes)).toBe(true)
+    }
+    return { ...app, expectStored }
+  }
+
+  test('a reset of the form, or of the item, stops the uploads', async ({ open }) => {
+    const app = await openForm(open, 'script-tag')
+    app.server.hold(({ step }) => step === 'chunk')
+    const resets = [() => window.app.form.resetFields(), () => window.app.item.resetField()]
+    for (const [index, reset] of resets.entries()) {
+      await app.pick(makeFile(`${index}.bin`, 5))
+      await expect.poll(() => app.server.steps('chunk').length).toBe(index + 1)
+      await app.page.evaluate(reset)
+      await app.until()
+      await expect.poll(() => app.server.steps('discard').length).toBe(index + 1)
+    }
+  })
+
+  test("takes a folder, and closes its question about a duplicate but not the app's own box", async ({
+    open,
+  }) => {
+    const app = await openForm(open, 'script-tag', { directory: true })
+    const path = tempFolder()
+    const [file] = ['a.txt', 'inner/b.txt'].map((name) => makeFile(name, 'same', path))
+    await app.page.evaluate(() => void window.ElementPlus.ElMessageBox.alert('Its own'))
+    await app.pick({ path })
+    const question = app.page.locator('.chunked-upload-question')
+    await question.waitFor()
+    await app.expectStored(file)
+    await app.page.evaluate(() => window.app.upload.tasks.find(({ result }) => !result).cancel())
+    await question.waitFor({ state: 'detached' })
+    expect(await app.dialog.allInnerTexts()).toEqual([expect.stringContaining('Its own')])
+  })
+
+  test('bundled by esbuild into one file, it uploads and shows a thumbnail', async ({ open }) => {
+    const flags = ['--bundle', '--outdir=plain/built', '--alias:vue=vue/dist/vue.esm-browser.js']
+    await run(folder, 'npx', 'esbuild', 'plain/esbuild.js', ...flags)
+    const app = await openForm(open, 'esbuild', { listType: 'picture' })
+    const file = makeFile('a.svg', '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>')
+    await app.pick(file)
+    await app.expectStored(file)
+    await app.rows('success').locator('img').waitFor()
+  })
+}
