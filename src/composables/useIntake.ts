@@ -6,6 +6,7 @@ import { nextTask } from '../core/next-task'
 import { fingerprint } from '../hashing/fingerprint'
 import { Refusal } from './engine/explain'
 import { createTask, type Task } from './engine/task'
+import type { Restore } from './restore/useRestore'
 import { loadTypeTable, typeTable } from './type-table'
 import type { Parts, TaskControls } from './useTaskControls'
 
@@ -26,7 +27,7 @@ export interface Intake {
 }
 
 /** The way of picked files into the list. */
-export function useIntake(parts: Parts, controls: TaskControls): Intake {
+export function useIntake(parts: Parts, controls: TaskControls, claim: Restore['claim']): Intake {
   const { options, settings, list, validation, fixDestination } = parts
   const behind = shallowRef(false)
   let steps: Step[] = []
@@ -64,7 +65,7 @@ export function useIntake(parts: Parts, controls: TaskControls): Intake {
       dropFailedTriesAt(wanted)
       if (settings().multiple) taken = list.all().filter(({ untracked }) => !untracked.error).length
       steps = [
-        ...wanted.map((file) => () => admit(createTask(withComposedName(file), batch, controls))),
+        ...wanted.map((file) => () => admit(createTask({ file: withComposedName(file) }, batch, controls))),
         ...steps,
       ]
     }
@@ -84,7 +85,7 @@ export function useIntake(parts: Parts, controls: TaskControls): Intake {
     }
 
     if (!Array.isArray(picked)) steps.push(() => picked.then((found) => (files = found)))
-    steps.push(settleTypes)
+    steps.push(() => claim(files)?.then((others) => (files = others)), settleTypes)
     enqueue(begin)
   }
 
@@ -101,7 +102,7 @@ export function useIntake(parts: Parts, controls: TaskControls): Intake {
 
   /** A failed row gives way to a new try at the same file, or with one file to any. Every pasted image is image.png. */
   function dropFailedTriesAt(files: File[]): void {
-    const failed = list.unfinished().filter(({ untracked }) => untracked.error)
+    const failed = list.unfinished().filter(({ untracked, picked }) => untracked.error && picked)
     if (!failed.length || !files.length) return
     const byName = new Map(files.map((file) => [fullName(file).normalize(), file]))
     for (const task of failed) {
@@ -121,7 +122,7 @@ export function useIntake(parts: Parts, controls: TaskControls): Intake {
   /** With one file, a new pick ends the upload before it. The same file picked again goes on from there. */
   function makeWayFor(next: Task): void {
     for (const task of list.unfinished().filter(({ row }) => !row.error)) {
-      if (fullName(task.picked!) === fullName(next.picked!)) list.drop(task)
+      if (task.picked && fullName(task.picked) === fullName(next.picked!)) list.drop(task)
       else controls.abandon(task)
     }
   }

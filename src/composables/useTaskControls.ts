@@ -7,7 +7,7 @@ import { explain, Refusal } from './engine/explain'
 import { readEarly } from './engine/local-file'
 import { createQueue } from './engine/queue'
 import type { Controls, Task } from './engine/task'
-import { useFinishing } from './model/useFinishing'
+import { useFinishing, type Finish } from './model/useFinishing'
 import type { ModelSync } from './model/useModelSync'
 import type { UploaderOptions } from './options'
 import type { Settings } from './settings'
@@ -30,6 +30,7 @@ export interface TaskControls extends Controls {
   /** `destination` counts for a task that has none yet. */
   start(task: Task, destination?: () => Destination): void
   retryAll(tasks: Task[]): void
+  finish: Finish
   fail(task: Task, error: unknown): void
   /** Drops an unfinished task, and its bytes on the server. */
   abandon(task: Task): void
@@ -98,10 +99,10 @@ export function useTaskControls(parts: Parts): TaskControls {
   }
 
   return {
-    ...{ start, fail, abandon, retryAll },
+    ...{ start, finish, fail, abandon, retryAll },
     isWaitingForServer: queue.isWaitingForServer,
     pause: ({ life }) => life.pause(),
-    resume: (task) => void (task.row.error || start(task)),
+    resume: (task) => void (task.askForFile ? task.askForFile() : task.row.error || start(task)),
     retry: (task) => retryAll([task]),
     cancel: (task) => (task.row.result ? void remove(task, task.row.result) : abandon(task)),
   }

@@ -45,7 +45,7 @@ export function useTaskList(controls: Controls): TaskList {
     const find = createMatcher(results)
     const wanted = files.map((file) => {
       const task = finished[find(file) ?? -1]
-      return task ? update(task, file) : createTask(file, { size: 1 }, controls)
+      return task ? update(task, file) : createTask({ result: file }, { size: 1 }, controls)
     })
     const kept = new Set(wanted)
     let next = 0

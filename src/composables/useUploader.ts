@@ -6,6 +6,7 @@ import { canRetry, isRunning, isUnderWay } from './engine/life-cycle'
 import type { Controls } from './engine/task'
 import { useModelSync } from './model/useModelSync'
 import type { UploaderOptions } from './options'
+import { useRestore } from './restore/useRestore'
 import { connectionOf, useSettings, type Settings } from './settings'
 import { useFileValidation } from './steps/useFileValidation'
 import { until } from './until'
@@ -42,7 +43,7 @@ export function useUploader(options: UploaderOptions): Uploader {
     cancel: (task) => controls.cancel(task),
   }
   const list = useTaskList(later)
-  const model = useModelSync(options, settings, list, leaveRecord)
+  const model = useModelSync(options, settings, list, followRecord)
   const validation = useFileValidation(options, settings, wording)
   const fixDestination = createDestinations(
     () => ({ transport: settings().transport, data: unref(options.data) }),
@@ -51,7 +52,8 @@ export function useUploader(options: UploaderOptions): Uploader {
   )
   const parts = { options, settings, wording, list, model, validation, fixDestination }
   const controls = useTaskControls(parts)
-  const intake = useIntake(parts, controls)
+  const restore = useRestore(parts, controls, take, leaveRecord)
+  const intake = useIntake(parts, controls, restore.claim)
   const busy = computed(() => intake.isBehind() || someOf(list.rows.value, isUnderWay))
   const disposed = shallowRef(false)
 
@@ -62,6 +64,11 @@ export function useUploader(options: UploaderOptions): Uploader {
   function reset(): void {
     intake.stop()
     list.unfinished().forEach(controls.abandon)
+  }
+
+  function followRecord(isReset?: boolean): void {
+    if (restore.carriesOver()) list.unfinished().forEach(list.drop)
+    else leaveRecord(isReset)
   }
 
   /** Unless the record was reset, the partial uploads stay on the server, for a resume. */
@@ -99,6 +106,7 @@ export function useUploader(options: UploaderOptions): Uploader {
   if (getCurrentScope()) {
     onScopeDispose(() => {
       disposed.value = true
+      restore.close()
       intake.stop()
       // Not abandoned: the partial uploads stay on the server, for a resume.
       list.all().forEach(list.drop)
@@ -115,7 +123,7 @@ export function useUploader(options: UploaderOptions): Uploader {
       pauseAll: () => intake.afterwards(() => list.all().forEach(controls.pause)),
       resumeAll: () =>
         intake.afterwards(() =>
-          list.all().forEach((task) => task.row.status === 'paused' && controls.resume(task)),
+          list.all().forEach((task) => task.row.status === 'paused' && task.picked && controls.resume(task)),
         ),
       retryAll: () => controls.retryAll(list.all().filter(({ row }) => canRetry(row))),
     },
@@ -125,7 +133,7 @@ export function useUploader(options: UploaderOptions): Uploader {
       list.move(from, to)
       if (list.results().some((file, index) => file !== before[index])) model.publish()
     },
-    followModel: () => void (model.isEchoing() || leaveRecord()),
+    followModel: () => void (model.isEchoing() || followRecord()),
     isWaitingForServer: controls.isWaitingForServer,
   }
 }

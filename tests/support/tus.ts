@@ -13,6 +13,9 @@ export async function startTus(options = {}) {
   server.intercept = (req, res, pass, entry) => {
     if (!req.url.startsWith('/tus')) return pass()
     entry.offset = Number(req.headers['upload-offset'])
+    // In Node, axios labels a Blob by its own type.
+    if (req.method === 'PATCH' && req.headers['user-agent']?.startsWith('axios'))
+      req.headers['content-type'] = 'application/offset+octet-stream'
     const serve = () => tus.handle(req, res)
     return server.meddle ? server.meddle(req, res, serve, entry) : serve()
   }

@@ -1,118 +1,94 @@
-// The real engine against the real handler, through seeded faults. CHAOS_SEEDS=1000 runs more of them.
-import { useChunkedUpload } from 'element-plus-chunked-upload'
+// The real engine and each transport against a server of its protocol, through seeded faults, pauses, and changes of
+// record and folder. CHAOS_SEEDS=1000 runs more of them.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
+import { reactive, ref } from 'vue'
+import { CHAOS_SERVERS, diceOf, injectFaults } from '../support/chaos'
 import { KiB, md5, randomBytes } from '../support/files'
-import { reply, startServer } from '../support/server'
+import { fileOf, headless, hurry, stubStorage } from '../support/headless'
 
-const SEEDS = Number(process.env.CHAOS_SEEDS ?? 40)
+const SEEDS = Number(process.env.CHAOS_SEEDS ?? 20)
 const AT_ONCE = 20
-const HANG_MS = 150_000
+const HANG_MS = 90_000
 
-/** Gives whole numbers below `n`. */
-function diceOf(seed) {
-  const stream = randomBytes(64 * KiB, seed)
-  let position = 0
-  return (n) => stream.readUInt32LE((position += 4) % stream.length) % n
-}
-
-function injectFaults(server, roll) {
-  const bodyLimit = roll(3) ? Infinity : (40 + roll(200)) * KiB
-  const handling = new Map()
-  let restarting
-
-  async function restart() {
-    // The old handler is cut off and ends its work first: one folder serves one process.
-    for (const req of handling.keys()) req.socket?.destroy()
-    await Promise.all(handling.values())
-    server.restart()
-  }
-  function handle(req, pass) {
-    if (restarting) return req.socket?.destroy()
-    handling.set(
-      req,
-      pass().finally(() => handling.delete(req)),
-    )
-  }
-
-  const faults = [
-    (req) => req.socket.resetAndDestroy(),
-    (req, res, pass) => (pass(), setTimeout(() => req.socket?.destroy(), roll(4))),
-    (req, res, pass) => ((res.end = () => res.destroy()), pass()),
-    (req, res, pass) => (
-      (res.end = (
-        (end) => (body) =>
-          setTimeout(() => end.call(res, body), roll(300))
-      )(res.end)),
-      pass()
-    ),
-    (req, res, pass) => setTimeout(pass, roll(300)),
-    (req, res) => reply(req, res, [408, 500, 502, 503, 504][roll(5)]),
-    (req) => (req.socket.destroy(), (restarting ??= restart().finally(() => (restarting = undefined)))),
-  ]
-  server.intercept = (req, res, pass, { size }) => {
-    if (size > bodyLimit) return reply(req, res, 413)
-    if (roll(4)) handle(req, pass)
-    else faults[roll(faults.length)](req, res, () => handle(req, pass))
-  }
-  return bodyLimit
-}
-
-async function runSeed(seed) {
+async function runSeed(kind, seed) {
   const roll = diceOf(seed)
-  const server = await startServer()
+  const server = await CHAOS_SERVERS[kind](roll)
+  const { largest = 120 * KiB, count = 1 + roll(3) } = server
   const bodyLimit = injectFaults(server, diceOf(`faults ${seed}`))
-  const contents = Array.from({ length: 1 + roll(3) }, (_, n) =>
-    randomBytes([0, roll(64 * KiB), roll(700 * KiB), roll(700 * KiB)][roll(4)], `${seed} ${n}`),
+  const contents = Array.from({ length: count }, (_, n) =>
+    randomBytes([0, roll(largest / 10), roll(largest), roll(largest)][roll(4)], `${seed} ${n}`),
   )
   if (!roll(4)) contents.push(contents[0])
-  const { add, tasks } = useChunkedUpload({
-    action: server.action,
-    multiple: true,
-    duplicate: 'allow',
-    concurrency: seed % 2 ? 1 : 2 + roll(3),
-    chunkSize: roll(2) ? undefined : Math.min(bodyLimit, (30 + roll(170)) * KiB),
-    retries: 2,
-  })
-  add(contents.map((bytes, n) => new File([bytes], `${n}.bin`)))
+  const files = contents.map((bytes, n) => fileOf(`${n}.bin`, bytes))
 
-  const errors = []
-  let pauses = roll(4)
-  for (
-    const deadline = Date.now() + HANG_MS;
-    tasks.value.some(({ status }) => status !== 'success');
-    await sleep(20)
-  ) {
-    expect(Date.now(), `seed ${seed} hangs: ${tasks.value.map(({ status }) => status)}`).toBeLessThan(
-      deadline,
-    )
-    for (const task of tasks.value) {
-      if (task.error) errors.push(task.error.code)
+  const records = [[{ name: 'first', url: '/first' }], [{ name: 'second', url: '/second' }]]
+  const modelValue = ref(records[0])
+  const data = reactive({ folder: 1 })
+  let record = 0
+  const upload = headless({
+    ...server.props,
+    ...{ modelValue, data, duplicate: 'allow' },
+    concurrency: seed % 2 || server.inOrder ? 1 : 2 + roll(3),
+    chunkSize: server.adapts && roll(2) ? undefined : Math.min(bodyLimit, Math.ceil(largest / (3 + roll(9)))),
+    retries: roll(2) ? 2 : undefined,
+  })
+  const meant = new Map()
+  function pick(some) {
+    for (const { name } of some) meant.set(name, { record, folder: data.folder })
+    upload.add(some)
+  }
+  function switchRecord() {
+    const unfinished = upload.tasks.value.filter(({ status }) => status !== 'success').map(({ file }) => file)
+    records[record] = modelValue.value
+    modelValue.value = records[(record = 1 - record)]
+    data.folder++
+    pick(unfinished)
+  }
+
+  pick(files)
+  const switches = roll(2) ? 0 : 1 + roll(2)
+  const left = { pauses: roll(4), switches }
+  const deadline = performance.now() + HANG_MS
+  for (; upload.statuses().some((status) => status !== 'success'); await sleep(10)) {
+    expect(performance.now(), `seed ${seed} hangs: ${upload.statuses()}`).toBeLessThan(deadline)
+    if (!roll(4)) data.folder++
+    if (!roll(10) && left.switches-- > 0) switchRecord()
+    for (const task of upload.tasks.value) {
       if (task.error) task.retry()
       else if (task.status === 'paused') task.resume()
-      else if (!roll(6) && pauses-- > 0) task.pause()
+      else if (!roll(6) && left.pauses-- > 0) task.pause()
     }
   }
 
-  server.intercept = undefined
-  expect(
-    errors.filter((code) => code !== 'network' && code !== 'server'),
-    `seed ${seed}`,
-  ).toEqual([])
-  expect(server.storedFiles(), `seed ${seed}`).toHaveLength(contents.length)
-  for (const [n, { result }] of tasks.value.entries()) {
-    expect([result.hash, md5(await server.download(result.url))], `seed ${seed}`).toEqual(
-      Array(2).fill(md5(contents[n])),
-    )
+  server.calm()
+  records[record] = modelValue.value
+  const expected = ['network', 'server', ...(switches ? ['refused'] : [])]
+  expect(upload.errors.filter(({ code }) => !expected.includes(code)), `seed ${seed}`).toEqual([])
+  if (server.storedFiles && !switches) expect(server.storedFiles(), `seed ${seed}`).toHaveLength(files.length)
+  const entries = records.flatMap((list, record) => list.slice(1).map((entry) => ({ entry, record })))
+  expect(entries.map(({ entry }) => entry.name).sort(), `seed ${seed}`).toEqual(files.map(({ name }) => name).sort())
+  for (const { entry, record } of entries) {
+    const { bytes = 'nothing', folder } = await server.find(entry)
+    const hash = md5(files.find(({ name }) => name === entry.name).bytes)
+    expect([entry.hash, md5(bytes), { record, folder: Number(folder) }], `seed ${seed} ${entry.name}`).toEqual([
+      hash,
+      hash,
+      meant.get(entry.name),
+    ])
   }
 }
 
 const firstSeeds = Array.from({ length: Math.ceil(SEEDS / AT_ONCE) }, (_, n) => n * AT_ONCE)
 
-test.for(firstSeeds)(
-  'every file ends right, once (seeds from %i)',
-  { timeout: HANG_MS + 30_000 },
-  async (first) => {
-    await Promise.all(Array.from({ length: AT_ONCE }, (_, n) => runSeed(first + n)))
-  },
-)
+describe.for(Object.keys(CHAOS_SERVERS))('%s', (kind) => {
+  test.for(firstSeeds)(
+    'every file ends right, in its record and folder (seeds from %i)',
+    { timeout: HANG_MS + 30_000 },
+    async (first) => {
+      stubStorage()
+      hurry()
+      await Promise.all(Array.from({ length: AT_ONCE }, (_, n) => runSeed(kind, first + n)))
+    },
+  )
+})

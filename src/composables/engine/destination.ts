@@ -13,6 +13,7 @@ import {
   Ledger,
   targetOf,
   TRANSPORT,
+  withoutCredentials,
   type Given,
   type Target,
 } from './target'
@@ -22,6 +23,8 @@ export interface Destination {
   readonly transport: Transport
   /** Changes when `data` has been read again after a 401. */
   readonly revision: number
+  /** The fields of `data` as they were at the pick, without tokens. */
+  readonly fields: Record<string, unknown>
   planner: Planner
   /** What a step of the transport gets. */
   context(file: TransportFile, options: RequestOptions): TransportContext
@@ -33,8 +36,8 @@ export interface Destination {
   renewCredentials(): void
 }
 
-/** Notes where files go at this moment. Each call of the result gives one file its destination. */
-export type FixDestination = () => () => Destination
+/** Notes where files go at this moment. Each call of the result gives one file its destination. `fields` are those of an earlier visit. */
+export type FixDestination = (fields?: Destination['fields']) => () => Destination
 
 /** With `viaProps`, what the app has set just before a pick arrives only with the next render. */
 export function createDestinations(
@@ -87,6 +90,9 @@ export function createDestinations(
       get revision() {
         return byRenewals.count
       },
+      get fields() {
+        return withoutCredentials(picked())
+      },
       planner,
       context: (file, options) => ({
         file,
@@ -94,8 +100,7 @@ export function createDestinations(
         data: () => data(file),
         request: requester(() => ({ ...connection(), data: () => data(file), onRenewal }), options),
       }),
-      address: async (file) =>
-        Object.fromEntries(Object.entries(await data(file)).filter(([name]) => !isCredential(name))),
+      address: (file) => data(file).then(withoutCredentials),
       amendBy: (hook, signal) =>
         runHook(hook, signal).finally(() => (amendments = byHooks.since(hooksBefore))),
       renewCredentials() {
@@ -105,11 +110,12 @@ export function createDestinations(
     }
   }
 
-  return () => {
+  return (fields) => {
     let target = targetOf(given)
+    if (fields) target = { ...target, ...changesBetween(withoutCredentials(target), fields) }
     const { transport, data } = given()
     // This runs after a render that is due already, and before one that a later change asks for.
-    if (viaProps)
+    if (viaProps && !fields)
       void nextTick(
         () => (given().data !== data || given().transport !== transport) && (target = targetOf(given)),
       )

@@ -15,7 +15,7 @@ const FOLLOWS = {
   report: ACTIVITIES, // to any activity
   pause: ACTIVITIES, // to paused
   succeed: [...ACTIVITIES, 'success'], // to success
-  fail: [...ACTIVITIES, 'ready', 'error'], // to error
+  fail: [...ACTIVITIES, 'ready', 'paused', 'error'], // to error
 } satisfies Record<string, readonly UploadStatus[]>
 
 /** The only writer of a task's `status`, `error`, `result` and `retrying`. */

@@ -27,8 +27,12 @@ export function isCredential(field: string): boolean {
   return CREDENTIAL.test(field)
 }
 
-export function changesBetween(before: Target, after: Target): Partial<Target> {
-  const looks = (target: Target, key: string): unknown =>
+export function withoutCredentials(fields: Partial<Target>): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !isCredential(name)))
+}
+
+export function changesBetween(before: Partial<Target>, after: Partial<Target>): Partial<Target> {
+  const looks = (target: Partial<Target>, key: string): unknown =>
     typeof key === 'string' ? JSON.stringify(target[key]) : ((target[key] as Transport)?.id ?? target[key])
   const keys = Reflect.ownKeys({ ...before, ...after }) as string[]
   return Object.fromEntries(

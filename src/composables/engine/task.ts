@@ -29,7 +29,9 @@ export interface Task {
   readonly life: LifeCycle
   readonly batch: Batch
   /** The file before any hook replaced it. */
-  readonly picked: File | undefined
+  picked: File | undefined
+  /** What resuming does while the file is absent. */
+  askForFile?(): unknown
   destination?: Destination
   /** The file as it is read and sent. */
   file?: LocalFile
@@ -50,17 +52,22 @@ export type Controls = Record<'pause' | 'resume' | 'retry' | 'cancel', (task: Ta
 
 let lastId = 0
 
-/** A task for a picked file, or a finished one for a value from outside. */
-export function createTask(origin: File | UploadedFile, batch: Batch, controls: Controls): Task {
-  const file = origin instanceof File ? origin : undefined
-  const result = origin instanceof File ? undefined : origin
+/** What is known of a row that has come back after a reload, until it has its file. */
+type Absent = Pick<UploadTask, 'name' | 'size' | 'path' | 'loaded' | 'status'>
+
+/** A task for a picked file, for a finished one that was set from outside, or for one that is absent. */
+export function createTask(
+  { file, result, absent }: { file?: File; result?: UploadedFile; absent?: Absent },
+  batch: Batch,
+  controls: Controls,
+): Task {
   const row: Row = shallowReactive({
     id: ++lastId,
     get name() {
-      return this.result ? nameOf(this.result) : (this.file?.name ?? '')
+      return this.result ? nameOf(this.result) : ((this.file ?? absent)?.name ?? '')
     },
     get size() {
-      return Number(this.result?.size ?? this.file?.size) || 0
+      return Number(this.result?.size ?? (this.file ?? absent)?.size) || 0
     },
     get percent() {
       return this.status === 'success' ? 100 : Math.floor((this.loaded / this.size) * 100) || 0
@@ -69,12 +76,12 @@ export function createTask(origin: File | UploadedFile, batch: Batch, controls: 
       return this.speed ? (this.size - this.loaded) / this.speed : undefined
     },
     get path() {
-      return this.file ? pathOf(this.file) : this.result?.path
+      return this.file ? pathOf(this.file) : (this.result ?? absent)?.path
     },
     file,
     result,
-    status: file ? 'ready' : 'success',
-    loaded: Number(result?.size) || 0,
+    status: absent?.status ?? (file ? 'ready' : 'success'),
+    loaded: absent?.loaded ?? (Number(result?.size) || 0),
     hashPercent: 0,
     speed: 0,
     retrying: false,

@@ -9,7 +9,7 @@ import { entryFor } from './value'
 const LONG_LIST = 100
 const ROWS_PER_MS = 25
 
-type Finish = (task: Task, file: UploadedFile, signal: AbortSignal) => void
+export type Finish = (task: Task, file: UploadedFile, signal: AbortSignal) => void
 
 /** Gives the function that puts a stored file into `v-model`, unless its run is stopped first. */
 export function useFinishing(

@@ -39,6 +39,7 @@ export function useModelSync(
   })
   const unechoed = shallowRef<UploadedFile[][]>([])
   let received = current()
+  let lastValue = model()
   let published: UploadedFile[] = []
   let echoTimer: ReturnType<typeof setTimeout> | undefined
   let isEchoing = false
@@ -46,12 +47,15 @@ export function useModelSync(
   function receive(files: UploadedFile[]): void {
     const before = received
     const echo = unechoed.value.map((sent) => isEchoOf(sent, files)).lastIndexOf(true)
+    // Before Vue 3.4 this runs after any change of the settings too, such as by an inline `transport`.
+    const isNewValue = model() !== lastValue
+    lastValue = model()
     received = files
     if (echo >= 0) return takeEcho(files, echo)
 
     const isCopy = isSameList(before, files)
     // A template's `value ?? []` or `.map()` makes a new plain array on each render, which is no news.
-    const isDeliberate = !isCopy || isReactive(model())
+    const isDeliberate = !isCopy || (isNewValue && isReactive(model()))
     if (unechoed.value.length && !isDeliberate) return
     const find = isCopy ? undefined : createMatcher([...before, ...published])
     if (find ? files.every((file) => find(file) === undefined) : isDeliberate && !files.length) {

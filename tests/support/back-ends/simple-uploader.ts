@@ -4,7 +4,8 @@ import { createParts, startBackEnd, status } from './back-end'
 /**
  * A back end for simple-uploader.js, flow.js or Resumable.js, at `/upload` and `/merge`.
  * `list` names the field in which one GET lists the chunks. Without it a GET is about one chunk, and
- * `missing` is the status for "no". With `needMerge` it waits for a merge request.
+ * `missing` is the status for "no". With `needMerge` it waits for a merge request, which with
+ * `strict` it refuses while chunks are missing.
  */
 export function startSimpleUploader({
   dialect = 'simple',
@@ -12,6 +13,7 @@ export function startSimpleUploader({
   list,
   missing = 204,
   needMerge,
+  strict,
 } = {}) {
   const parts = createParts()
   const finished = new Map()
@@ -53,6 +55,10 @@ export function startSimpleUploader({
       return complete ? merge(field('identifier'), store) : { code: 200, data: null }
     },
 
-    'POST /merge': ({ fields }, store) => merge(read(fields)('identifier'), store),
+    'POST /merge'({ fields }, store) {
+      const field = read(fields)
+      if (strict) assert.equal(parts.numbers(field('identifier')).length, field('totalChunks'))
+      return merge(field('identifier'), store)
+    },
   })
 }

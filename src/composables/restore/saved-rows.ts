@@ -1,0 +1,104 @@
+// docs/restore.md describes this format. Any change to it needs a new version.
+import { createStore, get, promisifyRequest, type UseStore } from 'idb-keyval'
+import { MiB } from '../../core/size'
+import type { UploadedFile } from '../../core/types'
+
+const DATABASE = 'chunked-upload-v1'
+const KEEP_MS = 7 * 24 * 3_600_000
+const LARGEST_COPY = 10 * MiB
+const ALL_COPIES = 200 * MiB
+
+/** One row, as the browser keeps it. */
+export interface SavedRow {
+  /** Sorts in the order of the picks. */
+  id: string
+  key: string
+  /** The page that shows it. */
+  holder: string
+  savedAt: number
+  name: string
+  size: number
+  path: string | undefined
+  lastModified: number
+  fingerprint: string
+  loaded: number
+  status: 'ready' | 'paused' | 'queued'
+  /** The transport's id and the `data` fields, once the file has a destination. */
+  server?: string
+  fields?: Record<string, unknown>
+  handle?: FileSystemFileHandle
+  /** The entry of a finished file. */
+  result?: UploadedFile
+}
+
+let opened: UseStore | undefined
+const store: UseStore = (mode, use) => (opened ??= createStore(DATABASE, 'rows'))(mode, use)
+const rowKey = (id: string): string => `row ${id}`
+// The size is in the key, so that the total needs no reading of the copies.
+const copyKey = ({ id, size }: Pick<SavedRow, 'id' | 'size'>): string => `copy ${id} ${size}`
+const keysFrom = (prefix: string): IDBKeyRange => IDBKeyRange.bound(`${prefix} `, `${prefix}!`)
+
+/** The pages that have rows under this key. */
+export async function holdersOf(key: string): Promise<string[]> {
+  const rows = await store('readonly', (rows) => promisifyRequest<SavedRow[]>(rows.getAll(keysFrom('row'))))
+  return [...new Set(rows.filter((row) => row.key === key).map(({ holder }) => holder))]
+}
+
+/** Makes the rows that are `wanted` this holder's, and deletes all that have expired. One page gets each row. */
+export async function takeOver(holder: string, wanted: (row: SavedRow) => boolean): Promise<SavedRow[]> {
+  const taken: SavedRow[] = []
+  await change((rows) => {
+    const reading: IDBRequest<SavedRow[]> = rows.getAll(keysFrom('row'))
+    reading.onsuccess = () => {
+      for (const row of reading.result) {
+        if (!(Date.now() - row.savedAt < KEEP_MS)) remove(rows, row)
+        else if (wanted(row)) rows.put({ ...taken[taken.push(row) - 1], holder }, rowKey(row.id))
+      }
+    }
+  })
+  return taken
+}
+
+export function saveRows(saved: SavedRow[]): Promise<void> {
+  return change((rows) => {
+    for (const row of saved) {
+      rows.put(row, rowKey(row.id))
+      if (row.result) rows.delete(copyKey(row))
+    }
+  })
+}
+
+export function deleteRows(gone: Pick<SavedRow, 'id' | 'size'>[]): Promise<void> {
+  return change((rows) => gone.forEach((row) => remove(rows, row)))
+}
+
+/** Keeps the content of those that are small enough, while there is room. */
+export function saveCopies(files: { id: string; file: File }[]): Promise<void> {
+  return change((rows) => {
+    const reading = rows.getAllKeys(keysFrom('copy'))
+    reading.onsuccess = () => {
+      let room = reading.result.reduce(
+        (left: number, key) => left - Number(String(key).split(' ')[2]),
+        ALL_COPIES,
+      )
+      for (const { id, file } of files) {
+        if (file.size > Math.min(LARGEST_COPY, room)) continue
+        room -= file.size
+        rows.put(file, copyKey({ id, size: file.size }))
+      }
+    }
+  })
+}
+
+export function copyOf(row: SavedRow): Promise<File | undefined> {
+  return get<File>(copyKey(row), store)
+}
+
+function remove(rows: IDBObjectStore, row: Pick<SavedRow, 'id' | 'size'>): void {
+  rows.delete(rowKey(row.id))
+  rows.delete(copyKey(row))
+}
+
+async function change(write: (rows: IDBObjectStore) => void): Promise<void> {
+  await store('readwrite', (rows) => (write(rows), promisifyRequest(rows.transaction)))
+}

@@ -1,0 +1,123 @@
+import { h, toValue } from 'vue'
+import { ignore, sleep, throwIfAborted } from '../../core/abort'
+import { randomId } from '../../core/hex'
+import { Refusal } from '../engine/explain'
+import { createTask, type Task } from '../engine/task'
+import { createMatcher } from '../model/sameness'
+import { ask, inTurn } from '../questions/ask'
+import type { Parts, TaskControls } from '../useTaskControls'
+import { AbsentFiles, giveFile } from './absent-files'
+import { Keeper } from './keeper'
+import { bePresent, isPresent } from './presence'
+import { copyOf, deleteRows, holdersOf, takeOver, type SavedRow } from './saved-rows'
+
+// Time for the page before a reload to let go of its rows, and for a form to get its record.
+const SETTLE_MS = 1000
+
+/** The time for which an uploader has one `restore-key`. */
+export interface Visit {
+  absentFiles: AbsentFiles
+  close(keepFinished: boolean): Promise<void>
+}
+
+/** Brings back the rows that were saved under `key`, and saves the list from now on. Storage may fail at any step. */
+export function openVisit(
+  key: string,
+  parts: Parts,
+  controls: TaskControls,
+  take: (files: File[]) => void,
+): Visit {
+  const { options, settings, wording, list, validation, fixDestination } = parts
+  const holder = randomId()
+  const closing = new AbortController()
+  const { signal } = closing
+  const absentFiles = new AbsentFiles(take, controls.resume)
+  const presence = bePresent(holder)
+  let keeper: Keeper | undefined
+
+  async function takeOrphans(): Promise<SavedRow[]> {
+    const holders = await holdersOf(key)
+    const present = await Promise.all(holders.map(isPresent))
+    throwIfAborted(signal)
+    const { id } = settings().transport
+    // A file for another back end waits until that is the one again.
+    const isOurs = (row: SavedRow): boolean => row.key === key && (!row.fields || row.server === id)
+    return takeOver(holder, (row) => isOurs(row) && present[holders.indexOf(row.holder)] === false)
+  }
+
+  function rivals(): number {
+    return list.all().filter(({ untracked: { error, result } }) => !error && (settings().multiple || !result))
+      .length
+  }
+
+  function taskFor(saved: SavedRow, status: 'ready' | 'paused', batch = { size: 1 }): Task {
+    const task = createTask({ absent: { ...saved, status } }, batch, controls)
+    task.destination = saved.fields && fixDestination(saved.fields)()
+    keeper!.follow(task, saved)
+    return task
+  }
+
+  async function bringBack(rows: SavedRow[]): Promise<void> {
+    const copies = await Promise.all(rows.map((saved) => copyOf(saved).catch(ignore)))
+    throwIfAborted(signal)
+    const batch = { size: rows.length }
+    let taken = rivals()
+    rows.forEach((saved, index) => {
+      const file = copies[index]
+      const task = taskFor(saved, file && saved.status === 'ready' ? 'ready' : 'paused', batch)
+      if (file) giveFile(task, file, saved)
+      else absentFiles.add(task, saved)
+      const objection = file && validation.objection(task, taken)
+      list.insert(task)
+      if (!objection) taken++
+      if (objection) controls.fail(task, new Refusal(objection))
+      else if (file && saved.status === 'queued') controls.start(task)
+    })
+  }
+
+  async function offer(finished: SavedRow[]): Promise<void> {
+    const find = createMatcher(list.results())
+    const room = (settings().multiple ? settings().limit : 1) - rivals()
+    const unsaved = finished.filter(({ result }) => find(result!) === undefined).slice(0, Math.max(room, 0))
+    const { t, list: listOf, shortened } = wording()
+    const names = listOf(shortened(unsaved.map(({ name }) => name)), 'conjunction')
+    const question = {
+      title: t('unsavedTitle'),
+      body: () => h('p', t('unsavedMessage', { names })),
+      yes: t('unsavedRestore'),
+      no: t('unsavedDiscard'),
+    }
+    const wanted = unsaved.length && (await inTurn(() => ask(question, signal), signal)) ? unsaved : []
+    for (const saved of wanted) {
+      const task = taskFor(saved, 'paused')
+      list.insert(task)
+      controls.finish(task, saved.result!, task.life.start()!)
+    }
+    await deleteRows(finished.filter((saved) => !wanted.includes(saved)))
+  }
+
+  async function restore(): Promise<void> {
+    await presence
+    throwIfAborted(signal)
+    keeper = new Keeper(key, holder, list)
+    if (toValue(options.disabled)) return
+    const finished: SavedRow[] = []
+    for (const wait of [0, SETTLE_MS]) {
+      await sleep(wait, signal)
+      const rows = await takeOrphans()
+      finished.push(...rows.filter(({ result }) => result))
+      await bringBack(rows.filter(({ result }) => !result))
+    }
+    await offer(finished)
+  }
+
+  restore().catch(ignore)
+  return {
+    absentFiles,
+    async close(keepFinished) {
+      closing.abort()
+      await keeper?.close(keepFinished)
+      await presence.then((leave) => leave()).catch(ignore)
+    },
+  }
+}
