@@ -1,7 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { describe, expect } from 'vitest'
 import { stallAfter, timeOutOnce } from '../support/back-ends/back-end'
-import { startNamedParts, startSequence, startToken } from '../support/back-ends/recipes'
+import {
+  startContentRange,
+  startNamedParts,
+  startSequence,
+  startToken,
+  startUploadId,
+} from '../support/back-ends/recipes'
 import { test } from '../support/browser'
 import { KiB, makeFile, MiB } from '../support/files'
 
@@ -23,9 +29,9 @@ function openRecipe(open, server, name, props = { data: APP_FIELDS }) {
 }
 
 test('the manual shows each recipe as it is', () => {
-  const manual = readFileSync('docs/back-ends.md', 'utf8')
+  const manual = ['back-ends', 'files'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join()
   const files = readdirSync('docs/recipes').filter((name) => name.endsWith('.ts'))
-  expect(files).toHaveLength(RECIPES.length)
+  expect(files).toHaveLength(7)
   for (const file of files) {
     expect(manual).toContain(`\`\`\`ts\n${readFileSync(`docs/recipes/${file}`, 'utf8')}\`\`\``)
   }
@@ -79,4 +85,50 @@ test('a token is found again after a 504 for its merge, and as a duplicate', asy
   await app.click('Upload anyway')
   await app.expectStored(await app.uploaded(), file)
   expect([app.server.chunks().length, app.server.files.length]).toEqual([1, 1])
+})
+
+test.for([
+  ['uploadIdTransport', startUploadId, MiB, 2],
+  ['contentRangeTransport', startContentRange, 17 * MiB, 1],
+])(
+  '%s sends only the rest after a reload, and outlives a lost last answer',
+  async ([name, start, size, rest], { open }) => {
+    const app = await openRecipe(open, await start(), name)
+    const file = makeFile('a.bin', size)
+    const stalled = stallAfter(app.server, 2)
+    await app.pick(file)
+    await stalled
+    await app.load()
+    timeOutOnce(app.server, () => app.server.files.length)
+    await app.pick(file)
+    await app.expectStored(await app.uploaded(), file)
+    expect([app.server.chunks().length, app.server.files.length]).toEqual([rest, 1])
+    expect(await app.page.evaluate(() => Object.keys(localStorage))).toEqual([])
+  },
+)
+
+test('shrinkPhoto brings a photo under max-size, and leaves other files alone', async ({ open }) => {
+  const app = await open(() =>
+    window.mount({ multiple: true, maxSize: '2MB', transform: window.recipes.shrinkPhoto }),
+  )
+  const sizeBefore = await app.page.evaluate(async () => {
+    const canvas = Object.assign(document.createElement('canvas'), { width: 4000, height: 1000 })
+    const pixels = new ImageData(4000, 1000)
+    pixels.data.forEach((_, index) => (pixels.data[index] = index % 4 === 3 ? 255 : 100 + Math.random() * 30))
+    canvas.getContext('2d').putImageData(pixels, 0, 0)
+    const blob = await new Promise((resolve) => canvas.toBlob(resolve, 'image/jpeg', 1))
+    window.upload.value.add([
+      new File([blob], 'trip.JPEG', { type: blob.type }),
+      new File(['abc'], 'fake.jpg', { type: blob.type }),
+    ])
+    return blob.size
+  })
+  await app.until('success', 'success')
+  const [photo, fake] = await app.model()
+  const shown = await app.page.evaluate(async (url) => {
+    const { width, height } = await createImageBitmap(await (await fetch(url)).blob())
+    return [width, height]
+  }, photo.url)
+  expect([sizeBefore > 2 * MiB, photo.name, shown]).toEqual([true, 'trip.jpg', [2048, 512]])
+  await app.expectStored(fake, makeFile('fake.jpg', 'abc'))
 })

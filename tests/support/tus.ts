@@ -15,7 +15,8 @@ export async function startTus(options = {}) {
     entry.offset = Number(req.headers['upload-offset'])
     // In Node, axios labels a Blob by its own type.
     if (req.method === 'PATCH' && req.headers['user-agent']?.startsWith('axios'))
-      req.headers['content-type'] = 'application/offset+octet-stream'
+      req.headers['content-type'] = req.rawHeaders[req.rawHeaders.indexOf('Content-Type') + 1] =
+        'application/offset+octet-stream'
     const serve = () => tus.handle(req, res)
     return server.meddle ? server.meddle(req, res, serve, entry) : serve()
   }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
+import { randomUUID } from 'node:crypto'
 import { md5 } from '../files'
-import { createParts, startBackEnd } from './back-end'
+import { createParts, startBackEnd, status } from './back-end'
 
 export function startSequence({ freeGB = 40 } = {}) {
   const parts = createParts()
@@ -66,4 +67,61 @@ export function startNamedParts() {
       return { serverPath: store(parts.join(hash)) }
     },
   })
+}
+
+/** Gives a new upload id each time, dictates the part size, and wants every ETag back. */
+export function startUploadId({ partSize = 300_000 } = {}) {
+  const parts = createParts()
+  const etags = new Map()
+  const urls = new Map()
+  return startBackEnd({
+    'POST /api/multipart/init'({ fields: { hash, size } }) {
+      if (urls.has(hash)) return { url: urls.get(hash) }
+      const uploadId = randomUUID()
+      etags.set(uploadId, Array(Math.ceil(size / partSize) || 1))
+      return { uploadId, partSize }
+    },
+
+    'POST /api/multipart/part'({ fields: { uploadId, partNumber }, part }) {
+      const own = etags.get(uploadId)
+      if (!own) return status(404)
+      assert.ok(part.bytes.length === partSize || Number(partNumber) === own.length)
+      parts.put(uploadId, partNumber, part.bytes)
+      return { etag: (own[partNumber - 1] = randomUUID()) }
+    },
+
+    'POST /api/multipart/complete'({ fields }, store) {
+      if (!etags.has(fields.uploadId)) return status(404)
+      assert.deepEqual(
+        fields.parts,
+        [...etags.get(fields.uploadId)].map((etag, index) => ({ partNumber: index + 1, etag })),
+      )
+      etags.delete(fields.uploadId)
+      const bytes = parts.join(fields.uploadId)
+      return { url: urls.set(md5(bytes), store(bytes)).get(md5(bytes)) }
+    },
+  })
+}
+
+/** Resumable sessions with 308 and `Range`. It keeps at most `most` bytes of a request. */
+export function startContentRange({ most = Infinity } = {}) {
+  const routes = {
+    'POST /api/sessions'({ fields }) {
+      const path = `/api/sessions/${randomUUID()}`
+      let held = Buffer.alloc(0)
+      let url
+      routes[`PUT ${path}`] = ({ headers, part }, store) => {
+        const [, start, end, size] = /^bytes (?:(\d+)-(\d+)|\*)\/(\d+)$/.exec(headers['content-range'])
+        assert.equal(Number(size), fields.size)
+        if (start) {
+          assert.deepEqual([Number(start), end - start + 1], [held.length, part.bytes.length])
+          held = Buffer.concat([held, part.bytes.subarray(0, most)])
+        }
+        if (held.length === fields.size) return { url: (url ??= store(held)) }
+        return status(308, '', held.length ? { Range: `bytes=0-${held.length - 1}` } : {})
+      }
+      return status(201, '', { Location: path })
+    },
+  }
+  return startBackEnd(routes)
 }

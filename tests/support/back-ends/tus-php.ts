@@ -14,7 +14,8 @@ export async function startTusPhp() {
         byName.set(name, Buffer.concat([byName.get(name) ?? Buffer.alloc(0), part.bytes]))
         return status(204, '', { 'Upload-Offset': (offset += part.bytes.length) })
       }
-      routes[`GET ${path}/get`] = () => (byName.has(name) ? status(206, 'x') : status(404, '404 upload not found.'))
+      routes[`GET ${path}/get`] = () =>
+        byName.has(name) ? status(206, 'x') : status(404, '404 upload not found.')
       names.set(path, name)
       return status(201, '', { Location: path })
     },

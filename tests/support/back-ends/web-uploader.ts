@@ -39,7 +39,8 @@ export async function startPartsByName({ tells } = {}) {
     'POST /upload'({ fields: { name, chunk = 0, chunks = 1 }, part }, store) {
       parts.set(`${name}_${chunk}`, part.bytes)
       const keys = Array.from({ length: chunks }, (_, index) => `${name}_${index}`)
-      const url = keys.every((key) => parts.has(key)) && store(Buffer.concat(keys.map((key) => parts.get(key))))
+      const url =
+        keys.every((key) => parts.has(key)) && store(Buffer.concat(keys.map((key) => parts.get(key))))
       if (url) keys.forEach((key) => parts.delete(key))
       return { jsonrpc: '2.0', result: null, id: 'id', ...(tells && url && { url }) }
     },
