@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
-import { createReadStream, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
-import { dirname } from 'node:path'
+import { createReadStream, mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { expect } from 'vitest'
 import { test } from '../support/browser'
@@ -179,4 +179,27 @@ test('512 MiB and one byte get the right hash', { timeout: 180_000 }, async ({ o
   const app = await open()
   await app.pick(path)
   expect(await app.uploaded(170_000)).toMatchObject({ size: 512 * MiB + 1, hash: expected.digest('hex') })
+})
+
+test('an empty folder and a dragged link get a notice, and a file picked twice a sensible question', async ({
+  open,
+}) => {
+  const app = await open({ directory: true })
+  const empty = join(tempFolder(), 'nothing')
+  mkdirSync(join(empty, 'inside'), { recursive: true })
+  await app.drop(empty)
+  await app.page.getByText('No files to upload in nothing').first().waitFor()
+
+  await app.page.locator('.chunked-upload').evaluate((root) => {
+    const dataTransfer = new DataTransfer()
+    dataTransfer.setData('text/uri-list', 'https://example.invalid/a.png')
+    root.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }))
+  })
+  await app.page.getByText('That is not a file').first().waitFor()
+
+  const file = makeFile('a.txt', 5)
+  await app.drop(file)
+  await app.until('success')
+  await app.drop(file)
+  await app.dialog.getByText('“a.txt” was added before, with the same content.').waitFor()
 })

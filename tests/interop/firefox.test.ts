@@ -1,9 +1,12 @@
-import { existsSync } from 'node:fs'
+import { closeSync, existsSync, openSync, truncateSync, writeFileSync, writeSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { launch } from 'puppeteer-core'
-import { expect, onTestFinished, test } from 'vitest'
-import { makeFile, MiB } from '../support/files'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { startSimpleUploader } from '../support/back-ends/simple-uploader'
+import { startWebUploader } from '../support/back-ends/web-uploader'
+import { makeFile, MiB, randomBytes } from '../support/files'
 import { startServer } from '../support/server'
+import { startTus } from '../support/tus'
 
 const CHUNK = 2 * MiB
 
@@ -15,6 +18,14 @@ function findFirefox() {
   if (!path) throw new Error('No Firefox found. Install firefox-esr, or set FIREFOX_PATH.')
   return path
 }
+
+let browser
+beforeAll(
+  async () =>
+    (browser = await launch({ browser: 'firefox', executablePath: findFirefox(), timeout: 90_000 })) &&
+    undefined,
+)
+afterAll(() => browser.close())
 
 /** Runs in the page: notes the digests that workers report, since a blocked one is replaced silently. */
 function watchWorkers() {
@@ -32,8 +43,6 @@ test(
   { timeout: 180_000 },
   async () => {
     const server = await startServer()
-    const browser = await launch({ browser: 'firefox', executablePath: findFirefox(), timeout: 90_000 })
-    onTestFinished(() => browser.close())
     const page = await browser.newPage()
     const errors = []
     page.on('pageerror', (error) => errors.push(error.message))
@@ -65,3 +74,56 @@ test(
     expect(errors).toEqual([])
   },
 )
+
+describe('a file that is edited in mid-upload, which Firefox goes on reading', () => {
+  const SIZE = 4 * CHUNK
+  const SERVERS = {
+    nativeTransport: [startServer, '/api/upload', 'intercept'],
+    tusTransport: [startTus, '/tus', 'meddle'],
+    simpleUploaderTransport: [startSimpleUploader, '/upload', 'meddle'],
+    webUploaderTransport: [startWebUploader, '/upload', 'meddle'],
+    singleRequestTransport: [startWebUploader, '/upload', 'meddle'],
+  }
+  const EDITS = {
+    'written anew': (path) => writeFileSync(path, randomBytes(SIZE, 'edited')),
+    'cut short': (path) => truncateSync(path, SIZE / 2),
+    // Where the fingerprint does not look.
+    'changed in one place'(path) {
+      const handle = openSync(path, 'r+')
+      writeSync(handle, 'edited', 3.5 * CHUNK)
+      closeSync(handle)
+    },
+    'left alone': () => undefined,
+  }
+  const cases = Object.keys(SERVERS).flatMap((transport) =>
+    Object.keys(EDITS).map((edit) => [transport, edit]),
+  )
+
+  test.for(cases)('%s, %s', async ([transport, edit]) => {
+    const [start, url, hook] = SERVERS[transport]
+    const server = await start()
+    const file = makeFile('a.bin', SIZE)
+    let edited = false
+    server[hook] = (req, res, pass) => {
+      if (req.headers['content-length'] >= CHUNK && !edited) edited = !EDITS[edit](file.path)
+      return pass()
+    }
+    const page = await browser.newPage()
+    onTestFinished(() => page.close())
+    await page.goto(server.url)
+    await page.evaluate(
+      (name, url, chunkSize) => window.mount({ transport: window.lib[name]({ url }), chunkSize }),
+      transport,
+      url,
+      CHUNK,
+    )
+    await (await page.$('input[type=file]')).uploadFile(file.path)
+    const ends = () => page.evaluate(() => window.events.filter(({ type }) => type !== 'progress'))
+    // Well before a stalled request would be given up.
+    await expect.poll(ends, { timeout: 20_000 }).toHaveLength(1)
+    const entry = await page.evaluate(() => JSON.parse(JSON.stringify(window.state.model)))
+
+    if (edit === 'left alone') expect((await server.download(entry.url)).equals(file.bytes)).toBe(true)
+    else expect([(await ends())[0].code, entry]).toEqual(['unreadable', null])
+  })
+})

@@ -1,0 +1,200 @@
+import { utimesSync } from 'node:fs'
+import { expect } from 'vitest'
+import { test } from '../support/browser'
+import { KiB, makeFile, MiB } from '../support/files'
+import { startServer } from '../support/server'
+
+const PROPS = { restoreKey: 'ann:order:1', multiple: true, chunkSize: 100 * KiB }
+
+/** The keys in the database, by kind. */
+const savedIn = ({ page }) =>
+  page.evaluate(async () => {
+    const done = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)))
+    if (!(await indexedDB.databases()).length) return []
+    const database = await done(indexedDB.open('chunked-upload-v1'))
+    const rows = database.transaction('rows').objectStore('rows')
+    const values = await done(rows.getAll()).finally(() => database.close())
+    return values.map((value) => (value instanceof Blob ? 'copy' : value.result ? 'finished' : value.status))
+  })
+
+async function interrupted(app, files, saved) {
+  app.server.hold(({ offset }) => offset > 0)
+  await app.pick(...files)
+  await expect.poll(() => savedIn(app)).toEqual(saved)
+  await expect
+    .poll(() => app.server.steps('chunk').filter(({ offset }) => offset > 0))
+    .toHaveLength(files.length)
+}
+
+async function reload(app, props) {
+  await app.page.goto('about:blank')
+  app.server.intercept = undefined
+  app.server.requests.length = 0
+  await app.load(props)
+}
+
+test.for([
+  ['with locks', (server) => server.url],
+  ['on plain http', (server) => server.url.replace('127.0.0.1', 'intranet.test')],
+])(
+  '%s, small files come back by themselves, in one tab, for their own folder',
+  async ([, urlOf], { open }) => {
+    const server = await startServer({ onComplete: ({ data }) => data })
+    const options = { server, url: urlOf(server) }
+    const app = await open({ ...PROPS, data: { folder: 1, token: 'old' } }, options)
+    const files = ['a', 'b', 'c'].map((name) => makeFile(name, 300 * KiB))
+    await interrupted(app, files, ['copy', 'copy', 'copy', 'queued', 'queued', 'queued'])
+    await app.click('Pause b')
+    await app.click('Cancel c')
+    await expect.poll(() => savedIn(app)).toEqual(['copy', 'copy', 'queued', 'paused'])
+
+    const other = await open(PROPS, options)
+    await other.page.waitForTimeout(1500)
+    expect(await other.statuses()).toEqual([])
+    await other.page.close()
+
+    await reload(app, { ...PROPS, data: { folder: 2, token: 'new' } })
+    await app.until('success', 'paused')
+    await app.click('Resume b')
+    await app.until('success', 'success')
+    for (const [n, entry] of (await app.model()).entries()) {
+      await app.expectStored(entry, files[n])
+      expect(entry.response.result).toEqual({ folder: 1, token: 'new' })
+    }
+    expect(server.bytesSent()).toBe(400 * KiB)
+    await expect.poll(() => savedIn(app)).toEqual(['finished', 'finished'])
+    await app.page.evaluate(() => window.upload.value.clear())
+    await expect.poll(() => savedIn(app)).toEqual([])
+  },
+)
+
+test('a large file shows its progress and asks to be picked, and no other is taken for it', async ({
+  open,
+}) => {
+  const app = await open({ ...PROPS, chunkSize: 6 * MiB, duplicate: 'allow' })
+  const file = makeFile('film.mov', 12 * MiB)
+  const lookalike = makeFile('film.mov', Buffer.from(file.bytes).fill(1, 0, 9))
+  for (const { path } of [file, lookalike]) utimesSync(path, 1000, 1000)
+  await interrupted(app, [file], ['queued'])
+  await reload(app)
+  await app.until('paused')
+  expect(await app.rows().innerText()).toMatch(/film.mov[^]*[1-9][\d.]* MB \/ 12 MB[^]*Pick the file again/)
+
+  await app.pick(lookalike)
+  await app.until('paused', 'success')
+  app.server.requests.length = 0
+  const [chooser] = await Promise.all([app.page.waitForEvent('filechooser'), app.click('Resume film.mov')])
+  await chooser.setFiles(file.path)
+  await app.until('success', 'success')
+  await app.expectStored((await app.model())[0], file)
+  expect(app.server.bytesSent()).toBe(6 * MiB)
+})
+
+test('a large file with a handle goes on with one click', async ({ open }) => {
+  const app = await open({ ...PROPS, chunkSize: 6 * MiB })
+  const file = makeFile('film.mov', 12 * MiB)
+  app.server.hold(({ offset }) => offset > 0)
+  await app.page.route('**/film', (route) => route.fulfill({ body: file.bytes }))
+  // The system's picker cannot be driven, so this one gives a file of the origin's own.
+  await app.page.evaluate(async () => {
+    const handle = await (await navigator.storage.getDirectory()).getFileHandle('film.mov', { create: true })
+    await (await fetch('/film')).body.pipeTo(await handle.createWritable())
+    window.showOpenFilePicker = async () => [handle]
+  })
+  await expect
+    .poll(async () => (await app.page.getByText('click to upload').click(), app.statuses()))
+    .toHaveLength(1)
+  await expect.poll(() => app.server.steps('chunk').length).toBe(2)
+  await expect.poll(() => savedIn(app)).toEqual(['queued'])
+  await reload(app)
+  await app.click('Resume film.mov')
+  await app.expectStored((await app.uploaded())[0], file)
+  expect(app.server.bytesSent()).toBe(6 * MiB)
+})
+
+test('finished files that the form does not have come back only if the person agrees', async ({ open }) => {
+  const app = await open(PROPS)
+  const files = ['saved', 'unsaved'].map((name) => makeFile(name, 5))
+  await app.pick(...files)
+  await expect.poll(() => savedIn(app)).toEqual(['finished', 'finished'])
+  const [saved, unsaved] = await app.model()
+
+  await reload(app)
+  // The record arrives after the form is shown.
+  await app.page.evaluate((entry) => (window.state.model = [entry]), saved)
+  await app.dialog.getByText('not saved with the form: unsaved').waitFor()
+  expect(await app.model()).toEqual([saved])
+  await app.click('Add back')
+  await expect.poll(app.model).toEqual([saved, unsaved])
+  await expect.poll(() => savedIn(app)).toEqual(['finished'])
+
+  await reload(app)
+  await app.click('Leave out')
+  await expect.poll(() => savedIn(app)).toEqual([])
+  expect(await app.model()).toEqual([])
+})
+
+test('rows stay with their key, and expire', async ({ open }) => {
+  const app = await open(PROPS)
+  const setKey = (key) => app.page.evaluate((key) => (window.state.props.restoreKey = key), key)
+  await interrupted(app, [makeFile('a', 300 * KiB)], ['copy', 'queued'])
+  await setKey('ann:order:2')
+  await app.page.getByText('another record was opened: a').first().waitFor()
+  await app.until()
+  await setKey(PROPS.restoreKey)
+  await app.until('uploading')
+
+  await app.page.clock.install({ time: Date.now() + 8 * 24 * 3_600_000 })
+  await reload(app)
+  await expect.poll(() => savedIn(app)).toEqual([])
+  expect(await app.statuses()).toEqual([])
+})
+
+test('a row of version 1 comes back', async ({ open }) => {
+  const app = await open({ multiple: true })
+  await app.page.evaluate(async () => {
+    const opening = indexedDB.open('chunked-upload-v1')
+    opening.onupgradeneeded = () => {
+      const rows = opening.result.createObjectStore('rows')
+      const row = {
+        id: '1',
+        key: 'k',
+        holder: 'gone',
+        savedAt: Date.now(),
+        name: 'a.txt',
+        size: 3,
+        path: 'p/a.txt',
+      }
+      const rest = {
+        lastModified: 1,
+        fingerprint: '',
+        loaded: 0,
+        status: 'queued',
+        server: 'native /api/upload',
+      }
+      rows.put({ ...row, ...rest, fields: {} }, 'row 1')
+      rows.put(new File(['abc'], 'a.txt'), 'copy 1 3')
+    }
+    await new Promise((resolve) => (opening.onsuccess = resolve))
+    window.state.props.restoreKey = 'k'
+  })
+  const [entry] = await app.uploaded()
+  await app.expectStored(entry, makeFile('a.txt', 'abc'))
+  expect(entry.path).toBe('p/a.txt')
+})
+
+test.for([
+  ['blocked', () => Object.defineProperty(window, 'indexedDB', { get: () => JSON.parse('denied') })],
+  [
+    'full',
+    () =>
+      (IDBObjectStore.prototype.put = function () {
+        this.transaction.abort()
+      }),
+  ],
+])('storage that is %s stops no upload', async ([, spoil], { open }) => {
+  const app = await open(PROPS, { before: (page) => page.addInitScript(spoil) })
+  const file = makeFile('a', 300 * KiB)
+  await app.pick(file)
+  await app.expectStored((await app.uploaded())[0], file)
+})
