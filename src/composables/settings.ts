@@ -25,7 +25,8 @@ export interface Settings extends Limits {
   transport: Transport
   chunkSize: number | undefined
   concurrency: number
-  parallelFiles: number
+  /** Unless it is given, small files also travel in groups. */
+  parallelFiles: number | undefined
   /** Unless it is given, the queue also waits out an outage. */
   retries: number | undefined
   valueFormat: 'object' | 'url'
@@ -50,15 +51,14 @@ export function useSettings(options: UploaderOptions): () => Settings {
 function parseSettings(options: UploaderOptions): Settings {
   const chunkSize = parseOptionalSize(toValue(options.chunkSize), 'chunk-size')
   if (chunkSize === 0) throw new TypeError('"chunk-size" must be at least 1 byte')
-  const retries = toValue(options.retries)
   parseChoice(toValue(options.interceptors), 'interceptors', INTERCEPTORS)
   return {
     ...parseLimits(options),
     transport: transportOf(toValue(options.action)?.trim(), toValue(options.transport)),
     chunkSize,
-    concurrency: parseCount(toValue(options.concurrency) ?? 1, 'concurrency', 1),
-    parallelFiles: parseCount(toValue(options.parallelFiles) ?? 3, 'parallel-files', 1),
-    retries: retries == null ? undefined : parseCount(retries, 'retries', 0),
+    concurrency: parseOptionalCount(toValue(options.concurrency), 'concurrency', 1) ?? 1,
+    parallelFiles: parseOptionalCount(toValue(options.parallelFiles), 'parallel-files', 1),
+    retries: parseOptionalCount(toValue(options.retries), 'retries', 0),
     valueFormat: parseChoice(toValue(options.valueFormat), 'value-format', ['object', 'url']),
     algorithm: parseAlgorithm(toValue(options.hashAlgorithm), 'hash-algorithm'),
     duplicate: parseChoice(toValue(options.duplicate), 'duplicate', ['confirm', 'skip', 'allow']),
@@ -75,7 +75,7 @@ export function parseLimits(options: UploaderOptions): Limits {
     minSize,
     multiple: Boolean(toValue(options.multiple) || toValue(options.directory)),
     // As in el-upload, 0 is no limit.
-    limit: parseCount(toValue(options.limit) ?? 0, 'limit', 0) || Infinity,
+    limit: parseOptionalCount(toValue(options.limit), 'limit', 0) || Infinity,
   }
 }
 
@@ -121,7 +121,12 @@ function transportOf(action: string | undefined, transport: Transport | undefine
   return transport
 }
 
-function parseCount(value: number | string, name: string, least: number): number {
+function parseOptionalCount(
+  value: number | string | undefined,
+  name: string,
+  least: number,
+): number | undefined {
+  if (value == null) return undefined
   const count = Number(value)
   if (count >= least && Math.floor(count) === count) return count
   throw new TypeError(`"${name}" must be a whole number from ${least} up, not "${value}"`)

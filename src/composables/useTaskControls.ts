@@ -4,7 +4,6 @@ import type { UploadedFile } from '../core/types'
 import type { Wording } from '../locales/wording'
 import type { Destination, FixDestination } from './engine/destination'
 import { explain, Refusal } from './engine/explain'
-import { readEarly } from './engine/local-file'
 import { createQueue } from './engine/queue'
 import type { Controls, Task } from './engine/task'
 import { useFinishing, type Finish } from './model/useFinishing'
@@ -40,10 +39,7 @@ export interface TaskControls extends Controls {
 /** Starts and stops tasks, and tells the app how they end. */
 export function useTaskControls(parts: Parts): TaskControls {
   const { options, settings, wording, list, model, validation } = parts
-  const queue = createQueue(
-    () => settings().parallelFiles,
-    (task) => task.screening || readEarly(task, settings().algorithm),
-  )
+  const queue = createQueue(settings)
   const upload = useUpload(options, settings, wording, validation.validate, list.resultsFromOutside)
   const finish = useFinishing(parts, fail)
 

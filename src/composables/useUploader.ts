@@ -3,7 +3,7 @@ import { UploadError } from '../core/error'
 import type { UploadTask } from '../core/types'
 import { createDestinations } from './engine/destination'
 import { canRetry, isRunning, isUnderWay } from './engine/life-cycle'
-import type { Controls } from './engine/task'
+import type { Controls, Task } from './engine/task'
 import { useModelSync } from './model/useModelSync'
 import type { UploaderOptions } from './options'
 import { useRestore } from './restore/useRestore'
@@ -11,6 +11,7 @@ import { connectionOf, useSettings, type Settings } from './settings'
 import { useFileValidation } from './steps/useFileValidation'
 import { until } from './until'
 import type { UseChunkedUploadReturn } from './useChunkedUpload'
+import { useHashPreload } from './useHashPreload'
 import { useIntake } from './useIntake'
 import { useLeaveWarning } from './useLeaveWarning'
 import { useTaskControls } from './useTaskControls'
@@ -55,6 +56,7 @@ export function useUploader(options: UploaderOptions): Uploader {
   const restore = useRestore(parts, controls, take, leaveRecord)
   const intake = useIntake(parts, controls, restore.claim)
   const busy = computed(() => intake.isBehind() || someOf(list.rows.value, isUnderWay))
+  let toDiscard: Task[] = []
   const disposed = shallowRef(false)
 
   function take(files: File[] | Promise<File[]>): void {
@@ -75,7 +77,10 @@ export function useUploader(options: UploaderOptions): Uploader {
   function leaveRecord(isReset = false): void {
     const stopped = list.unfinished().flatMap(({ row }) => (row.error ? [] : row))
     intake.stop()
-    list.unfinished().forEach(isReset ? controls.abandon : list.drop)
+    // The same render may yet show that this is no reset, but another record that is empty too.
+    toDiscard = isReset ? list.unfinished() : []
+    void nextTick(() => toDiscard.splice(0).forEach(controls.abandon))
+    list.unfinished().forEach(list.drop)
     if (!stopped.length) return
     if (options.onNotice)
       return options.onNotice(
@@ -102,6 +107,7 @@ export function useUploader(options: UploaderOptions): Uploader {
     await nextTick()
   }
 
+  useHashPreload(() => settings().algorithm)
   useLeaveWarning(() => someOf(list.rows.value, isRunning))
   if (getCurrentScope()) {
     onScopeDispose(() => {

@@ -1,7 +1,8 @@
 // What passes between the engine and this package's own transports. Under symbols, it is no public name, and yet
 // it survives an app's `{ ...transport }` or `{ ...file }`.
 import { UploadError } from './error'
-import type { Transport, TransportFile } from './transport'
+import type { TransportRequest } from './request/types'
+import type { Transport, TransportContext, TransportFile } from './transport'
 
 export const SCRATCH = Symbol()
 const TRAITS = Symbol()
@@ -16,6 +17,8 @@ export interface Traits {
   addressOf?(file: TransportFile): Promise<Record<string, unknown>>
   /** A chunk can start anywhere, even though its size is fixed. */
   byOffset?: boolean
+  /** The transport that sends a file of this size together with others, if there is one now. */
+  inGroup?(own: Transport, size: number): Transport | undefined
 }
 
 export function withTraits<Session>(traits: Traits, transport: Transport<Session>): Transport<Session> {
@@ -33,3 +36,21 @@ export function scratchOf<Notes>(file: TransportFile): Partial<Notes> {
 
 /** The server holds every byte and yet made no file of them. Nothing is retried, and the next try starts anew. */
 export class DeadEnd extends UploadError {}
+
+/** The file cannot travel in a group, and goes on by itself. */
+export class GoesAlone extends UploadError {}
+
+/** What a step gets for a file that travels in a group. */
+export interface Member {
+  /** The file's bytes, read once. */
+  content(): Promise<Uint8Array>
+  /** A request for the whole group, which this file's own signal does not stop. */
+  request(signal: AbortSignal, onProgress: (sent: number, total: number) => void): TransportRequest
+  onProgress(fraction: number): void
+  /** Tells that the server is up. */
+  answered(): void
+}
+
+export function memberOf(context: TransportContext): Member {
+  return (context as TransportContext & { member: Member }).member
+}

@@ -1,8 +1,11 @@
 import { reasonOf, throwIfAborted } from './abort'
 
+/** How much of the limit a piece of work would take now; 1 unless given. */
+type Weight = () => number
+
 export interface Limiter {
   /** Waits for a place, and gives the function that frees it. `urgent` goes before the others. */
-  acquire(signal?: AbortSignal, urgent?: boolean): Promise<() => void>
+  acquire(signal?: AbortSignal, urgent?: boolean, weight?: Weight): Promise<() => void>
   run<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T>
   /** To be called when the limit has risen. */
   admit(): void
@@ -10,32 +13,33 @@ export interface Limiter {
 
 /** Lets at most `limit()` pieces of work run at once, first come first served. */
 export function createLimiter(limit: () => number, urgentFirst = (): boolean => true): Limiter {
-  const urgentQueue = new Set<() => void>()
-  const queue = new Set<() => void>()
+  const urgentQueue = new Map<(weight: number) => void, Weight>()
+  const queue = new Map<(weight: number) => void, Weight>()
   let active = 0
 
   function admit(): void {
     for (const waiting of urgentFirst() ? [urgentQueue, queue] : [queue, urgentQueue]) {
-      for (const enter of waiting) {
-        if (active >= limit()) return
+      for (const [enter, weigh] of waiting) {
+        const weight = weigh()
+        if (active && active + weight > limit()) return
         waiting.delete(enter)
-        enter()
+        enter(weight)
       }
     }
   }
 
-  const acquire: Limiter['acquire'] = (signal, urgent) =>
+  const acquire: Limiter['acquire'] = (signal, urgent, weigh = () => 1) =>
     new Promise((resolve, reject) => {
       throwIfAborted(signal)
       const waiting = urgent ? urgentQueue : queue
       let freed = false
-      function enter(): void {
+      function enter(weight: number): void {
         signal?.removeEventListener('abort', leave)
-        active++
+        active += weight
         resolve(() => {
           if (freed) return
           freed = true
-          active--
+          active -= weight
           admit()
         })
       }
@@ -44,7 +48,7 @@ export function createLimiter(limit: () => number, urgentFirst = (): boolean => 
         reject(reasonOf(signal))
       }
       signal?.addEventListener('abort', leave)
-      waiting.add(enter)
+      waiting.set(enter, weigh)
       admit()
     })
 

@@ -11,16 +11,22 @@ export async function callHandler<Data>(
   request: TransportRequest,
   config: TransportRequestConfig,
 ): Promise<TransportResponse<Data>> {
-  try {
-    return await request<Data>({ withData: false, ...config })
-  } catch (error) {
-    if (!(error instanceof UploadError)) throw error
-    const said: unknown = (error.cause as TransportResponse | undefined)?.data?.code
-    const code = ERROR_CODES.find((known) => known === said)
-    // Bytes that it had acknowledged are missing, which is as good as a forgotten upload.
-    const status = said === 'incomplete' ? 410 : error.status
-    throw new UploadError(code ?? error.code, error.message, { status, cause: error.cause })
-  }
+  return request<Data>({ withData: false, ...config }).catch((error: unknown) => {
+    throw error instanceof UploadError ? handlerError(error) : error
+  })
+}
+
+export function handlerError(error: UploadError): UploadError {
+  const said: unknown = (error.cause as TransportResponse | undefined)?.data?.code
+  const code = ERROR_CODES.find((known) => known === said)
+  // Bytes that it had acknowledged are missing, which is as good as a forgotten upload.
+  const status = said === 'incomplete' ? 410 : error.status
+  return new UploadError(code ?? error.code, error.message, { status, cause: error.cause })
+}
+
+export async function descriptionOf(file: TransportFile): Promise<object> {
+  const { name, size, type, lastModified, path, algorithm } = file
+  return { name, size, type, lastModified, path, fingerprint: await file.fingerprint(), algorithm }
 }
 
 /**

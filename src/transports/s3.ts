@@ -4,7 +4,7 @@ import { answerError } from '../core/request/answer'
 import type { TransportResponse } from '../core/request/types'
 import { GiB, MiB } from '../core/size'
 import type { Transport } from '../core/transport'
-import { callHandler, proofOf, provenFile, routeOf, wrongShape } from './handler-api'
+import { callHandler, descriptionOf, proofOf, provenFile, routeOf, wrongShape } from './handler-api'
 
 /** Options of `s3Transport`. */
 export interface S3TransportOptions {
@@ -43,8 +43,7 @@ export function s3Transport({ url }: S3TransportOptions): Transport {
         Math.min(Math.max(size, 5 * MiB, Math.ceil(fileSize / MOST_PARTS)), 5 * GiB),
 
       async check({ file, saved, chunkSize, request, data }) {
-        const { name, size, type, path, algorithm } = file
-        const described = { name, size, type, path, algorithm, fingerprint: await file.fingerprint() }
+        const described = await descriptionOf(file)
         const open = async (hash?: string): Promise<TransportResponse<Opened | null>> =>
           callHandler(request, {
             url: routeOf(url, '/uploads'),

@@ -104,19 +104,28 @@ async function startSigner() {
 async function startNative(more) {
   const server = await startServer({ onComplete: ({ data }) => data.folder })
   const find = async ({ url, response }) => ({ bytes: await server.download(url), folder: response.result })
-  return Object.assign(server, { props: { action: server.action }, hook: 'intercept', adapts: true, find }, more)
+  return Object.assign(
+    server,
+    { props: { action: server.action }, hook: 'intercept', adapts: true, find },
+    more,
+  )
 }
 
 /** Each gives a server, the `props` that lead to it, and `find(entry)`: the stored bytes and their folder. */
 export const CHAOS_SERVERS = {
   native: () => startNative({ largest: 700 * KiB }),
 
+  groups: () => startNative({ largest: 20 * KiB, count: 24 }),
+
   async tus() {
     const server = await startTus()
     return Object.assign(server, {
       ...{ adapts: true, restart: undefined, storedFiles: undefined },
       props: { transport: lib.tusTransport({ url: `${server.url}/tus` }) },
-      find: async ({ id, url }) => ({ bytes: await server.download(url), folder: server.metadata(id).folder }),
+      find: async ({ id, url }) => ({
+        bytes: await server.download(url),
+        folder: server.metadata(id).folder,
+      }),
     })
   },
 
@@ -138,7 +147,8 @@ export const CHAOS_SERVERS = {
     return Object.assign(byUrl(server, { transport }), { oneIn: 8 })
   },
 
-  webUploader: async (roll) => Object.assign(byName(await startPartsByName({ tells: roll(2) })), { inOrder: true }),
+  webUploader: async (roll) =>
+    Object.assign(byName(await startPartsByName({ tells: roll(2) })), { inOrder: true }),
 
   // Each fault starts the file again.
   appending: async () => Object.assign(byName(await startAppender(), { appends: true }), { oneIn: 8 }),

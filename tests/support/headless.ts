@@ -46,7 +46,8 @@ export function hurry() {
   let skipped = 0
   Date.now = () => now() + skipped
   globalThis.setTimeout = Object.assign((callback, ms, ...rest) => {
-    if (!(ms < 29_000) || !new Error().stack.includes('src/core/abort.ts')) return setTimeout(callback, ms, ...rest)
+    if (!(ms < 29_000) || !new Error().stack.includes('src/core/abort.ts'))
+      return setTimeout(callback, ms, ...rest)
     const due = Date.now() + ms
     return setTimeout(() => ((skipped += Math.max(0, due - Date.now())), callback(...rest)), ms / 50)
   }, setTimeout)

@@ -30,7 +30,10 @@ async function runSeed(kind, seed) {
     ...server.props,
     ...{ modelValue, data, duplicate: 'allow' },
     concurrency: seed % 2 || server.inOrder ? 1 : 2 + roll(3),
-    chunkSize: server.adapts && roll(2) ? undefined : Math.min(bodyLimit, Math.ceil(largest / (3 + roll(9)))),
+    chunkSize:
+      server.adapts && (roll(2) || count > 3)
+        ? undefined
+        : Math.min(bodyLimit, Math.ceil(largest / (3 + roll(9)))),
     retries: roll(2) ? 2 : undefined,
   })
   const meant = new Map()
@@ -64,18 +67,22 @@ async function runSeed(kind, seed) {
   server.calm()
   records[record] = modelValue.value
   const expected = ['network', 'server', ...(switches ? ['refused'] : [])]
-  expect(upload.errors.filter(({ code }) => !expected.includes(code)), `seed ${seed}`).toEqual([])
+  expect(
+    upload.errors.filter(({ code }) => !expected.includes(code)),
+    `seed ${seed}`,
+  ).toEqual([])
   if (server.storedFiles && !switches) expect(server.storedFiles(), `seed ${seed}`).toHaveLength(files.length)
   const entries = records.flatMap((list, record) => list.slice(1).map((entry) => ({ entry, record })))
-  expect(entries.map(({ entry }) => entry.name).sort(), `seed ${seed}`).toEqual(files.map(({ name }) => name).sort())
+  expect(entries.map(({ entry }) => entry.name).sort(), `seed ${seed}`).toEqual(
+    files.map(({ name }) => name).sort(),
+  )
   for (const { entry, record } of entries) {
     const { bytes = 'nothing', folder } = await server.find(entry)
     const hash = md5(files.find(({ name }) => name === entry.name).bytes)
-    expect([entry.hash, md5(bytes), { record, folder: Number(folder) }], `seed ${seed} ${entry.name}`).toEqual([
-      hash,
-      hash,
-      meant.get(entry.name),
-    ])
+    expect(
+      [entry.hash, md5(bytes), { record, folder: Number(folder) }],
+      `seed ${seed} ${entry.name}`,
+    ).toEqual([hash, hash, meant.get(entry.name)])
   }
 }
 

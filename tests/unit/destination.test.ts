@@ -14,7 +14,8 @@ const startEchoing = () => startServer({ onComplete: ({ data }) => data })
 async function dataOf(server, upload, files) {
   await upload.submit()
   expect(upload.errors).toEqual([])
-  for (const [n, { url }] of upload.model.value.entries()) expect((await server.download(url)).equals(files[n].bytes)).toBe(true)
+  for (const [n, { url }] of upload.model.value.entries())
+    expect((await server.download(url)).equals(files[n].bytes)).toBe(true)
   return upload.model.value.map(({ response }) => response.result)
 }
 
@@ -29,7 +30,10 @@ test.for([
   upload.add(files.slice(0, 5))
   move(data)
   upload.add(files[5])
-  expect(await dataOf(server, upload, files)).toEqual([...Array(5).fill({ folder: 1, tags: ['a'] }), data.value])
+  expect(await dataOf(server, upload, files)).toEqual([
+    ...Array(5).fill({ folder: 1, tags: ['a'] }),
+    data.value,
+  ])
 })
 
 test('queued, paused and failed files keep the action of their pick, and a cancel goes there too', async () => {
@@ -72,15 +76,24 @@ describe.for([
     ['at once', (write) => write()],
     ['after a wait', (write, file) => pause(file).then(write)],
     ['before a wait', (write, file) => (write(), pause(file))],
-    ['between two waits', (write, file) => pause(file).then(write).then(() => pause(file))],
+    [
+      'between two waits',
+      (write, file) =>
+        pause(file)
+          .then(write)
+          .then(() => pause(file)),
+    ],
   ])('gives each file its own key, %s', async ([, hook]) => {
     const server = await startEchoing()
     const data = wrap({ key: '', policy: '' })
-    const beforeUpload = (file) => hook(() => void Object.assign(data, { key: file.name, policy: 'same' }), file)
+    const beforeUpload = (file) =>
+      hook(() => void Object.assign(data, { key: file.name, policy: 'same' }), file)
     const upload = headless({ action: server.action, data, beforeUpload })
     const files = five()
     upload.add(files)
-    expect(await dataOf(server, upload, files)).toEqual(files.map(({ name }) => ({ key: name, policy: 'same' })))
+    expect(await dataOf(server, upload, files)).toEqual(
+      files.map(({ name }) => ({ key: name, policy: 'same' })),
+    )
   })
 })
 
@@ -94,9 +107,18 @@ test('before-upload can set the action, and data where there was none', async ()
   const upload = headless({ action, data, beforeUpload })
   upload.add(five())
   await upload.submit()
-  expect(upload.model.value.map(({ url, response }) => [servers.findIndex((server) => url.startsWith(server.action)), response.result.key])).toEqual(
-    [[1, 'a'], [0, 'b'], [1, 'c'], [0, 'd'], [0, 'e']],
-  )
+  expect(
+    upload.model.value.map(({ url, response }) => [
+      servers.findIndex((server) => url.startsWith(server.action)),
+      response.result.key,
+    ]),
+  ).toEqual([
+    [1, 'a'],
+    [0, 'b'],
+    [1, 'c'],
+    [0, 'd'],
+    [0, 'e'],
+  ])
 })
 
 test('a move to another folder while before-upload waits is not taken for its doing', async () => {

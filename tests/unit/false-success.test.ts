@@ -1,5 +1,10 @@
 // Servers on which a file could pass for stored, and is not.
-import { simpleUploaderTransport, singleRequestTransport, tusTransport, webUploaderTransport } from 'element-plus-chunked-upload'
+import {
+  simpleUploaderTransport,
+  singleRequestTransport,
+  tusTransport,
+  webUploaderTransport,
+} from 'element-plus-chunked-upload'
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createParts, stallAfter, startBackEnd, status, timeOutOnce } from '../support/back-ends/back-end'
 import { startSimpleUploader } from '../support/back-ends/simple-uploader'
@@ -38,14 +43,19 @@ describe('the finish step of a tus server', () => {
     return { server, expectAccepted, transport: tusTransport({ url: `${server.url}/tus` }) }
   }
 
-  test.for([500, 409, 503, 403, 422])('that fails with %i is an error, and a later visit starts anew', async (code) => {
-    const { transport, expectAccepted } = await start(() => Promise.reject({ status_code: code, body: 'No room' }))
-    const upload = visit(transport, file)
-    await upload.until('error')
-    expect(upload.errors).toMatchObject([{ status: code, message: expect.stringContaining('No room') }])
-    upload.close()
-    await expectAccepted(visit(transport, file))
-  })
+  test.for([500, 409, 503, 403, 422])(
+    'that fails with %i is an error, and a later visit starts anew',
+    async (code) => {
+      const { transport, expectAccepted } = await start(() =>
+        Promise.reject({ status_code: code, body: 'No room' }),
+      )
+      const upload = visit(transport, file)
+      await upload.until('error')
+      expect(upload.errors).toMatchObject([{ status: code, message: expect.stringContaining('No room') }])
+      upload.close()
+      await expectAccepted(visit(transport, file))
+    },
+  )
 
   test('that outlasts our patience is an error, and Retry starts anew', async () => {
     const timers = vi.spyOn(globalThis, 'setTimeout')
@@ -70,7 +80,14 @@ describe('the finish step of a tus server', () => {
 
   test.for([
     ['a cut connection', (res) => (res.end = () => res.destroy())],
-    ['a gateway', (res) => (res.writeHead = () => (res.removeHeader('Tus-Resumable'), res.constructor.prototype.writeHead.call(res, 504)))],
+    [
+      'a gateway',
+      (res) =>
+        (res.writeHead = () => (
+          res.removeHeader('Tus-Resumable'),
+          res.constructor.prototype.writeHead.call(res, 504)
+        )),
+    ],
   ])('whose answer is lost in %s is a success, with no byte sent twice', async ([, lose]) => {
     const { server, transport, expectAccepted } = await start(() => undefined)
     server.meddle = (req, res, pass, { offset }) => (offset === 2 * CHUNK && lose(res), pass())
@@ -110,9 +127,17 @@ describe('a server that appends', () => {
       expect(entry).toMatchObject({ name: file.name, id: expect.stringMatching(/^季度-\w+\.tar\.gz$/) })
       expect(md5(storedUnder(server, entry).bytes)).toBe(md5(file.bytes))
     }
-    return { server, expectStored, transport: webUploaderTransport({ url: `${server.url}/upload`, appends: true }) }
+    return {
+      server,
+      expectStored,
+      transport: webUploaderTransport({ url: `${server.url}/upload`, appends: true }),
+    }
   }
-  const numbers = (server) => server.chunks().map(({ fields }) => fields.chunk).join('')
+  const numbers = (server) =>
+    server
+      .chunks()
+      .map(({ fields }) => fields.chunk)
+      .join('')
 
   test.for(['2', '4'])('gets chunk %s to its end in a pause, and none twice', async (chunk) => {
     const { server, transport, expectStored } = await start()
@@ -191,7 +216,8 @@ describe('a WebUploader server that keeps parts by name', () => {
 
   test('gets the real name whenever nothing is in the way', async () => {
     const server = await startPartsByName()
-    for (const one of [file, fileOf('a.bin', 2 * CHUNK)]) await expectStored(server, visit(transportTo(server), one), [one])
+    for (const one of [file, fileOf('a.bin', 2 * CHUNK)])
+      await expectStored(server, visit(transportTo(server), one), [one])
     expect(new Set(server.chunks().map(({ fields }) => fields.name))).toEqual(new Set(['a.bin']))
   })
 })
@@ -202,21 +228,29 @@ describe('a simple-uploader server', () => {
   test.for([
     ['once', 1, 'success'],
     ['always', Infinity, 'error'],
-  ])('that crashes in its own merge %s gets the last chunk again, whose answer decides', async ([, crashes, end]) => {
-    const parts = createParts()
-    const server = await startBackEnd({
-      'GET /upload': ({ query }) => ({ uploaded: parts.numbers(query.identifier) }),
-      'POST /upload'({ fields: { identifier, chunkNumber, totalChunks }, part }, store) {
-        parts.put(identifier, chunkNumber, part.bytes)
-        if (parts.numbers(identifier).length < totalChunks) return { code: 200 }
-        return crashes-- > 0 ? status(500, 'Out of memory') : { url: store(parts.join(identifier)) }
-      },
-    })
-    const upload = visit(simpleUploaderTransport({ url: `${server.url}/upload` }), file)
-    await upload.until(end)
-    expect(server.files.map(md5)).toEqual(upload.model.value.map(({ hash }) => hash))
-    expect(server.chunks().map(({ fields }) => fields.chunkNumber).join('')).toMatch(/^1233+$/)
-  })
+  ])(
+    'that crashes in its own merge %s gets the last chunk again, whose answer decides',
+    async ([, crashes, end]) => {
+      const parts = createParts()
+      const server = await startBackEnd({
+        'GET /upload': ({ query }) => ({ uploaded: parts.numbers(query.identifier) }),
+        'POST /upload'({ fields: { identifier, chunkNumber, totalChunks }, part }, store) {
+          parts.put(identifier, chunkNumber, part.bytes)
+          if (parts.numbers(identifier).length < totalChunks) return { code: 200 }
+          return crashes-- > 0 ? status(500, 'Out of memory') : { url: store(parts.join(identifier)) }
+        },
+      })
+      const upload = visit(simpleUploaderTransport({ url: `${server.url}/upload` }), file)
+      await upload.until(end)
+      expect(server.files.map(md5)).toEqual(upload.model.value.map(({ hash }) => hash))
+      expect(
+        server
+          .chunks()
+          .map(({ fields }) => fields.chunkNumber)
+          .join(''),
+      ).toMatch(/^1233+$/)
+    },
+  )
 
   test('that knows the file only by another identifier than its hash gives that as the id', async () => {
     const server = await startSimpleUploader({ list: 'uploaded' })
@@ -229,7 +263,10 @@ describe('a simple-uploader server', () => {
     server.intercept = async (call, pass) => (call.part ? (await pass(), 'ok') : pass())
     const upload = visit(transport, file, { chunkSize: 1.5 * CHUNK })
     await upload.until('success')
-    expect([upload.model.value[0].id, server.files.map(md5)]).toEqual([server.finishers[0].fields.identifier, [md5(file.bytes)]])
+    expect([upload.model.value[0].id, server.files.map(md5)]).toEqual([
+      server.finishers[0].fields.identifier,
+      [md5(file.bytes)],
+    ])
     expect(upload.model.value[0].id).toBe(`${md5(file.bytes)}-${1.5 * CHUNK}`)
   })
 })
@@ -243,7 +280,10 @@ test('a file that the server has written over under its name leaves the list', a
     onRemove: ({ hash }) => removed.push(hash),
   })
   await upload.submit()
-  expect([upload.model.value.map(({ hash }) => hash), removed]).toEqual([[md5('other'), md5('new')], [md5('old')]])
+  expect([upload.model.value.map(({ hash }) => hash), removed]).toEqual([
+    [md5('other'), md5('new')],
+    [md5('old')],
+  ])
 })
 
 describe('a native server in another language', () => {
@@ -268,7 +308,11 @@ describe('a native server in another language', () => {
   })
 
   test.for([
-    ['open', { code: 0, data: { id: 'x', ranges: [] } }, '"id" must be at the top of the answer, not inside "data"'],
+    [
+      'open',
+      { code: 0, data: { id: 'x', ranges: [] } },
+      '"id" must be at the top of the answer, not inside "data"',
+    ],
     ['open', { id: 7, ranges: [] }, '"id" must be text'],
     ['open', { id: 'x', ranges: [0, 100] }, '"ranges" must be a list of [start, end] numbers'],
     ['open', { id: 'x', ranges: [{ start: 0, end: 9 }] }, '"ranges" must be a list'],
@@ -278,8 +322,11 @@ describe('a native server in another language', () => {
     expect(upload.errors.map(({ message }) => message)).toEqual([expect.stringContaining(cause)])
   })
 
-  test.for([{ size: 5 }, { hash: 'f'.repeat(32) }])('that describes another file, %j, has not stored ours', async (wrong) => {
-    const { upload } = await answering('chunk', { ranges: [], file: { id: 'x', url: '/x', ...wrong } })
-    expect([upload.errors.map(({ code }) => code), upload.model.value]).toEqual([['corrupt'], []])
-  })
+  test.for([{ size: 5 }, { hash: 'f'.repeat(32) }])(
+    'that describes another file, %j, has not stored ours',
+    async (wrong) => {
+      const { upload } = await answering('chunk', { ranges: [], file: { id: 'x', url: '/x', ...wrong } })
+      expect([upload.errors.map(({ code }) => code), upload.model.value]).toEqual([['corrupt'], []])
+    },
+  )
 })

@@ -22,6 +22,7 @@ export class Outage {
   defeat: UploadError | undefined
   private readonly known = new Set<string | undefined>()
   private ending = new AbortController()
+  private lastFailure: UploadError | undefined
   private since = 0
   private nextProbeAt = 0
 
@@ -39,6 +40,9 @@ export class Outage {
   }
 
   failed(error: UploadError): void {
+    // The files of a group all tell of its one failure.
+    if (error === this.lastFailure) return
+    this.lastFailure = error
     const now = Date.now()
     if (++this.failuresInARow < FAILURES_THAT_TELL) return
     if (!this.isOn.value) this.since = now

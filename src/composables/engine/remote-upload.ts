@@ -15,10 +15,14 @@ const DISCARD_PATIENCE_MS = 10_000
 export type RemoteUpload = Readonly<Upload>
 
 /** Takes up what an earlier visit saved. */
-export async function recall(file: LocalFile, destination: Destination): Promise<RemoteUpload> {
+export async function recall(
+  file: LocalFile,
+  destination: Destination,
+  isResumable: boolean,
+): Promise<RemoteUpload> {
   const { transport } = destination
   const { takesDataAtEnd, addressOf } = traitsOf(transport)
-  const slot = transport.check && new ResumeSlot(await resumeKeyOf(transport, file))
+  const slot = transport.check && isResumable ? new ResumeSlot(await resumeKeyOf(transport, file)) : undefined
   if (!slot || takesDataAtEnd) return new Upload(file, destination, slot)
   const fields = Object.entries({ ...(await destination.address(file)), ...(await addressOf?.(file)) }).sort(
     ([a], [b]) => (a < b ? -1 : 1),
@@ -90,6 +94,7 @@ class Upload {
     if (!isSame || !held.length || session === undefined) this.earlierHash = undefined
     if (!isSame) this.parts = {}
     Object.assign(this, { session, held, duplicate, result, stage: 'open' })
+    if (!this.slot) return
     this.save()
     this.file.hashQuietly().then((hash) => this.save(hash), ignore)
   }

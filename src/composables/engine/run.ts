@@ -1,6 +1,8 @@
 import { abortable, throwIfAborted } from '../../core/abort'
+import type { Member } from '../../core/built-in'
 import { messageOf, UploadError } from '../../core/error'
 import { byteCount } from '../../core/ranges'
+import type { RequestOptions } from '../../core/request'
 import { answerError } from '../../core/request/answer'
 import type { TransportResponse } from '../../core/request/types'
 import { retrying } from '../../core/retry'
@@ -36,7 +38,6 @@ export interface StepOptions {
 export class Run {
   readonly file: LocalFile
   readonly remote: RemoteUpload
-  readonly transport: Transport
   readonly signal: AbortSignal
   readonly progress: Progress
   private lastAnswer: TransportResponse | undefined
@@ -50,10 +51,18 @@ export class Run {
   ) {
     this.file = task.file!
     this.remote = task.remote!
-    this.transport = task.destination!.transport
     this.signal = turn.signal
-    this.remote.cut(settings.chunkSize)
+    this.remote.cut(turn.inGroup ? this.file.size || 1 : settings.chunkSize)
     this.progress = new Progress(task.row, this.remote, onProgress)
+  }
+
+  get transport(): Transport {
+    return this.turn.inGroup ?? this.task.destination!.transport
+  }
+
+  async leaveGroup(): Promise<void> {
+    await this.turn.goAlone()
+    this.remote.cut(this.settings.chunkSize)
   }
 
   /** Says what the task is doing, unless this run is over. */
@@ -105,7 +114,7 @@ export class Run {
     const { merges, onProgress, signal = this.signal } = options
     throwIfAborted(this.signal)
     this.lastAnswer = undefined
-    const context = task.destination!.context(file, {
+    const requestOptions: RequestOptions = {
       signal,
       onProgress,
       isCheck: step === 'check',
@@ -118,7 +127,16 @@ export class Run {
         this.lastAnswer = response
         if (!isGatewayFault(response.status)) turn.answered()
       },
-    })
+    }
+    const contextWith = (own?: Partial<RequestOptions>): TransportContext =>
+      task.destination!.context(file, { ...requestOptions, ...own })
+    const member: Member | undefined = turn.inGroup && {
+      content: file.content,
+      request: (signal, onProgress) => contextWith({ signal, onProgress }).request,
+      onProgress: (fraction) => onProgress?.(fraction * file.size, file.size),
+      answered: turn.answered,
+    }
+    const context = { ...contextWith(), ...(member && { member }) }
     try {
       return await abortable(call(context), signal)
     } catch (error) {

@@ -41,6 +41,8 @@ export interface Task {
   approved?: boolean
   /** True once it is settled that the file is wanted, duplicate or not. */
   wanted?: boolean
+  /** True once it has failed to travel in a group. */
+  goesAlone?: boolean
   remote?: RemoteUpload
   /** The step that failed last, for an error to name. */
   failedStep?: Step

@@ -37,11 +37,15 @@ export function useRestore(
     }, ignore)
   }
 
-  watch(key, (next, before) => {
-    loadingUntil = Date.now() + LOADING_MS
-    reopen(next, false)
-    if (before) onLeave()
-  }, { immediate: true })
+  watch(
+    key,
+    (next, before) => {
+      loadingUntil = Date.now() + LOADING_MS
+      reopen(next, false)
+      if (before) onLeave()
+    },
+    { immediate: true },
+  )
 
   return {
     claim(files) {

@@ -1,5 +1,5 @@
 import { abortable, throwIfAborted } from '../../core/abort'
-import { DeadEnd } from '../../core/built-in'
+import { DeadEnd, GoesAlone } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import { byteCount } from '../../core/ranges'
 import type { Run } from '../engine/run'
@@ -33,6 +33,10 @@ export async function startingAnewOnce<T>(run: Run, attempt: () => Promise<T>): 
     } catch (error) {
       throwIfAborted(signal)
       if (!(error instanceof UploadError)) throw error
+      if (error instanceof GoesAlone) {
+        await run.leaveGroup()
+        continue
+      }
       // The next try may come with a smaller size, to which the saved one must give way.
       if (error.code === 'chunk-too-large' && !remote.plan.byOffset && !remote.held.length) remote.forget()
       const spoilt = error.code === 'corrupt'

@@ -76,7 +76,7 @@ async function sendChunk(run: Run, chunk: Chunk, isLast: boolean): Promise<void>
   }
 
   try {
-    const guard = file.editGuard && (await file.editGuard())
+    const guard = file.editGuard && !run.turn.inGroup && (await file.editGuard())
     remote.acknowledge(chunk, await (guard ? guard.around(chunk, isLast, signal, send) : send()))
   } catch (error) {
     if (!(error instanceof UploadError)) throw error

@@ -1,6 +1,7 @@
 import { unref } from 'vue'
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import { matchesAsGiven, needsTable } from '../../core/accept'
+import { traitsOf } from '../../core/built-in'
 import { messageOf, UploadError } from '../../core/error'
 import { flawOf, inPlaceOf } from '../../core/file-origin'
 import { createLimiter } from '../../core/limiter'
@@ -8,6 +9,7 @@ import { once } from '../../core/once'
 import type { Wording } from '../../locales/wording'
 import { Refusal } from '../engine/explain'
 import { localFileOf, type LocalFile } from '../engine/local-file'
+import { USUAL_PARALLEL_FILES, type Turn } from '../engine/queue'
 import type { Task } from '../engine/task'
 import type { UploaderOptions } from '../options'
 import type { Settings } from '../settings'
@@ -20,7 +22,7 @@ export interface FileValidation {
   /** What speaks against a task's joining `others` that count against the limit. What takes time is left in its `screening`. */
   objection(task: Task, others: number): UploadError | undefined
   /** Screens the file and asks `before-upload`, once, and gives the file to send. */
-  validate(task: Task, signal: AbortSignal): Promise<LocalFile>
+  validate(task: Task, turn: Turn): Promise<LocalFile>
 }
 
 /** Type, size, count and the app's own hooks. A "no" is thrown as a `Refusal`. */
@@ -30,6 +32,8 @@ export function useFileValidation(
   wording: () => Wording,
 ): FileValidation {
   const transforms = createLimiter(() => TRANSFORMS_AT_ONCE)
+  // Groups let hundreds of files start at once, and a hook may ask a server.
+  const hooks = createLimiter(() => settings().parallelFiles ?? USUAL_PARALLEL_FILES)
 
   function flawObjection(file: File): UploadError | undefined {
     const { name } = file
@@ -106,8 +110,8 @@ export function useFileValidation(
     const file = row.file!
     const hook = unref(options.beforeUpload)
     if (!hook) return
-    const verdict = await destination!
-      .amendBy(() => hook(file), signal)
+    const verdict = await hooks
+      .run(() => destination!.amendBy(() => hook(file), signal), signal)
       .catch((thrown: unknown) => Promise.reject(refusal(file, thrown)))
     throwIfAborted(signal)
     if (verdict === false || typeof verdict === 'string') throw refusal(file, verdict || '')
@@ -118,13 +122,18 @@ export function useFileValidation(
     row.file = replacement
   }
 
-  async function validate(task: Task, signal: AbortSignal): Promise<LocalFile> {
+  async function validate(task: Task, turn: Turn): Promise<LocalFile> {
+    const { signal } = turn
     if (!task.approved) {
       if (task.screening) await abortable(task.screening(), signal)
       await askApp(task, signal)
       task.approved = true
     }
     const file = localFileOf(task, settings().algorithm)
+    // A hook may have made it larger, or sent it elsewhere.
+    const { transport } = task.destination!
+    turn.inGroup &&= traitsOf(transport).inGroup?.(transport, file.size)
+    if (turn.inGroup) file.hold(signal)
     file.hashQuietly().catch(ignore)
     return file
   }

@@ -26,8 +26,8 @@ export function useUpload(
   const { confirmLocal, confirmRemote } = useDuplicateConfirm(options, valuesFromOutside, wording)
 
   return async function upload(task, turn) {
-    const file = await validate(task, turn.signal)
-    task.remote ??= await abortable(recall(file, task.destination!), turn.signal)
+    const file = await validate(task, turn)
+    task.remote ??= await abortable(recall(file, task.destination!, !turn.inGroup), turn.signal)
     const run = new Run(task, turn, settings(), () => options.onProgress?.(task.row))
     if (!(await confirmLocal(run))) return undefined
     return startingAnewOnce(run, async () => {
