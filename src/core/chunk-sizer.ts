@@ -3,7 +3,7 @@ import { MiB } from './size'
 const FIRST_SIZE = 4 * MiB
 // Long enough to hide the pause between two chunks, short enough that a fault loses little.
 const TARGET_MS = 4000
-const MAX_GROWTH = 8
+const MAX_GROWTH = 32
 const SHRINK = 4
 const CALM_CHUNKS = 8
 

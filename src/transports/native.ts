@@ -19,20 +19,16 @@ interface Opened {
   duplicate?: { name?: string }
   file?: unknown
   groups?: GroupLimits
-  mergesWithChunk?: boolean
 }
 
-interface Notes {
-  /** The server has merged the file already, in a request whose answer was lost. */
+export interface Notes {
+  /** The server has made the file already, in a request whose answer was lost. */
   merged: Stored
-  mergesWithChunk: boolean
-  hash: string
+  wasInGroup: boolean
 }
 
 // Up to here a round trip costs more than the hash, so the server is asked to merge with the last chunk.
 const TINY = 64 * KiB
-// From here on the hash is mostly ready before the last chunk, which can then ask for the same.
-const LARGE = 32 * MiB
 // Up to here files go faster in groups; docs/performance.md has the measurement.
 const SMALL = 512 * KiB
 const POLL_MS = 1000
@@ -56,7 +52,8 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
 
   const transport: Transport<string> = {
     id: `native ${url}`,
-    chunkSize: { min: 32 * KiB, max: 128 * MiB },
+    // Under the 100 MB that many CDNs allow.
+    chunkSize: { min: 32 * KiB, max: 90 * MiB },
 
     async check({ file, request, data }) {
       const description = await descriptionOf(file)
@@ -66,28 +63,22 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
           data: { ...description, ...known, data: await data() },
         })
 
+      const notes = scratchOf<Notes>(file)
       // Only by its key can the server tell a file that has travelled in a group from a duplicate.
-      const notes = scratchOf<Notes & { key: string }>(file)
-      const hasKey =
-        file.size <= TINY || (file.size <= SMALL && notes.key && notes.mergesWithChunk === undefined)
+      const hasKey = file.size <= TINY || notes.wasInGroup
       let answer = await open(hasKey ? await proofOf(file) : undefined)
       if (answer.data?.needsHash) answer = await open({ hash: await file.hash() })
-      const { id, duplicate, file: merged, mergesWithChunk } = answer.data ?? {}
+      const { id, duplicate, file: merged } = answer.data ?? {}
       if (typeof id !== 'string') throw wrongShape(answer, 'id', 'text')
       limits = answer.data?.groups
       notes.merged = merged ? await provenFile(merged, answer, file) : undefined
-      notes.mergesWithChunk = Boolean(mergesWithChunk)
       return { session: id, uploaded: rangesIn(answer), duplicate }
     },
 
     async sendChunk({ file, chunk, session, request }) {
-      const notes = scratchOf<Notes>(file)
-      if (notes.mergesWithChunk && file.size >= LARGE && chunk.start > 0)
-        file.hash().then((hash) => (notes.hash = hash), ignore)
-      const proof = notes.hash && chunk.end === file.size ? await proofOf(file) : undefined
       const answer = await callHandler<{ file?: unknown } | null>(request, {
         method: 'PUT',
-        url: uploadUrl(session, '', { offset: String(chunk.start), ...proof }),
+        url: uploadUrl(session, '', { offset: String(chunk.start) }),
         // A browser sends a file faster than a slice of it.
         data: chunk.size === file.size ? file.blob : chunk.blob,
       })

@@ -177,24 +177,3 @@ test.for([
   await upload.submit()
   expect([upload.model.value.length, server.requests.filter(isGroup)]).toEqual([count, []])
 })
-
-test('a large file is merged by its last chunk, once, with its own data', async () => {
-  const { server, upload, expectStored } = await start(
-    { chunkSize: '8MB', data: { folder: 1 } },
-    { onComplete: ({ data }) => data },
-  )
-  const file = fileOf('large', 33 * KiB * KiB)
-  server.intercept = async (req, res, pass, { url }) => {
-    await expect.poll(() => upload.tasks.value[0].hashPercent).toBe(100)
-    if (url.includes('key=')) res.end = () => res.destroy()
-    pass()
-  }
-  upload.add(file)
-  await expectStored([file])
-  expect(server.steps('chunk').at(-1).url).toContain(`hash=${md5(file.bytes)}`)
-  expect([server.storedFiles().length, server.bytesSent(), upload.model.value[0].response.result]).toEqual([
-    1,
-    file.size,
-    { folder: 1 },
-  ])
-})

@@ -3,14 +3,10 @@ import { memberOf, scratchOf } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import { defineTransport, type Stored, type Transport, type TransportContext } from '../../core/transport'
 import { descriptionOf, handlerError, proofOf, provenFile } from '../handler-api'
+import type { Notes } from '../native'
 import { createWire, type Entry, type GroupLimits } from './wire'
 
 const POLL_MS = 1000
-
-interface Notes {
-  /** The answer to a request was lost, and the server has made the file of it. */
-  found: Stored
-}
 
 /** The native protocol for a small file, in requests that it shares with others. Nothing is opened, so nothing is kept. */
 export function groupTransport(url: string, limits: GroupLimits, onMissing: () => void): Transport {
@@ -30,6 +26,7 @@ export function groupTransport(url: string, limits: GroupLimits, onMissing: () =
       sent,
     })
     const member = memberOf(context)
+    scratchOf<Notes>(file).wasInGroup = true
     const entry = await wire[route]({ member, json, content }, signal)
     member.answered()
     if (!entry.error) return entry
@@ -50,10 +47,10 @@ export function groupTransport(url: string, limits: GroupLimits, onMissing: () =
     async check(context) {
       const { file, duplicate, answer } = await call('ask', context)
       const found = file ? await provenFile(file, answer, context.file) : undefined
-      scratchOf<Notes>(context.file).found = found
+      scratchOf<Notes>(context.file).merged = found
       return { duplicate, uploaded: found ? [[0, context.file.size]] : [] }
     },
     sendChunk: async (context) => store(context, await memberOf(context).content()),
-    merge: (context) => context.stored ?? scratchOf<Notes>(context.file).found ?? store(context),
+    merge: (context) => context.stored ?? scratchOf<Notes>(context.file).merged ?? store(context),
   })
 }
