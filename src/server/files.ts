@@ -24,8 +24,17 @@ export function describeFile<Stored extends FileRecord, Place>(
   base: string,
 ): FinishedFile & Place {
   const { id, owner, name, size, type, path, hash, algorithm, data = {} } = record
-  const url = `${base}/files/${id}`
+  const url = urlOf(id, base)
   return { id, url, owner, name, size, type, path, hash, algorithm, data, ...store.placeOf(record) }
+}
+
+/** What the client learns of its file. */
+export function answerOf({ id, name, size, hash, result }: FileRecord, base: string): object {
+  return { id, url: urlOf(id, base), name, size, hash, result }
+}
+
+function urlOf(id: string, base: string): string {
+  return `${base}/files/${id}`
 }
 
 /** `handler.files`. A record that does not say where the handler is mounted gets `ownBase`. */

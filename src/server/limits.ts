@@ -1,4 +1,4 @@
-import { GiB, KiB } from '../core/size'
+import { GiB, KiB, MiB } from '../core/size'
 
 export const LIMITS = {
   jsonBytes: 256 * KiB,
@@ -10,4 +10,9 @@ export const LIMITS = {
   fileBytes: 1024 * GiB,
   rangesPerUpload: 10_000,
   uploadsPerOwner: 10_000,
+  groupsPerOwner: 32,
+  groupsAtOnce: 256,
 }
+
+/** The most files and body bytes of one group, and its largest file. Clients are told of these. */
+export const GROUPS = { files: 500, bytes: 16 * MiB, fileBytes: MiB }

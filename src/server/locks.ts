@@ -3,7 +3,11 @@ import { ignore } from '../core/abort'
 type Run = <T>(name: string, work: () => Promise<T>) => Promise<T>
 
 /** Work under one name runs one after the other, except that `shared` work runs beside its like. */
-export type Lock = Run & { shared: Run }
+export type Lock = Run & {
+  shared: Run
+  /** Joins the lines of all the names in one moment, so two such calls cannot wait for each other. */
+  all<T>(names: string[], work: () => Promise<T>): Promise<T>
+}
 
 interface Line {
   /** Ends with all the work so far. */
@@ -24,5 +28,13 @@ export function createLock(): Lock {
       void all.then(() => lines.get(name)?.all === all && lines.delete(name))
       return result
     }
-  return Object.assign(runner(false), { shared: runner(true) })
+  const alone = runner(false)
+  const all: Lock['all'] = (names, work) => {
+    const turns = [...new Set(names)].map(
+      (name) => new Promise<void>((enter) => void alone(name, () => (enter(), result)).catch(ignore)),
+    )
+    const result = Promise.all(turns).then(work)
+    return result
+  }
+  return Object.assign(alone, { shared: runner(true), all })
 }

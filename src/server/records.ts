@@ -24,15 +24,25 @@ export interface FileRecord extends Omit<Header, 'lastModified' | 'key'> {
   result?: unknown
 }
 
-/** A client's request to make a file of an upload, with the handler's terms. */
-export interface Merge<Stored> extends Proof {
-  owner: string
-  uploadId: string
+/** How the handler wants a file made. */
+export interface Terms<Stored = never> {
   base: string
   /** Milliseconds that the file lasts unless it is kept. */
   lifetime?: number
   /** Calls `onComplete`. */
   announce?(record: Stored): Promise<unknown>
+}
+
+/** A client's request to make a file of an upload, with the handler's terms. */
+export interface Merge<Stored> extends Proof, Terms<Stored> {
+  owner: string
+  uploadId: string
+}
+
+/** What `onComplete` returned for a file. */
+export interface Outcome {
+  id: string
+  result: unknown
 }
 
 /** Calls `beforeUpload`, with the owner's other open uploads. */
@@ -51,7 +61,7 @@ export interface FileStore<Stored extends FileRecord> {
   noteResult(id: string, result: unknown, lifetime?: number): Promise<void>
 }
 
-export function newRecord(id: string, header: Header, merge: Merge<never>): FileRecord {
+export function newRecord(id: string, header: Header, merge: Proof & Terms): FileRecord {
   const { owner, name, size, type, path, fingerprint, algorithm } = header
   const { hash, data = header.data, base, lifetime, announce } = merge
   const state = { base, expiresAt: lifetime && Date.now() + lifetime, unannounced: Boolean(announce) }

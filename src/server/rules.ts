@@ -26,6 +26,8 @@ export interface Rules<Req> extends StoreSettings {
   ownerOf(call: Call<Req>): Promise<string>
   /** Reads a request to open an upload, and holds it to the limits. */
   readOpening(call: Call<Req>): Promise<{ header: Header; json: Json; admit?: Admit }>
+  /** Holds one description to the limits. */
+  checkOpening(call: Call<Req>, owner: string, json: Json): { header: Header; admit?: Admit }
 }
 
 export function createRules<Req, File>(options: HandlerOptions<Req, File>): Rules<Req> {
@@ -46,24 +48,29 @@ export function createRules<Req, File>(options: HandlerOptions<Req, File>): Rule
     return parseOwner(owner, '"owner" must return a string, a number or null')
   }
 
+  const checkOpening: Rules<Req>['checkOpening'] = (call, owner, json) => {
+    const header = { ...parseDescription(json), owner }
+    const { name, size, type, path, data = {} } = header
+    if (size > maxSize) throw new HttpError(413, 'too-large', `The limit is ${maxSize} bytes`)
+    if (!isAccepted(header, accept)) throw new HttpError(415, 'type', `Accepted: ${accept.join(', ')}`)
+    const admit: Admit = async (pending) =>
+      void (await callHook(() =>
+        beforeUpload?.({ owner, name, size, type, path, data, pending }, call.appRequest),
+      ))
+    return { header, admit: beforeUpload && admit }
+  }
+
   return {
     logger: parseLogger(options.logger),
     expireAfter: parseDuration(options.expireAfter, 'expireAfter') ?? WEEK_MS,
     expireUnkeptAfter: parseDuration(options.expireUnkeptAfter, 'expireUnkeptAfter'),
     ownerOf,
+    checkOpening,
 
     async readOpening(call) {
       const owner = await ownerOf(call)
       const json = await readJson(call)
-      const header = { ...parseDescription(json), owner }
-      const { name, size, type, path, data = {} } = header
-      if (size > maxSize) throw new HttpError(413, 'too-large', `The limit is ${maxSize} bytes`)
-      if (!isAccepted(header, accept)) throw new HttpError(415, 'type', `Accepted: ${accept.join(', ')}`)
-      const admit: Admit = async (pending) =>
-        void (await callHook(() =>
-          beforeUpload?.({ owner, name, size, type, path, data, pending }, call.appRequest),
-        ))
-      return { header, json, admit: beforeUpload && admit }
+      return { json, ...checkOpening(call, owner, json) }
     },
   }
 }

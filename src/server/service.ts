@@ -1,10 +1,10 @@
 import type { Proof } from './description'
-import { createFiles, describeFile, type Backend } from './files'
+import { answerOf, createFiles, describeFile, type Backend, type Store } from './files'
 import { HttpError, notFound, toHttpError } from './http/errors'
 import { baseOf, mount, type Call, type Routes } from './http/mount'
 import { Requests } from './http/requests'
 import type { FinishedFile, HandlerOptions, UploadHandler } from './options'
-import type { FileRecord, Merge } from './records'
+import type { FileRecord, Terms } from './records'
 import { callHook, type Rules } from './rules'
 
 /** What the handlers have in common: the app's say over finished files, and the handler object. */
@@ -17,24 +17,25 @@ export class Service<Req, Stored extends FileRecord, Place> {
 
   /** Makes a file of an upload, and gives the client's answer. */
   merge(call: Call<Req>, owner: string, proof: Proof): Promise<object> {
-    const { onComplete } = this.options
     return this.backend.use(async (store) => {
-      const describe = (record: Stored): FinishedFile & Place => describeFile(store, record, call.base)
-      const merge: Merge<Stored> = {
-        ...proof,
-        owner,
-        uploadId: call.id,
-        base: call.base,
-        lifetime: this.rules.expireUnkeptAfter,
-        announce: onComplete && ((record) => callHook(() => onComplete(describe(record), call.appRequest))),
-      }
+      const merge = { ...proof, ...this.termsOf(call, store), owner, uploadId: call.id }
       const record = await store.merge(merge).catch((error: unknown) => {
         // Logged here, since by now no request may be waiting to hear of it.
         throw toHttpError(this.rules.logger, error)
       })
-      const { id, url, name, size, hash } = describe(record)
-      return { id, url, name, size, hash, result: record.result }
+      return answerOf(record, call.base)
     })
+  }
+
+  termsOf(call: Call<Req>, store: Store<Stored, Place>): Terms<Stored> {
+    const { onComplete } = this.options
+    const { base, appRequest } = call
+    return {
+      base,
+      lifetime: this.rules.expireUnkeptAfter,
+      announce:
+        onComplete && ((record) => callHook(() => onComplete(describeFile(store, record, base), appRequest))),
+    }
   }
 
   async downloadable(call: Call<Req>): Promise<FinishedFile & Place> {

@@ -60,6 +60,8 @@ export async function listed(files, options) {
 
 function stepOf({ method, url }) {
   if (/\/files\//.test(url)) return 'file'
+  const group = /\/group\/(ask|send)/.exec(url)
+  if (group) return group[1]
   if (/\/merge/.test(url)) return 'merge'
   return { PUT: 'chunk', POST: 'open', DELETE: 'discard' }[method]
 }
@@ -97,7 +99,7 @@ export async function startServer(options = {}) {
       })
       return (restarting = next)
     },
-    /** The requests of one step: open, chunk, merge, discard or file. */
+    /** The requests of one step: open, chunk, merge, ask, send, discard or file. */
     steps: (step) => server.requests.filter((entry) => entry.step === step),
     /** The bytes of all chunks that were begun. */
     bytesSent: () => server.steps('chunk').reduce((sum, { size }) => sum + size, 0),

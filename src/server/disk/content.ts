@@ -1,6 +1,6 @@
-import { open, readdir, rename, rm, rmdir, stat, type FileHandle } from 'node:fs/promises'
+import { existsSync, readdirSync, rmdirSync, statSync } from 'node:fs'
+import { open, rename, rm, type FileHandle } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { ignore } from '../../core/abort'
 import { idOf } from '../ids'
 import type { FileRecord } from '../records'
 import { createEmpty, ifMissing } from './durable'
@@ -20,13 +20,14 @@ export class Contents {
     return join(this.groupPath(content), content.hash)
   }
 
-  async isWhole(content: Content): Promise<boolean> {
-    return (await stat(this.path(content)).catch(ifMissing))?.size === content.size
+  isWhole(content: Content): boolean {
+    return statSync(this.path(content), { throwIfNoEntry: false })?.size === content.size
   }
 
   /** The ids of the files that have a marker on it. */
-  async usersOf(content: Content): Promise<string[]> {
-    const names = (await readdir(this.groupPath(content)).catch(ifMissing)) ?? []
+  usersOf(content: Content): string[] {
+    const group = this.groupPath(content)
+    const names = existsSync(group) ? readdirSync(group) : []
     return names.filter((name) => name.startsWith(`${content.hash}.`)).map((name) => name.split('.')[1]!)
   }
 
@@ -40,10 +41,14 @@ export class Contents {
   async release(record: FileRecord, isFile: (id: string) => Promise<boolean>): Promise<void> {
     const path = this.path(record)
     await rm(`${path}.${record.id}`, { force: true })
-    const others = await this.usersOf(record)
+    const others = this.usersOf(record)
     for (const id of others) if (await isFile(id)) return
     for (const name of [path, ...others.map((id) => `${path}.${id}`)]) await rm(name, { force: true })
-    await rmdir(dirname(path)).catch(ignore)
+    try {
+      rmdirSync(dirname(path))
+    } catch {
+      // The group has other content.
+    }
   }
 }
 

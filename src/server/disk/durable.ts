@@ -1,7 +1,10 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { closeSync, fsync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs'
 import { mkdir, open, opendir, rename, stat, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
+import { promisify } from 'node:util'
 import { hasCode } from '../http/errors'
+
+const CANNOT_SYNC = ['EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP']
 
 /** Writes or appends, and returns once the bytes are on the disk. */
 export async function writeSynced(path: string, text: string, flags: string | number): Promise<void> {
@@ -26,7 +29,24 @@ export async function syncFolder(path: string): Promise<void> {
     const folder = await open(path, 'r')
     await folder.sync().finally(() => folder.close())
   } catch (error) {
-    if (!hasCode(error, 'EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP')) throw error
+    if (!hasCode(error, ...CANNOT_SYNC)) throw error
+  }
+}
+
+/** Syncs those of these files and folders that are there. One at a time, which leaves the disk to uploads. */
+export async function syncAll(paths: string[], signal?: AbortSignal): Promise<void> {
+  for (const path of new Set(paths)) {
+    signal?.throwIfAborted()
+    let descriptor: number | undefined
+    try {
+      // Windows syncs only what is open for writing.
+      descriptor = openSync(path, process.platform === 'win32' ? 'r+' : 'r')
+      await promisify(fsync)(descriptor)
+    } catch (error) {
+      if (!hasCode(error, 'ENOENT', ...CANNOT_SYNC)) throw error
+    } finally {
+      if (descriptor !== undefined) closeSync(descriptor)
+    }
   }
 }
 
@@ -49,6 +69,16 @@ export async function inFolder<T>(path: string, create: (path: string) => Promis
   })
 }
 
+export function inFolderSync(path: string, create: (path: string) => void): void {
+  try {
+    create(path)
+  } catch (error) {
+    ifMissing(error)
+    mkdirSync(dirname(path), { recursive: true })
+    create(path)
+  }
+}
+
 /** The names in a folder, a few at a time however many there are. */
 export async function* namesIn(path: string): AsyncGenerator<string> {
   for await (const { name } of (await opendir(path, { bufferSize: 256 }).catch(ifMissing)) ?? []) yield name
@@ -58,7 +88,7 @@ export async function exists(path: string): Promise<boolean> {
   return Boolean(await stat(path).catch(ifMissing))
 }
 
-/** As `readFile` with `ifUnreadable`, for building an index. */
+/** As `readFile` with `ifUnreadable`. */
 export function readTextSync(path: string): string | undefined {
   try {
     return readFileSync(path, 'utf8')
@@ -68,8 +98,7 @@ export function readTextSync(path: string): string | undefined {
 }
 
 export function createEmptySync(path: string): void {
-  mkdirSync(dirname(path), { recursive: true })
-  writeFileSync(path, '')
+  inFolderSync(path, () => writeFileSync(path, ''))
 }
 
 export function createEmpty(path: string): Promise<void> {

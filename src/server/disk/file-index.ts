@@ -1,13 +1,23 @@
-import { copyFileSync, linkSync, mkdirSync } from 'node:fs'
-import { copyFile, link, readdir, readFile, rename, rm } from 'node:fs/promises'
+import { copyFileSync, existsSync, linkSync, rmSync } from 'node:fs'
+import { readdir, rename, rm } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { hasCode } from '../http/errors'
 import { idOf, isId } from '../ids'
 import { createLock } from '../locks'
 import type { Usage } from '../options'
 import { parseRecord } from '../records'
-import { createEmpty, createEmptySync, exists, ifMissing, ifUnreadable, inFolder, namesIn } from './durable'
+import {
+  createEmpty,
+  createEmptySync,
+  exists,
+  ifMissing,
+  inFolderSync,
+  namesIn,
+  readTextSync,
+} from './durable'
 import type { DiskRecord } from './finished-files'
+import { inTurns } from './turns'
+
+type Keyed = Pick<DiskRecord, 'owner' | 'id' | 'slot'>
 
 const NOTHING: Usage = { files: 0, bytes: 0 }
 
@@ -16,9 +26,13 @@ const NOTHING: Usage = { files: 0, bytes: 0 }
  * and the total is the name of an empty file, so neither has bytes of its own that would need a sync.
  */
 export class FileIndex {
+  /** Has a marker for each file that is to expire. */
+  readonly deadlines: string
   private readonly lock = createLock()
 
-  constructor(readonly root: string) {}
+  constructor(readonly root: string) {
+    this.deadlines = join(root, 'unkept')
+  }
 
   /** Fills an index that is being built. `finish` writes the totals. */
   static drafter(): { add(draft: string, record: DiskRecord, recordPath: string): void; finish(): void } {
@@ -27,26 +41,27 @@ export class FileIndex {
       add(draft, record, recordPath) {
         const entry = entryPath(draft, record)
         const total = totals.get(dirname(entry))
-        if (!total) mkdirSync(dirname(entry), { recursive: true })
-        try {
-          linkSync(recordPath, entry)
-        } catch {
-          copyFileSync(recordPath, entry)
-        }
+        putEntry(entry, recordPath)
         totals.set(dirname(entry), plus(total ?? NOTHING, record.size, 1))
       },
       finish: () => totals.forEach((total, folder) => createEmptySync(totalPath(folder, total))),
     }
   }
 
-  async find(owner: string, slot: string): Promise<DiskRecord | undefined> {
-    return parseRecord((await readFile(join(this.folderOf(owner), slot), 'utf8').catch(ifUnreadable)) ?? '')
+  entryPath(file: Keyed): string {
+    return entryPath(this.root, file)
+  }
+
+  find(owner: string, slot: string): DiskRecord | undefined {
+    const path = join(this.folderOf(owner), slot)
+    // Most keys are new, and a look costs less than an error.
+    return existsSync(path) ? parseRecord(readTextSync(path) ?? '') : undefined
   }
 
   async *list(owner: string, onDamage: (path: string) => void): AsyncGenerator<DiskRecord> {
-    for await (const slot of namesIn(this.folderOf(owner))) {
+    for await (const slot of inTurns(namesIn(this.folderOf(owner)))) {
       const path = join(this.folderOf(owner), slot)
-      const entry = isId(slot) && (await this.find(owner, slot))
+      const entry = isId(slot) && this.find(owner, slot)
       if (entry) yield entry
       else if (isId(slot) && (await exists(path))) onDamage(path)
     }
@@ -56,26 +71,34 @@ export class FileIndex {
     return this.lock(owner, async () => ({ ...(await this.total(owner)) }))
   }
 
-  add(record: DiskRecord, recordPath: string): Promise<void> {
-    return this.lock(record.owner, async () => {
-      const entry = entryPath(this.root, record)
-      const before = await this.total(record.owner)
-      try {
-        await inFolder(entry, () => link(recordPath, entry))
-      } catch (error) {
-        // Either the key's earlier file was damaged, or the file system has no hard links.
-        await rm(entry, { force: true })
-        await copyFile(recordPath, entry)
-        if (hasCode(error, 'EEXIST')) return this.dropTotal(record.owner)
-      }
-      await this.setTotal(record.owner, before, plus(before, record.size, 1))
+  /** `work` calls `enter` for each of the owner's new files. The total changes once, after it. */
+  add(
+    owner: string,
+    work: (enter: (record: DiskRecord, recordPath: string) => void) => unknown,
+  ): Promise<void> {
+    return this.lock(owner, async () => {
+      const before = await this.total(owner)
+      let after: Usage | undefined = before
+      await work((record, recordPath) => {
+        const hadEntry = putEntry(this.entryPath(record), recordPath)
+        after = after && !hadEntry ? plus(after, record.size, 1) : undefined
+      })
+      await (after
+        ? this.setTotal(owner, before, after).catch(() => this.dropTotal(owner))
+        : this.dropTotal(owner))
     })
+  }
+
+  /** Only while nothing else uses the index. The caller distrusts the total. */
+  restore(record: DiskRecord, recordPath: string): void {
+    const { owner, id, slot = id } = record
+    if (this.find(owner, slot)?.id !== id) putEntry(this.entryPath(record), recordPath)
   }
 
   remove(record: DiskRecord): Promise<void> {
     const { owner, id, slot = id, size } = record
     return this.lock(owner, async () => {
-      if ((await this.find(owner, slot))?.id !== id) return
+      if (this.find(owner, slot)?.id !== id) return
       const before = await this.total(owner)
       await rm(entryPath(this.root, record))
       await this.setTotal(owner, before, plus(before, size, -1))
@@ -114,8 +137,22 @@ export class FileIndex {
   }
 }
 
-function entryPath(root: string, { owner, id, slot = id }: DiskRecord): string {
+function entryPath(root: string, { owner, id, slot = id }: Keyed): string {
   return join(root, idOf(owner), slot)
+}
+
+/** True if the key had an entry, as it does when its earlier file was damaged. */
+function putEntry(entry: string, recordPath: string): boolean {
+  try {
+    inFolderSync(entry, () => linkSync(recordPath, entry))
+    return false
+  } catch {
+    // Or else the file system has no hard links.
+    const hadEntry = existsSync(entry)
+    rmSync(entry, { force: true })
+    copyFileSync(recordPath, entry)
+    return hadEntry
+  }
 }
 
 function totalPath(folder: string, { files, bytes }: Usage): string {

@@ -3,17 +3,20 @@ import { readFile, rename, rm } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Readable } from 'node:stream'
 import { ignore } from '../../core/abort'
-import { notFound } from '../http/errors'
+import { noContent, notFound, type Failure } from '../http/errors'
 import { isId } from '../ids'
 import { createLock } from '../locks'
 import type { Logger } from '../logger'
 import type { Usage } from '../options'
-import { deadlineName, parseRecord, type FileRecord, type FileStore } from '../records'
+import { deadlineName, parseRecord, type FileRecord, type FileStore, type Outcome } from '../records'
 import { buildIndex } from './build-index'
 import { Contents, openContent, type Content } from './content'
 import * as disk from './durable'
 import { FileIndex } from './file-index'
 import type { Folder } from './folder'
+import { GroupJournal } from './group-journal'
+import { inTurns } from './turns'
+import { UnsyncedFiles } from './unsynced-files'
 
 export interface DiskRecord extends FileRecord {
   /** Stands for the merge key. Without it, the id does. */
@@ -22,13 +25,14 @@ export interface DiskRecord extends FileRecord {
 
 /**
  * Finished files: a record for each, its content, and its entries in the index. While these are added or
- * removed, the record lies in `changes/`, so the next start can finish what a crash broke off.
+ * removed, the record lies in `changes/`, so the next start can finish what a crash broke off. Files that come
+ * in a group rely on the journal instead.
  */
 export class FinishedFiles implements FileStore<DiskRecord> {
   readonly contents: Contents
-  /** Has a marker for each file that is to expire. */
-  readonly deadlines: string
-  private readonly index: FileIndex
+  readonly index: FileIndex
+  readonly journal: GroupJournal
+  private readonly unsynced: UnsyncedFiles
   private readonly lock = createLock()
 
   constructor(
@@ -38,13 +42,12 @@ export class FinishedFiles implements FileStore<DiskRecord> {
   ) {
     this.contents = new Contents(folder.content)
     this.index = new FileIndex(join(folder.index, 'files'))
-    this.deadlines = join(this.index.root, 'unkept')
+    this.unsynced = new UnsyncedFiles(folder, this.contents, this.index, (id) => this.pathOf(id))
+    this.journal = new GroupJournal(folder.journal, (file) => this.unsynced.pathsOf(file))
   }
 
-  /** A record whose content is not there counts as absent. */
   async read(id: unknown): Promise<DiskRecord | undefined> {
-    const record = isId(id) ? await this.readRecord(this.pathOf(id)) : undefined
-    return record && record.id === id && (await disk.exists(this.contents.path(record))) ? record : undefined
+    return this.find(id)
   }
 
   async open(record: DiskRecord): Promise<Readable | undefined> {
@@ -57,8 +60,8 @@ export class FinishedFiles implements FileStore<DiskRecord> {
       owner === undefined
         ? disk.namesIn(this.folder.files)
         : this.index.list(owner, (path) => this.reportDamage(path))
-    for await (const entry of entries) {
-      const record = await this.read(typeof entry === 'string' ? entry.replace(/\.json$/, '') : entry.id)
+    for await (const entry of inTurns<string | DiskRecord>(entries)) {
+      const record = this.find(typeof entry === 'string' ? entry.replace(/\.json$/, '') : entry.id)
       if (record) yield record
     }
   }
@@ -68,13 +71,19 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     return this.index.usage(owner)
   }
 
-  async findBySlot(owner: string, slot: string): Promise<DiskRecord | undefined> {
-    return this.read((await this.index.find(owner, slot))?.id)
+  /** A record whose content is not there counts as absent. */
+  find(id: unknown): DiskRecord | undefined {
+    const record = isId(id) ? this.readRecord(this.pathOf(id)) : undefined
+    return record && record.id === id && existsSync(this.contents.path(record)) ? record : undefined
   }
 
-  async findByContent(content: Content): Promise<DiskRecord | undefined> {
-    for (const id of (await this.contents.isWhole(content)) ? await this.contents.usersOf(content) : []) {
-      const record = await this.read(id)
+  findBySlot(owner: string, slot: string): DiskRecord | undefined {
+    return this.find(this.index.find(owner, slot)?.id)
+  }
+
+  findByContent(content: Content): DiskRecord | undefined {
+    for (const id of this.contents.isWhole(content) ? this.contents.usersOf(content) : []) {
+      const record = this.find(id)
       if (record) return record
     }
     return undefined
@@ -84,7 +93,7 @@ export class FinishedFiles implements FileStore<DiskRecord> {
   add(record: DiskRecord, source?: string): Promise<void> {
     const group = this.contents.groupPath(record)
     return this.lock(group, async () => {
-      const isHeld = await this.contents.isWhole(record)
+      const isHeld = this.contents.isWhole(record)
       if (!isHeld && !source) throw notFound('upload')
       const change = this.changePath(record, 'add')
       try {
@@ -98,10 +107,55 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     })
   }
 
+  /** Adds one owner's files with one sync. `contentOf` gives verified bytes. Gives the failures, by id. */
+  addMany(
+    records: DiskRecord[],
+    contentOf: (path: string) => Buffer | undefined,
+  ): Promise<Map<string, Failure>> {
+    const groups = records.map((record) => this.contents.groupPath(record))
+    return this.lock.all(groups, async () => {
+      const failures = new Map<string, Failure>()
+      const coming = new Set<string>()
+      const entries = records.flatMap((record): { record: DiskRecord; content?: Buffer }[] => {
+        const path = this.contents.path(record)
+        if (coming.has(path) || this.contents.isWhole(record)) return [{ record }]
+        const content = contentOf(path)
+        if (content) coming.add(path)
+        else failures.set(record.id, { error: noContent() })
+        return content ? [{ record, content }] : []
+      })
+      const placed = new Set<string>()
+      const place = (): Promise<void> =>
+        this.index.add(records[0]!.owner, async (enter) => {
+          for await (const { record, content } of inTurns(entries)) {
+            try {
+              // The file that was to bring this content may have failed.
+              const isHeld = !content && this.contents.isWhole(record)
+              this.unsynced.add(
+                record,
+                isHeld ? undefined : (content ?? contentOf(this.contents.path(record))),
+              )
+              enter(record, this.pathOf(record.id))
+              placed.add(record.id)
+            } catch (error) {
+              failures.set(record.id, { error })
+            }
+          }
+        })
+      try {
+        await this.journal.write(entries, place)
+      } finally {
+        await this.takeBack(records.filter(({ id }) => !placed.has(id) && this.journal.has(id)))
+      }
+      return failures
+    })
+  }
+
   /** `when` has the last word, at a moment when nothing else can change the record. */
   remove(id: string, when: (record: DiskRecord) => boolean = () => true): Promise<boolean> {
     return this.changing(id, async (record) => {
       if (!when(record)) return
+      await this.journal.release([record])
       const change = this.changePath(record, 'remove')
       await this.lock(this.contents.groupPath(record), async () => {
         await disk.inFolder(change, () => rename(this.pathOf(id), change))
@@ -112,16 +166,37 @@ export class FinishedFiles implements FileStore<DiskRecord> {
 
   keep(id: string): Promise<boolean> {
     return this.changing(id, async (record) => {
-      if (record.expiresAt) await this.update(record, { expiresAt: undefined })
+      if (record.expiresAt) await this.update([[record, { ...record, expiresAt: undefined }]])
     })
   }
 
-  async noteResult(id: string, result: unknown, lifetime = 0): Promise<void> {
-    await this.changing(id, (record) => {
-      // The time runs from when the client hears of the file, however long `onComplete` took.
-      const expiresAt = record.expiresAt && Math.max(record.expiresAt, Date.now() + lifetime)
-      return this.update(record, { unannounced: undefined, result, expiresAt })
+  noteResult(id: string, result: unknown, lifetime?: number): Promise<void> {
+    return this.noteResults([{ id, result }], lifetime)
+  }
+
+  async noteResults(outcomes: Outcome[], lifetime = 0): Promise<void> {
+    await this.indexed()
+    const ids = outcomes.map(({ id }) => id)
+    await this.lock.all(ids, async () => {
+      const changes: [DiskRecord, DiskRecord][] = []
+      for await (const { id, result } of inTurns(outcomes)) {
+        const record = this.find(id)
+        // The time runs from when the client hears of the file, however long `onComplete` took.
+        const expiresAt = record?.expiresAt && Math.max(record.expiresAt, Date.now() + lifetime)
+        if (record) changes.push([record, { ...record, unannounced: undefined, result, expiresAt }])
+      }
+      await this.update(changes)
     })
+  }
+
+  /** Writes again what a crash has lost of the files in the journal. Nothing may be read before this. */
+  async replay(): Promise<void> {
+    const owners = new Set<string>()
+    for await (const { record, content } of inTurns(this.journal.replay())) {
+      this.unsynced.restore(record, content)
+      owners.add(record.owner)
+    }
+    for (const owner of owners) await this.index.distrustTotal(owner)
   }
 
   /** Builds the index if it is missing, and finishes the changes that a crash broke off. */
@@ -144,7 +219,10 @@ export class FinishedFiles implements FileStore<DiskRecord> {
   /** The content goes in first, so that a crash before it leaves the upload whole, and one after it the file. */
   private async enter(record: DiskRecord, change: string, source?: string): Promise<void> {
     await this.contents.add(record, source)
-    await Promise.all([this.index.add(record, change), this.markDeadline(record)])
+    await Promise.all([
+      this.index.add(record.owner, (enter) => enter(record, change)),
+      this.markDeadline(record),
+    ])
     await disk.inFolder(this.pathOf(record.id), (path) => rename(change, path))
   }
 
@@ -152,7 +230,7 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     // By the record's presence, so that one which is damaged can still be restored.
     await this.contents.release(record, (id) => disk.exists(this.pathOf(id)))
     await Promise.all([this.index.remove(record), this.unmarkDeadline(record)])
-    await rm(change)
+    await rm(change, { force: true })
   }
 
   private async settle(change: string): Promise<void> {
@@ -160,12 +238,31 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     const isVoid = !record || change.endsWith('.update') || (await disk.exists(this.pathOf(record.id)))
     if (isVoid) return rm(change, { force: true, recursive: true })
     await this.index.distrustTotal(record.owner)
-    if (change.endsWith('.add') && (await this.contents.isWhole(record))) await this.enter(record, change)
+    if (change.endsWith('.add') && this.contents.isWhole(record)) await this.enter(record, change)
     else await this.erase(record, change)
   }
 
-  private async update(record: DiskRecord, fields: Partial<DiskRecord>): Promise<void> {
-    const updated = { ...record, ...fields }
+  /** Undoes files that the journal has, but that could not be put in their places. */
+  private async takeBack(records: DiskRecord[]): Promise<void> {
+    for (const record of records) {
+      await rm(this.pathOf(record.id), { force: true }).catch(ignore)
+      await this.erase(record, this.changePath(record, 'update')).catch(ignore)
+    }
+    await this.journal.release(records).catch(ignore)
+  }
+
+  /** The journal takes one sync for any number of records, and must see each change to a file that it has. */
+  private async update(changes: [before: DiskRecord, after: DiskRecord][]): Promise<void> {
+    const [first, second] = changes
+    if (!first) return
+    if (!second && !this.journal.has(first[0].id)) return this.updateSynced(...first)
+    const entries = changes.map(([, record]) => ({ record }))
+    await this.journal.write(entries, async () => {
+      for await (const change of inTurns(changes)) this.unsynced.update(...change)
+    })
+  }
+
+  private async updateSynced(record: DiskRecord, updated: DiskRecord): Promise<void> {
     const change = this.changePath(record, 'update')
     await Promise.all([disk.writeSynced(change, JSON.stringify(updated), 'w'), this.markDeadline(updated)])
     await rename(change, this.pathOf(record.id))
@@ -176,22 +273,22 @@ export class FinishedFiles implements FileStore<DiskRecord> {
   private async changing(id: string, work: (record: DiskRecord) => Promise<void>): Promise<boolean> {
     await this.indexed()
     return this.lock(id, async () => {
-      const record = await this.read(id)
+      const record = this.find(id)
       if (record) await work(record)
       return Boolean(record)
     })
   }
 
   private async markDeadline(record: DiskRecord): Promise<void> {
-    if (record.expiresAt) await disk.createEmpty(join(this.deadlines, deadlineName(record)))
+    if (record.expiresAt) await disk.createEmpty(join(this.index.deadlines, deadlineName(record)))
   }
 
   private async unmarkDeadline(record: DiskRecord): Promise<void> {
-    if (record.expiresAt) await rm(join(this.deadlines, deadlineName(record)), { force: true })
+    if (record.expiresAt) await rm(join(this.index.deadlines, deadlineName(record)), { force: true })
   }
 
-  private async readRecord(path: string): Promise<DiskRecord | undefined> {
-    const text = await readFile(path, 'utf8').catch(disk.ifUnreadable)
+  private readRecord(path: string): DiskRecord | undefined {
+    const text = disk.readTextSync(path)
     if (text === undefined) return undefined
     return parseRecord(text) ?? this.reportDamage(path)
   }

@@ -8,7 +8,7 @@ import { syncFolder, writeJson } from './durable'
 
 // Version 2 adds to version 1 and moves nothing. The number keeps out a release that would not keep the index.
 const VERSION = 2
-const PARTS = ['uploads', 'files', 'content', 'changes', 'index'] as const
+const PARTS = ['uploads', 'files', 'content', 'changes', 'journal', 'index'] as const
 
 /** The handler's folder. docs/server.md describes its format. */
 export interface Folder extends Record<(typeof PARTS)[number], string> {

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { ignore } from '../../core/abort'
 import type { Body } from '../http/body'
 import { HttpError, isRefusal, notFound } from '../http/errors'
-import { isId, newId } from '../ids'
+import { idOf, isId, newId } from '../ids'
 import { LIMITS } from '../limits'
 import { createLock } from '../locks'
 import { parseHeader, usageOf, type Admit, type Header } from '../records'
@@ -51,7 +51,7 @@ export class OpenUploads {
   open(header: Header, needsSpace: boolean, admit?: Admit): Promise<PartialUpload> {
     const entry = entryOf(newId(), header)
     return this.lock(entry.owner + entry.identity, async () => {
-      const entries = [...(await this.index.of(entry.owner)).values()]
+      const entries = await this.entriesOf(header.owner)
       const same = entries.find(({ identity }) => identity === entry.identity)
       await admit?.(usageOf(entries.filter((other) => other !== same).map(({ size }) => size))).catch(
         async (error: unknown) => {
@@ -59,7 +59,7 @@ export class OpenUploads {
           throw error
         },
       )
-      const found = same && (await this.with(header.owner, same.id, async (upload) => upload?.resume()))
+      const found = same && (await this.with(header.owner, same.id, (upload) => this.resume(upload, header)))
       if (found) return found
       if (same) await this.removeEntry(same)
       return this.create(entry, header, needsSpace)
@@ -76,6 +76,19 @@ export class OpenUploads {
 
   remove({ id, header }: PartialUpload): Promise<void> {
     return this.removeEntry(entryOf(id, header))
+  }
+
+  removeEntry(entry: UploadEntry): Promise<void> {
+    return this.lock(entry.id, () => this.erase(entry))
+  }
+
+  async entriesOf(owner: string): Promise<UploadEntry[]> {
+    return [...(await this.index.of(idOf(owner))).values()]
+  }
+
+  /** Throws unless these bytes fit beside what the moving uploads still need. */
+  checkSpace(bytes: number): Promise<void> {
+    return this.active.reserve(bytes)
   }
 
   cutOffWriters(): void {
@@ -105,6 +118,11 @@ export class OpenUploads {
       if (kind === 'log' || !existsSync(journal)) for (const path of [journal, part]) rmSync(path, ANYWAY)
     }
     return buildIndex(this.index.root, this.folder, add, signal)
+  }
+
+  private resume(upload: PartialUpload | undefined, { data }: Header): Promise<PartialUpload | undefined> {
+    // Locked, so that a new journal cannot appear after the upload was erased.
+    return upload ? this.lock(upload.id, () => upload.resume(data)) : Promise.resolve(undefined)
   }
 
   private async create(entry: UploadEntry, header: Header, needsSpace: boolean): Promise<PartialUpload> {
@@ -145,15 +163,12 @@ export class OpenUploads {
     return (await stat(pathsOf(this.folder, id).journal).catch(ifMissing))?.mtimeMs ?? -Infinity
   }
 
-  private removeEntry(entry: UploadEntry): Promise<void> {
-    return this.lock(entry.id, () => this.erase(entry))
-  }
-
   /** The entry is made first and goes last, so the sweep finds whatever a crash leaves. */
   private async erase(entry: UploadEntry): Promise<void> {
     this.active.delete(entry.id)
     const { journal, part } = pathsOf(this.folder, entry.id)
-    for (const path of [journal, part]) await rm(path, ANYWAY)
+    await Promise.all([journal, `${journal}.tmp`].map((path) => rm(path, ANYWAY)))
+    await rm(part, ANYWAY)
     await this.index.remove(entry)
   }
 

@@ -4,17 +4,28 @@ import { once } from '../../core/once'
 import type { Ranges } from '../../core/ranges'
 import { Activity } from '../activity'
 import { Announcer, checkSameHash } from '../announcer'
+import type { Proof } from '../description'
 import type { Store } from '../files'
-import { hasCode, notFound, unavailable } from '../http/errors'
+import { hasCode, noContent, notFound, unavailable } from '../http/errors'
 import { newId } from '../ids'
 import { createLock } from '../locks'
 import type { Logger } from '../logger'
-import { newRecord, parseDeadline, type Admit, type Header, type Merge } from '../records'
+import {
+  newRecord,
+  parseDeadline,
+  type Admit,
+  type Header,
+  type Merge,
+  type Outcome,
+  type Terms,
+} from '../records'
 import type { StoreSettings } from '../rules'
 import { Sweeper } from '../sweeper'
 import { exists, namesIn } from './durable'
 import { FinishedFiles, type DiskRecord } from './finished-files'
 import { openFolder, type Folder } from './folder'
+import { RETIRE_AFTER_MS } from './group-journal'
+import { GroupStore } from './group-store'
 import { OpenUploads } from './open-uploads'
 import { asMissingUpload, type PartialUpload } from './partial-upload'
 
@@ -25,8 +36,11 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
   readonly activity = new Activity()
   readonly files: FinishedFiles
   readonly uploads: OpenUploads
+  readonly groups: GroupStore
+  /** Nothing else may begin before this. It takes no time unless the last process left a journal. */
+  readonly replayed = once(() => this.activity.run(() => this.files.replay()))
   private readonly announcer: Announcer<DiskRecord>
-  private readonly sweepers: Record<'uploads' | 'files', Sweeper>
+  private readonly sweepers: Record<'uploads' | 'files' | 'journal', Sweeper>
   private readonly closing = new AbortController()
   private readonly uploadLock = createLock()
   /** While `beforeUpload` runs, none of the owner's uploads becomes a file, so a quota counts each once. */
@@ -36,6 +50,7 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
     this.activity.run(() => this.uploads.buildIndex(this.closing.signal)),
   )
   private readonly indexed = once(async () => {
+    await this.replayed()
     await this.uploadsIndexed()
     await this.activity.run(() => this.files.recover(this.closing.signal))
   })
@@ -48,6 +63,7 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
     const logger = (): Logger => this.settings.logger
     this.files = new FinishedFiles(folder, logger, () => this.indexed())
     this.uploads = new OpenUploads(folder, current)
+    this.groups = new GroupStore(folder, this.files, this.uploads, this.ownerLock, this.indexed)
     this.announcer = new Announcer(this.files)
     const sweeper = (sweep: (signal: AbortSignal) => Promise<void>, interval: () => number): Sweeper =>
       new Sweeper((signal) => this.indexed().then(() => sweep(signal)), interval, logger)
@@ -59,6 +75,10 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
       files: sweeper(
         (signal) => this.expireFiles(signal),
         () => Math.min(current().expireUnkeptAfter ?? HOUR_MS, HOUR_MS),
+      ),
+      journal: sweeper(
+        (signal) => this.files.journal.sweep(signal),
+        () => RETIRE_AFTER_MS / 8,
       ),
     }
   }
@@ -84,11 +104,10 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
     return { location: this.files.contents.path(record) }
   }
 
-  /** An empty file does not count, since its client would go on to send its one chunk. */
-  async mergedBefore({ owner, size, hash, key }: Header): Promise<DiskRecord | undefined> {
-    if (!size || !key) return undefined
+  async mergedBefore(owner: string, { hash, key }: Partial<Proof>): Promise<DiskRecord | undefined> {
+    if (!key) return undefined
     await this.indexed()
-    const record = await this.files.findBySlot(owner, this.folder.slotOf(owner, key))
+    const record = this.files.findBySlot(owner, this.folder.slotOf(owner, key))
     return record?.hash === hash ? record : undefined
   }
 
@@ -100,7 +119,7 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
     await this.uploadsIndexed()
     const { hash, owner } = header
     if (!hash && (await exists(this.files.contents.groupPath(header)))) return undefined
-    const original = hash ? await this.files.findByContent({ ...header, hash }) : undefined
+    const original = hash ? this.files.findByContent({ ...header, hash }) : undefined
     const open = (): Promise<PartialUpload> => this.uploads.open(header, !original, admit)
     const { id, ranges } = await (admit ? this.ownerLock(owner, open) : open())
     return { id, ranges, original }
@@ -112,14 +131,28 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
     const { owner, uploadId, key = uploadId } = merge
     const slot = this.folder.slotOf(owner, key)
     const findOrFinish = async (upload?: PartialUpload): Promise<DiskRecord> => {
-      const earlier = await this.files.findBySlot(owner, slot)
+      const earlier = this.files.findBySlot(owner, slot)
       checkSameHash(earlier, merge.hash)
       if (earlier && upload) await this.uploads.remove(upload)
       return earlier ?? this.finish(upload, slot, merge)
     }
     return this.announcer
       .merge(merge, () => this.withUpload(owner, uploadId, findOrFinish))
-      .finally(() => merge.lifetime && this.sweepers.files.wakeAt(Date.now() + merge.lifetime))
+      .finally(() => this.expectExpiry(merge))
+  }
+
+  /** The end of a merge, for a file that a group has made. `note` keeps what `onComplete` returns. */
+  announce(
+    id: string,
+    merge: Merge<DiskRecord>,
+    note: (outcome: Outcome) => Promise<void>,
+  ): Promise<DiskRecord> {
+    const find = async (): Promise<DiskRecord> => this.files.find(id) ?? Promise.reject(noContent())
+    return this.announcer.merge(merge, find, note).finally(() => this.expectExpiry(merge))
+  }
+
+  expectExpiry({ lifetime }: Terms): void {
+    if (lifetime) this.sweepers.files.wakeAt(Date.now() + lifetime)
   }
 
   async discard(owner: string, uploadId: string): Promise<void> {
@@ -137,16 +170,19 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
   ): Promise<DiskRecord> {
     if (!upload) throw notFound('upload')
     try {
-      const isHeld = await this.files.contents.isWhole({ ...upload.header, hash: merge.hash })
+      const isHeld = this.files.contents.isWhole({ ...upload.header, hash: merge.hash })
       if (!isHeld) await upload.verify(merge.hash)
       const header = { ...upload.header, data: merge.data ?? (await upload.readData()) }
       // The id is random, so that a key which is used again never gives an old link other content.
       const record = { ...newRecord(newId(), header, merge), slot }
-      await this.ownerLock.shared(merge.owner, async () => {
-        await this.files.add(record, isHeld ? undefined : upload.path)
+      return await this.ownerLock.shared(merge.owner, async () => {
+        // A group may have made this key's file meanwhile.
+        const earlier = this.files.findBySlot(merge.owner, slot)
+        checkSameHash(earlier, merge.hash)
+        if (!earlier) await this.files.add(record, isHeld ? undefined : upload.path)
         await this.uploads.remove(upload)
+        return earlier ?? record
       })
-      return record
     } catch (error) {
       // Held bytes cannot be replaced, so a spoilt upload has to go.
       if (hasCode(error, 'corrupt', 'ENOENT')) await this.uploads.remove(upload)
@@ -161,13 +197,13 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
   /** The markers only say where to look. The record decides. */
   private async expireFiles(signal: AbortSignal): Promise<void> {
     if (!this.settings.expireUnkeptAfter) return
-    for await (const name of namesIn(this.files.deadlines)) {
+    for await (const name of namesIn(this.files.index.deadlines)) {
       signal.throwIfAborted()
       const { id = '', expiresAt = Infinity } = parseDeadline(name) ?? {}
       if (expiresAt > Date.now()) this.sweepers.files.wakeAt(expiresAt)
       else if (!this.announcer.isAnnouncing(id)) {
         await this.files.remove(id, (record) => record.expiresAt === expiresAt)
-        await rm(join(this.files.deadlines, name), { force: true })
+        await rm(join(this.files.index.deadlines, name), { force: true })
       }
     }
   }

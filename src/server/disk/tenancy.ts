@@ -40,7 +40,7 @@ export function useFolder(
       activity.run(async () => {
         for (const end = Date.now() + PATIENCE_MS; ; await sleep(LOOK_MS)) {
           const store = await findStore()
-          if (store) return store.activity.run(() => work(store))
+          if (store) return store.activity.run(() => store.replayed().then(() => work(store)))
           if (!patient || Date.now() > end) throw unavailable('Another process is using the upload folder')
         }
       }),

@@ -44,7 +44,14 @@ export async function readJson(call: Call<unknown>): Promise<Json> {
   }
   checkJsonSize(Number(req.headers['content-length']))
   const consumed = req.readableEnded && typeof parsedBody === 'object' && !Buffer.isBuffer(parsedBody)
-  const json = consumed ? parsedBody : parse(await readText(bodyOf(call)))
+  return consumed ? checked(parsedBody) : parseJson(await readText(bodyOf(call)))
+}
+
+export function parseJson(text: string): Json {
+  return checked(parse(text))
+}
+
+function checked(json: unknown): Json {
   if (!isObject(json)) throw badRequest('The body must be a JSON object')
   checkDepth(json, 1)
   return json

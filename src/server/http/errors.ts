@@ -29,10 +29,19 @@ export const notFound = (what: string): HttpError => new HttpError(404, 'not-fou
 
 export const noSpace = (): HttpError => new HttpError(507, 'no-space', 'Not enough free space')
 
+export const noContent = (): HttpError => new HttpError(409, 'incomplete', 'The content has to be sent')
+
 export const unavailable = (message: string): HttpError => new HttpError(503, 'server', message)
 
 // Not 403, on which many apps sign the person out.
 export const refusal = (message: string): HttpError => new HttpError(422, 'refused', message)
+
+/** What stands in place of a result, where one file of many fails alone. */
+export interface Failure {
+  error: unknown
+}
+
+export const failure = (error: unknown): Failure => ({ error })
 
 export function isRefusal(error: unknown): boolean {
   return isHttpError(error) && error.code === 'refused'

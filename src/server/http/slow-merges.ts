@@ -22,6 +22,16 @@ export class SlowMerges {
     }
   }
 
+  /** Whether it is at work, or has a failure to tell. */
+  knows(name: string): boolean {
+    return this.running.has(name) || (this.failed.get(name)?.until ?? 0) > Date.now()
+  }
+
+  /** For when the client begins anew. */
+  forgetFailure(name: string): void {
+    this.failed.delete(name)
+  }
+
   private start(name: string, start: () => Promise<object>): Promise<object> {
     const work = start()
       .catch((error: unknown) => {
