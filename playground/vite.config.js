@@ -24,7 +24,15 @@ export default defineConfig({
   // A dependency that Vite discovers late would reload the page in the middle of an upload.
   optimizeDeps: {
     noDiscovery: true,
-    include: ['vue', 'element-plus', '@element-plus/icons-vue', 'axios', 'hash-wasm', 'spark-md5'],
+    include: [
+      'vue',
+      'element-plus',
+      '@element-plus/icons-vue',
+      'axios',
+      'hash-wasm',
+      'spark-md5',
+      'sortablejs',
+    ],
   },
   server: { host: 'localhost', watch: { ignored: UPLOADS }, fs: { deny: [...VITES_OWN_DENIED, UPLOADS] } },
 })

@@ -4,6 +4,7 @@ import { computed, onMounted, provide, reactive, ref, toRefs, watch } from 'vue'
 import { withAppDefaults } from '../composables/app-defaults'
 import { nameOf } from '../composables/model/value'
 import type { AnyModel } from '../composables/options'
+import { useTheme } from '../composables/useTheme'
 import { useUploader } from '../composables/useUploader'
 import { useWording } from '../composables/useWording'
 import type { UploadError } from '../core/error'
@@ -12,9 +13,8 @@ import { useDropAndPaste } from './behaviours/useDropAndPaste'
 import { useFocusKeeper } from './behaviours/useFocusKeeper'
 import { useFormField } from './behaviours/useFormField'
 import { useNotices } from './behaviours/useNotices'
-import { useTheme } from './behaviours/useTheme'
 import FilePicker from './FilePicker.vue'
-import ListSummary from './ListSummary.vue'
+import { ListSummary } from './on-demand'
 import type { ChunkedUploadProps } from './props'
 import TaskList from './TaskList.vue'
 import TaskRow from './TaskRow.vue'
@@ -29,6 +29,7 @@ const given = withDefaults(defineProps<ChunkedUploadProps>(), {
   drag: undefined,
   multiple: undefined,
   skipSystemFiles: undefined,
+  sortable: undefined,
   withCredentials: undefined,
 })
 const emit = defineEmits<{
@@ -44,7 +45,7 @@ defineSlots<{
   default?(): unknown
   /** Text under it. */
   tip?(): unknown
-  /** One row. */
+  /** One row or card. */
   file?(props: { task: UploadTask }): unknown
 }>()
 
@@ -93,6 +94,24 @@ function add(files: Parameters<typeof uploader.exposed.add>[0]): void {
 }
 
 const isFilled = computed(() => !limits.value.multiple && tasks.value.some((task) => task.result))
+const cards = computed(() => props.listType === 'picture-card')
+const hidesPicker = computed(() => {
+  const limit = limits.value.multiple ? limits.value.limit : 1
+  if (!cards.value) return isFilled.value
+  return tasks.value.length >= limit && tasks.value.filter((task) => !task.error).length >= limit
+})
+const onlyFailed = ref(false)
+const listed = computed(() => {
+  const all = tasks.value
+  if (onlyFailed.value) return all.filter((task) => task.error)
+  // An avatar's successor takes its place at once, and gives it back if it fails.
+  const isReplaced = cards.value && isFilled.value && all.some((task) => !task.result && !task.error)
+  return isReplaced ? all.filter((task) => !task.result) : all
+})
+const sortable = computed(
+  () => props.sortable && limits.value.multiple && !isDisabled.value && !onlyFailed.value,
+)
+const isMounted = ref(false)
 const openPicker = (): void => picker.value?.open()
 const label = useFormField({
   value: () => given.modelValue,
@@ -106,17 +125,22 @@ const isDraggedOver = useDropAndPaste(root, {
   onNoFile: () => note('notAFile', []),
   canDrop: () => hasDropZone.value,
   opensFolders: () => Boolean(props.directory),
+  keepsHandles: () => Boolean(props.restoreKey),
   disabled: () => isDisabled.value,
 })
 useFocusKeeper(root)
-// The first use of `Intl` loads its data, which would otherwise hold up the first upload.
-onMounted(() => setTimeout(() => wording().size(0)))
+onMounted(() => {
+  isMounted.value = true
+  // The first use of `Intl` loads its data, which would otherwise hold up the first upload.
+  setTimeout(() => wording().size(0))
+})
 provide(
   VIEW,
   reactive({
     wording: computed(wording),
     disabled: isDisabled,
-    pictures: computed(() => props.listType === 'picture'),
+    ...{ props, cards, tasks, announce },
+    move: uploader.move,
     replace: computed(() => (isFilled.value ? openPicker : undefined)),
   }),
 )
@@ -128,28 +152,40 @@ defineExpose({ ...uploader.exposed, add })
   <div
     ref="root"
     class="chunked-upload"
-    :class="{ 'is-dragged-over': isDraggedOver, 'is-filled': isFilled }"
+    :class="{ 'is-dragged-over': isDraggedOver, 'is-filled': isFilled, 'is-cards': cards }"
     :data-size="size || undefined"
     :style="theme"
     v-bind="label"
   >
+    <TaskList v-if="cards && listed.length" v-slot="{ task }" :tasks="listed" :sortable>
+      <slot name="file" :task><TaskRow :task /></slot>
+    </TaskList>
     <FilePicker
-      v-show="!isFilled"
+      v-show="!hidesPicker"
       ref="picker"
       :limits
-      :drag="hasDropZone"
+      :drag="hasDropZone && !cards"
       :directory="Boolean(props.directory)"
       @pick="add"
     >
       <template v-if="$slots.default" #default><slot /></template>
     </FilePicker>
-    <div v-if="$slots.tip && !isFilled" class="chunked-upload__tip"><slot name="tip" /></div>
-    <div v-if="outage" class="chunked-upload__tip">{{ outage }}</div>
-    <ListSummary v-if="limits.multiple" :tasks />
-    <TaskList v-if="tasks.length" v-slot="{ task }" :tasks>
+    <div v-if="$slots.tip && (cards || !isFilled)" class="chunked-upload__tip"><slot name="tip" /></div>
+    <div
+      v-for="notice in outage ? [outage, ...notices] : notices"
+      :key="notice"
+      class="chunked-upload__notice"
+    >
+      {{ notice }}
+    </div>
+    <TaskList v-if="!cards && listed.length" v-slot="{ task }" :tasks="listed" :sortable>
       <slot name="file" :task><TaskRow :task /></slot>
     </TaskList>
-    <div v-for="notice in notices" :key="notice" class="chunked-upload__tip">{{ notice }}</div>
+    <ListSummary
+      v-if="limits.multiple && isMounted"
+      v-model:only-failed="onlyFailed"
+      :queue="uploader.exposed"
+    />
     <div class="chunked-upload__announcer" role="status" aria-live="polite">{{ announcement }}</div>
   </div>
 </template>

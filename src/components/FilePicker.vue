@@ -1,10 +1,11 @@
 <script setup lang="ts">
-import { UploadFilled } from '@element-plus/icons-vue'
+import { Plus, UploadFilled } from '@element-plus/icons-vue'
 import { ElButton, ElIcon, ElUpload, type UploadInstance, type UploadRequestOptions } from 'element-plus'
 import { computed, onMounted, onUpdated, ref } from 'vue'
 import type { Limits } from '../composables/settings'
 import { describeTypes } from '../composables/type-table'
 import { nextTask } from '../core/next-task'
+import { HandlePicker } from './on-demand'
 import { useView } from './view'
 
 const LONG_PICK = 100
@@ -13,7 +14,7 @@ const { limits, directory } = defineProps<{ limits: Limits; drag: boolean; direc
 const emit = defineEmits<{ pick: [files: File[]] }>()
 const view = useView()
 const upload = ref<UploadInstance>()
-const findInput = (): HTMLElement | undefined => upload.value?.$el.querySelector('input[type=file]')
+const input = ref<HTMLInputElement>()
 
 const hint = computed(() => {
   const { t, size } = view.wording
@@ -26,6 +27,8 @@ const hint = computed(() => {
   ]
   return parts.filter(Boolean).join(' · ')
 })
+
+const invitation = computed(() => view.wording.t(directory ? 'selectFolder' : 'selectFile'))
 
 const batch: File[] = []
 
@@ -53,18 +56,18 @@ function takeLongPick(event: Event): void {
 const emptyOwnList = (): void => upload.value?.clearFiles()
 
 function adjustElUpload(): void {
-  const input = findInput()
+  input.value = upload.value?.$el.querySelector('input[type=file]')
   // Its own `directory` prop came with Element Plus 2.13.1.
-  input?.toggleAttribute('webkitdirectory', directory)
+  input.value?.toggleAttribute('webkitdirectory', directory)
   // It makes its trigger a button, which must not hold another one.
-  const trigger = input?.parentElement
+  const trigger = input.value?.parentElement
   if (!trigger?.querySelector('button, a[href]')) return
   for (const name of ['role', 'tabindex', 'aria-disabled']) trigger.removeAttribute(name)
 }
 onMounted(adjustElUpload)
 onUpdated(adjustElUpload)
 
-defineExpose({ open: (): void => findInput()?.click() })
+defineExpose({ open: (): void => input.value?.click() })
 </script>
 
 <template>
@@ -75,13 +78,18 @@ defineExpose({ open: (): void => findInput()?.click() })
     :multiple="limits.multiple"
     :disabled="view.disabled"
     :drag
+    :list-type="view.cards ? 'picture-card' : 'text'"
     :show-file-list="false"
     :before-upload="emptyOwnList"
     :http-request="collect"
     v-bind="{ onChangeCapture: takeLongPick }"
   >
     <slot>
-      <div v-if="drag" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
+      <div v-if="view.cards" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
+        <ElIcon class="chunked-upload__cloud" aria-hidden="true"><Plus /></ElIcon>
+        {{ invitation }}
+      </div>
+      <div v-else-if="drag" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
         <ElIcon class="chunked-upload__cloud" aria-hidden="true"><UploadFilled /></ElIcon>
         <div>
           {{ view.wording.t('dropHere') }}<em>{{ view.wording.t('clickToUpload') }}</em>
@@ -91,13 +99,14 @@ defineExpose({ open: (): void => findInput()?.click() })
         </div>
       </div>
       <ElButton v-else :disabled="view.disabled" :icon="UploadFilled">
-        {{ view.wording.t(directory ? 'selectFolder' : 'selectFile') }}
+        {{ invitation }}
       </ElButton>
     </slot>
     <template #tip>
       <div v-if="hint && !drag && !$slots.default" class="chunked-upload__tip">
         <bdi>{{ hint }}</bdi>
       </div>
+      <HandlePicker v-if="input && view.props.restoreKey && !directory" :input @pick="emit('pick', $event)" />
     </template>
   </ElUpload>
 </template>

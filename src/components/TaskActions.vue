@@ -1,10 +1,12 @@
 <script setup lang="ts">
-import { Close, Download, RefreshRight, Upload, VideoPause, VideoPlay } from '@element-plus/icons-vue'
+import { Close, RefreshRight, Upload, VideoPause, VideoPlay } from '@element-plus/icons-vue'
 import { ElButton } from 'element-plus'
 import { computed, type Component } from 'vue'
 import { canRetry, isRunning, isUnderWay } from '../composables/engine/life-cycle'
 import type { UploadTask } from '../core/types'
 import type { TextKey } from '../locales/wording'
+import DownloadLink from './DownloadLink.vue'
+import { ResolvedDownload } from './on-demand'
 import { safeLink } from './safe-link'
 import { useView } from './view'
 
@@ -30,19 +32,13 @@ const main = computed((): { key: TextKey; icon: Component; act(): void } | undef
 
 <template>
   <div class="chunked-upload__actions">
-    <ElButton
-      v-if="link"
-      tag="a"
-      text
-      circle
-      :disabled="false"
-      :icon="Download"
-      :href="link"
+    <ResolvedDownload
+      v-if="view.props.resolveUrl && task.result"
+      :task
       :download="task.name"
-      target="_blank"
-      rel="noopener"
       v-bind="named('download')"
     />
+    <DownloadLink v-else-if="link" :href="link" :download="task.name" v-bind="named('download')" />
     <template v-if="!view.disabled">
       <ElButton
         v-if="main"

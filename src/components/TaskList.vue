@@ -1,35 +1,50 @@
 <script setup lang="ts">
-import { computed, ref } from 'vue'
+import { computed, ref, shallowRef } from 'vue'
 import type { UploadTask } from '../core/types'
-import { useListWindow } from './behaviours/useListWindow'
+import { ListSorter, ListWindow } from './on-demand'
+import type { Range } from './queue/ListWindow'
+import { useView } from './view'
 
 // A longer list scrolls, and only the rows near its window are in the DOM.
 const LONG_LIST = 100
 
-const { tasks } = defineProps<{ tasks: UploadTask[] }>()
+const { tasks } = defineProps<{ tasks: UploadTask[]; sortable?: boolean }>()
 defineSlots<{ default(props: { task: UploadTask }): unknown }>()
 
+const view = useView()
 const isLong = computed(() => tasks.length > LONG_LIST)
 const scroller = ref<HTMLElement | null>(null)
-const { first, end, spacing, follow } = useListWindow(scroller, () => tasks.length)
-const shown = computed(() => (isLong.value ? tasks.slice(first.value, end.value) : tasks))
+const range = shallowRef<Range>({ first: 0, end: 30 })
+const shown = computed(() => (isLong.value ? tasks.slice(range.value.first, range.value.end) : tasks))
 </script>
 
 <template>
-  <div ref="scroller" class="chunked-upload__list" :class="{ 'is-long': isLong }" @scroll.passive="follow">
-    <div role="list" :style="isLong ? spacing : undefined">
+  <div ref="scroller" class="chunked-upload__list" :class="{ 'is-long': isLong }">
+    <div role="list" :style="isLong ? range.spacing : undefined">
       <div
         v-for="(task, index) in shown"
         :key="task.id"
         class="chunked-upload__item"
         role="listitem"
         tabindex="-1"
+        :class="{ 'is-sortable': sortable }"
         :data-status="task.status"
         :aria-setsize="isLong ? tasks.length : undefined"
-        :aria-posinset="isLong ? first + index + 1 : undefined"
+        :aria-posinset="isLong ? range.first + index + 1 : undefined"
       >
+        <!-- The id is for the sorter, and set after mounting because a server's differs. -->
+        <button
+          v-if="sortable"
+          type="button"
+          class="chunked-upload__handle"
+          :aria-label="view.wording.t('move', { name: task.name })"
+          :value="scroller ? task.id : undefined"
+          :title="view.wording.t('moveHint')"
+        />
         <slot :task />
       </div>
     </div>
+    <ListWindow v-if="isLong && scroller" :scroller :count="tasks.length" @change="range = $event" />
+    <ListSorter v-if="sortable && scroller" :scroller :shown />
   </div>
 </template>

@@ -1,15 +1,9 @@
-<script lang="ts">
-// With Element Plus's image viewer, it is only for lists of pictures.
-const TaskThumbnail = /* @__PURE__ */ defineAsyncComponent(() =>
-  import('./TaskThumbnail.vue').then((module) => module.default),
-)
-</script>
-
 <script setup lang="ts">
 import { CircleCheck, CircleClose, Document } from '@element-plus/icons-vue'
 import { ElIcon, ElProgress } from 'element-plus'
-import { computed, defineAsyncComponent } from 'vue'
+import { computed } from 'vue'
 import type { UploadTask } from '../core/types'
+import { TaskThumbnail } from './on-demand'
 import { statusLine } from './status-line'
 import TaskActions from './TaskActions.vue'
 import { useView } from './view'
@@ -20,11 +14,12 @@ const view = useView()
 const icon = computed(() => (task.error ? CircleClose : task.result && task.file ? CircleCheck : Document))
 const hasBar = computed(() => !['ready', 'success', 'error'].includes(task.status))
 const isHeld = computed(() => task.status === 'paused' || task.status === 'offline')
+const status = computed(() => statusLine(task, view.wording, view.cards))
 </script>
 
 <template>
   <div class="chunked-upload__row">
-    <TaskThumbnail v-if="view.pictures" :task />
+    <TaskThumbnail v-if="view.cards || view.props.listType === 'picture'" :task />
     <ElIcon
       v-else
       class="chunked-upload__icon"
@@ -45,8 +40,8 @@ const isHeld = computed(() => task.status === 'paused' || task.status === 'offli
         :color="isHeld ? 'var(--chunked-upload-muted)' : undefined"
         :aria-label="task.name"
       />
-      <div class="chunked-upload__status">
-        <bdi>{{ statusLine(task, view.wording) }}</bdi>
+      <div class="chunked-upload__status" :title="view.cards ? status : undefined">
+        <bdi>{{ status }}</bdi>
       </div>
     </div>
     <TaskActions :task />

@@ -26,7 +26,7 @@ interface Slots {
   default?(): unknown
   /** Text under it. */
   tip?(): unknown
-  /** One row. */
+  /** One row or card. */
   file?(props: { task: UploadTask }): unknown
 }
 

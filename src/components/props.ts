@@ -1,11 +1,16 @@
 import type { UploadHooks, UploadValues } from '../composables/options'
+import type { MaybePromise, UploadedFile } from '../core/types'
 
 /** The props of `ChunkedUpload`. */
 export interface ChunkedUploadProps extends UploadValues, UploadHooks {
   /** Shows a drop zone; with `false`, a button. */
   drag?: boolean
-  /** `'picture'` shows thumbnails. */
-  listType?: 'text' | 'picture'
+  /** `'picture'` shows rows with thumbnails. `'picture-card'` shows cards, or without `multiple` an avatar. */
+  listType?: 'text' | 'picture' | 'picture-card'
+  /** Lets the person reorder the files, by dragging or by keyboard. */
+  sortable?: boolean
+  /** Gives the URL for a stored file's thumbnail, preview and download, in place of its `url`. */
+  resolveUrl?: (file: UploadedFile) => MaybePromise<string | null | undefined>
   /** Makes the form item invalid while files are under way or paused. */
   blockSubmit?: boolean
 }

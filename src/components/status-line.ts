@@ -1,13 +1,18 @@
 import type { UploadTask } from '../core/types'
 import type { Wording } from '../locales/wording'
 
-/** The line under a file's name. */
-export function statusLine(task: UploadTask, wording: Wording): string {
-  return partsOf(task, wording).filter(Boolean).join(' · ')
+/** The line under a file's name. A card has room only for a brief one. */
+export function statusLine(task: UploadTask, wording: Wording, isBrief: boolean): string {
+  return partsOf(task, wording, isBrief).filter(Boolean).join(' · ')
 }
 
-function partsOf(task: UploadTask, { t, size, speed, duration, percent }: Wording): unknown[] {
-  const sent = `${size(task.loaded)} / ${size(task.size)}`
+function partsOf(
+  task: UploadTask,
+  { t, size, speed, duration, percent }: Wording,
+  isBrief: boolean,
+): unknown[] {
+  const sent = isBrief ? percent(task.percent) : `${size(task.loaded)} / ${size(task.size)}`
+  const whole = !isBrief && size(task.size)
   switch (task.status) {
     case 'error':
       return [task.error?.message]
@@ -17,14 +22,15 @@ function partsOf(task: UploadTask, { t, size, speed, duration, percent }: Wordin
         task.file && t(task.instant ? 'instant' : 'success'),
       ]
     case 'hashing':
-      return [size(task.size), t('hashing'), percent(task.hashPercent)]
+      return [whole, t('hashing'), percent(task.hashPercent)]
     case 'uploading':
       if (task.retrying || task.eta === undefined) return [sent, t(task.retrying ? 'retrying' : 'uploading')]
-      return [sent, speed(task.speed), t('timeLeft', { time: duration(task.eta) })]
+      return [sent, !isBrief && speed(task.speed), t('timeLeft', { time: duration(task.eta) })]
     case 'paused':
+      return [sent, t(task.file ? 'paused' : 'needsFile')]
     case 'offline':
       return [sent, t(task.status)]
     default:
-      return [size(task.size), t(task.status)]
+      return [whole, t(task.status)]
   }
 }

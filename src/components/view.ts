@@ -1,13 +1,20 @@
 import { inject, type InjectionKey } from 'vue'
+import type { UploadTask } from '../core/types'
 import type { Wording } from '../locales/wording'
+import type { ChunkedUploadProps } from './props'
 
 /** What every part of the component reads. It is reactive. */
 export interface View {
   readonly wording: Wording
   readonly disabled: boolean
-  readonly pictures: boolean
+  /** With the app's defaults. */
+  readonly props: ChunkedUploadProps
+  readonly cards: boolean
+  readonly tasks: UploadTask[]
   /** Opens the file picker, where a row has taken the drop zone's place. */
   readonly replace: (() => void) | undefined
+  announce(text: string): void
+  move(from: number, to: number): void
 }
 
 export const VIEW: InjectionKey<View> = Symbol('chunked-upload')

@@ -11,6 +11,11 @@ export interface UploadLocale {
   hintMaxSize: string
   hintMinSize: string
   hintLimit: string
+  /** What `image/*` is called among the `{types}`; the next three likewise. */
+  typeImage?: string
+  typeVideo?: string
+  typeAudio?: string
+  typeText?: string
 
   ready: string
   queued: string
@@ -37,9 +42,16 @@ export interface UploadLocale {
   download: string
   preview: string
   progress: string
+  pauseAll?: string
+  resumeAll?: string
+  retryAll?: string
+  onlyFailed?: string
+  move?: string
+  moveHint?: string
 
   announceSuccess: string
   announceRemoved: string
+  announceMoved?: string
   skipped: string
   stopped?: string
   emptyFolder?: string
@@ -52,6 +64,8 @@ export interface UploadLocale {
   duplicateOf: string
   duplicateOfItself?: string
   duplicateOfUnnamed: string
+  duplicateNew?: string
+  duplicateEarlier?: string
   duplicateUpload: string
   duplicateSkip: string
   duplicateForAll: string

@@ -17,6 +17,15 @@ export interface Wording {
   shortened(items: string[]): string[]
 }
 
+/** Fits the names of types into a sentence: English has "an image", and no space parts Chinese or Japanese words. */
+function withTypes(text: string, types: string | number | undefined): string {
+  if (!types) return text
+  return text
+    .replace('{types}', () => `${types}`)
+    .replace(/not a (?=[aeiou])/, 'not an ')
+    .replace(/([\u3041-\u9fff]) (?=[\u3041-\u9fff])/g, '$1')
+}
+
 export function createWording(locale: Required<UploadLocale>): Wording {
   // Building a formatter costs far more than using it.
   const formats = new Map<string, Intl.NumberFormat>()
@@ -35,11 +44,12 @@ export function createWording(locale: Required<UploadLocale>): Wording {
 
   function bytes(count: number, suffix: string, lowestPower: number): string {
     const power = Math.min(Math.max(Math.floor(Math.log2(count) / 10), lowestPower), SIZE_UNITS.length - 1)
-    return number(count / 1024 ** power, SIZE_UNITS[power] + suffix, power > 2 ? 2 : 1)
+    // Intl has only the metric unit, and kB means 1000 bytes.
+    return number(count / 1024 ** power, SIZE_UNITS[power] + suffix, power > 2 ? 2 : 1).replace('kB', 'KB')
   }
 
   const t: Wording['t'] = (key, values = {}) =>
-    locale[key].replace(/\{(\w+)\}/g, (placeholder, name: string) => {
+    withTypes(locale[key], values.types).replace(/\{(\w+)\}/g, (placeholder, name: string) => {
       const value = values[name] ?? placeholder
       return typeof value === 'number' ? number(value) : value
     })

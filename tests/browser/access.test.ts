@@ -28,7 +28,19 @@ test.for(['light', 'dark'])('no status has an axe violation in %s mode', async (
     document.body.style.background = 'var(--el-bg-color)'
   }, mode)
   await app.until(...STATUSES)
+  await app.page.getByRole('button', { name: 'Pause all' }).waitFor()
   expect(await violations(app)).toEqual([])
+  for (const listType of ['picture', 'picture-card']) {
+    await app.page.evaluate(
+      (listType) => Object.assign(window.state.props, { listType, sortable: true }),
+      listType,
+    )
+    await expect.poll(() => app.rows().locator('img').count()).toBe(5)
+    expect(await violations(app), listType).toEqual([])
+  }
+  await app.click('Preview instant')
+  expect(await violations(app, '[role=dialog]')).toEqual([])
+  await app.page.keyboard.press('Escape')
 
   await app.page.evaluate(() =>
     Object.assign(window.state.props, {
@@ -48,7 +60,13 @@ test.for(['ltr', 'rtl'])('nothing sticks out of a 320 px screen, %s', async (dir
   await app.page.setViewportSize({ width: 320, height: 600 })
   await app.page.evaluate((dir) => (document.dir = dir), dir)
   await app.until(...STATUSES)
-  expect(await app.page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(320)
+  for (const listType of ['text', 'picture-card']) {
+    await app.page.evaluate(
+      (listType) => Object.assign(window.state.props, { listType, sortable: true }),
+      listType,
+    )
+    expect(await app.page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(320)
+  }
 })
 
 test('all of it works by keyboard, keeps the focus, and is announced', async ({ open }) => {

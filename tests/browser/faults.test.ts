@@ -136,7 +136,7 @@ test('a slow link that moves is left alone', async ({ open }) => {
     await expect.poll(async () => (await app.events('progress')).length).toBeGreaterThan(length + 1)
     await app.page.clock.fastForward(15_000)
   }
-  expect(await app.rows().innerText()).toMatch(/kB\/s · .* left/)
+  expect(await app.rows().innerText()).toMatch(/KB\/s · .* left/)
   await limit(-1)
   await app.uploaded()
   expect(app.server.steps('chunk')).toHaveLength(1)

@@ -42,7 +42,7 @@ test('a refused file stays with its reason, emits error, and causes no request',
   const errors = await app.events('error')
   expect(errors.map(({ code, message }) => [code, message])).toEqual([
     ['type', 'setup.exe is not a .zip or .tar file'],
-    ['too-large', 'big.zip is larger than 1 kB'],
+    ['too-large', 'big.zip is larger than 1 KB'],
     ['too-small', 'tiny.zip is smaller than 2 bytes'],
   ])
   expect(await app.page.locator('.chunked-upload__status').allInnerTexts()).toEqual(

@@ -42,7 +42,7 @@ test('a partial locale prop wins, and the rest follows the provider', async ({ o
 })
 
 test.for([
-  ['en', /2\.5 GB/, /1\.5 kB/],
+  ['en', /2\.5 GB/, /1\.5 KB/],
   ['fr', /2,5\sGo/, /1,5\sko/],
   ['ru', /2,5\sГБ/, /1,5\sкБ/],
 ])('sizes are written as %s writes them', async ([language, limit, size], { open }) => {

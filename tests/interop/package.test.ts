@@ -165,7 +165,7 @@ describe.for([
     await expectUpload(page, 'dev.bin')
 
     const html = await (await page.request.get('rendered')).text()
-    for (const text of ['click to upload', 'old.txt', '1.5 kB']) expect(html).toContain(text)
+    for (const text of ['click to upload', 'old.txt', '1.5 KB']) expect(html).toContain(text)
     await visit(page, 'rendered')
     await expectUpload(page, 'hydrated.bin')
   })

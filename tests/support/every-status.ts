@@ -31,7 +31,15 @@ export async function mountEveryStatus(props) {
     ...props,
   })
 
-  const file = (name, size = 2e5) => new File([name, new Uint8Array(size)], name)
+  // Every other file is a picture, whatever its name: a decoder ignores what follows the end.
+  const canvas = Object.assign(document.createElement('canvas'), { width: 8, height: 8 })
+  canvas.getContext('2d').fillRect(0, 0, 4, 8)
+  const picture = window.picture ?? (await new Promise((resolve) => canvas.toBlob(resolve)))
+  let count = 0
+  const file = (name, size = 2e5) =>
+    count++ % 2 || size < 2e5 || name.endsWith('.exe')
+      ? new File([name, new Uint8Array(size)], name)
+      : new File([picture, name, new Uint8Array(size)], name, { type: 'image/png' })
   const long = `uploading ${'a very long name '.repeat(8)}.zip`
   const small = [
     'done.zip',

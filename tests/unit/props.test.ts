@@ -34,7 +34,7 @@ test('the drop zone states the limits, given as text or not', () => {
     limit: '3',
   }
   expect(mount(ChunkedUpload, { props }).text()).toContain(
-    '.pdf or image · at least 1 kB · up to 1.5 GB · 3 files at most',
+    '.pdf or image · at least 1 KB · up to 1.5 GB · 3 files at most',
   )
 })
 

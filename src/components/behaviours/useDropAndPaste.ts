@@ -1,12 +1,16 @@
 import { onBeforeUnmount, onMounted, shallowRef, type Ref } from 'vue'
 import { transferredFiles } from './transferred-files'
 
+// Marks a drag that began on a row, such as of its link or picture.
+const OWN_DRAG = 'application/x-chunked-upload'
+
 interface DropAndPasteOptions {
   take(files: Promise<File[]>): void
   /** Something else was dropped, such as a link or a picture from another page. */
   onNoFile(): void
   canDrop(): boolean
   opensFolders(): boolean
+  keepsHandles(): boolean
   disabled(): boolean
 }
 
@@ -19,7 +23,8 @@ export function useDropAndPaste(
 
   function take(transfer: DataTransfer | null): void {
     if (!transfer || options.disabled()) return
-    if (transfer.files.length) options.take(transferredFiles(transfer, options.opensFolders()))
+    if (transfer.files.length)
+      options.take(transferredFiles(transfer, options.opensFolders(), options.keepsHandles()))
     else options.onNoFile()
   }
 
@@ -28,6 +33,7 @@ export function useDropAndPaste(
     if (!options.canDrop()) return
     event.preventDefault()
     event.stopPropagation()
+    if (event.dataTransfer?.types?.includes(OWN_DRAG)) return
     isDraggedOver.value = event.type === 'dragover' && !options.disabled()
     if (event.type === 'drop') take(event.dataTransfer)
   }
@@ -47,6 +53,7 @@ export function useDropAndPaste(
     for (const type of ['dragover', 'dragleave', 'drop'] as const) {
       root.value?.addEventListener(type, onDrag, true)
     }
+    root.value?.addEventListener('dragstart', (event) => event.dataTransfer?.setData(OWN_DRAG, 'row'))
     document.addEventListener('paste', onPaste)
   })
   onBeforeUnmount(() => document.removeEventListener('paste', onPaste))

@@ -3,15 +3,17 @@ import { h, ref, type VNode } from 'vue'
 import type { Wording } from '../../locales/wording'
 import type { Task } from '../engine/task'
 import { ask, inTurn } from './ask'
+import DuplicatePair from './DuplicatePair.vue'
 
 /** True for "Upload anyway". An answer for the whole batch saves the question. */
 export function askAboutDuplicate(
   { row, batch }: Task,
   original: string | undefined,
-  { t }: Wording,
+  wording: Wording,
   signal: AbortSignal,
 ): Promise<boolean> {
-  const { name } = row
+  const { name, file } = row
+  const { t } = wording
   const forAll = ref(false)
   const onChange = (checked: unknown): void => void (forAll.value = Boolean(checked))
   const checkbox = (): VNode =>
@@ -22,7 +24,11 @@ export function askAboutDuplicate(
   })
   const question = {
     title: t('duplicateTitle'),
-    body: () => [h('p', text), batch.size > 1 && h(checkbox)],
+    body: () => [
+      h('p', text),
+      h(DuplicatePair, { file: file!, original, wording }),
+      batch.size > 1 && h(checkbox),
+    ],
     yes: t('duplicateUpload'),
     no: t('duplicateSkip'),
   }

@@ -1,0 +1,83 @@
+<script setup lang="ts">
+import { ElImageViewer } from 'element-plus'
+import { computed, ref, shallowRef, watch, watchPostEffect, type CSSProperties } from 'vue'
+import type { UploadTask } from '../../core/types'
+import { storedUrl } from './stored-url'
+import { useView } from '../view'
+import { isPicture, unshowable } from './pictures'
+
+// Here and not in the stylesheet, which every app loads.
+const CAPTION: CSSProperties = {
+  position: 'absolute',
+  top: '44px',
+  left: '50%',
+  maxWidth: 'calc(100% - 220px)',
+  padding: '6px 16px',
+  overflow: 'hidden',
+  borderRadius: '18px',
+  background: '#606266',
+  color: '#fff',
+  font: '14px/24px system-ui, sans-serif',
+  textOverflow: 'ellipsis',
+  whiteSpace: 'nowrap',
+  transform: 'translateX(-50%)',
+}
+
+const { first } = defineProps<{ first: UploadTask }>()
+const emit = defineEmits<{ close: [] }>()
+const view = useView()
+
+const hasSource = ({ file, result }: UploadTask): unknown =>
+  file ?? (result && (view.props.resolveUrl ?? result.url))
+const pictures = view.tasks.filter(
+  (task) => task === first || (isPicture(task) && hasSource(task) && !unshowable.has(task)),
+)
+const start = pictures.indexOf(first)
+const index = ref(start)
+const current = computed(() => pictures[index.value]!)
+
+// Only the picture in view has a URL: older viewers load every one that they are given.
+const urls = shallowRef<string[]>([])
+watch(
+  current,
+  async (task, _before, onCleanup) => {
+    const local = task.file && URL.createObjectURL(task.file)
+    const show = (url?: string): void =>
+      void (urls.value = pictures.map((other) => (other === task ? url : undefined)!))
+    onCleanup(() => local && URL.revokeObjectURL(local))
+    show(local)
+    if (local) return
+    const url = await storedUrl(task, view, true)
+    if (task === current.value) show(url)
+  },
+  { immediate: true },
+)
+
+// Element Plus gives neither the viewer nor its picture a name.
+const caption = ref<HTMLElement>()
+watchPostEffect(() => {
+  const viewer = caption.value?.closest<HTMLElement>('[tabindex="-1"]')
+  if (!viewer || !urls.value.length) return
+  const { name } = current.value
+  viewer.setAttribute('role', 'dialog')
+  viewer.setAttribute('aria-label', view.wording.t('preview', { name }))
+  for (const image of viewer.querySelectorAll('img')) image.alt = image.src ? name : ''
+  if (!viewer.contains(document.activeElement)) viewer.focus()
+})
+</script>
+
+<template>
+  <ElImageViewer
+    :url-list="urls"
+    :initial-index="start"
+    teleported
+    hide-on-click-modal
+    @switch="index = $event"
+    @close="emit('close')"
+  >
+    <div ref="caption" :style="CAPTION" aria-live="polite">
+      <template v-if="pictures.length > 1">{{ index + 1 }} / {{ pictures.length }} · </template>
+      <bdi>{{ current.name }}</bdi>
+    </div>
+  </ElImageViewer>
+</template>

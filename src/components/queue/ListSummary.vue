@@ -1,0 +1,76 @@
+<script setup lang="ts">
+import { ElButton, ElProgress } from 'element-plus'
+import { computed, onBeforeUnmount, watch } from 'vue'
+import type { UseChunkedUploadReturn } from '../../composables/useChunkedUpload'
+import { useTally } from './useTally'
+import { useView } from '../view'
+
+// Among more rows than this, even one is hard to find.
+const FEW_ROWS = 10
+
+const { queue, onlyFailed } = defineProps<{ queue: UseChunkedUploadReturn; onlyFailed: boolean }>()
+const emit = defineEmits<{ 'update:onlyFailed': [value: boolean] }>()
+const view = useView()
+
+const totals = useTally(() => view.tasks)
+const isOver = computed(() => totals.value.done + totals.value.failed === totals.value.files)
+const percent = computed(() => Math.floor((totals.value.loaded / totals.value.size) * 100) || 0)
+
+const line = computed(() => {
+  const { t, size } = view.wording
+  const { files, done, failed, loaded, size: bytes } = totals.value
+  const parts = [
+    t('summary', { done, total: files }),
+    failed && t('summaryFailed', { count: failed }),
+    !isOver.value && `${size(loaded)} / ${size(bytes)}`,
+  ]
+  return parts.filter(Boolean).join(' · ')
+})
+
+const isLong = computed(() => view.tasks.length > FEW_ROWS)
+const actions = computed(() =>
+  (['pauseAll', 'resumeAll', 'retryAll'] as const).filter(
+    (action) => !view.disabled && totals.value[action] > (isLong.value ? 0 : 1),
+  ),
+)
+
+const canFilter = computed(() => isLong.value && totals.value.failed > 0)
+const filter = (isOn: boolean): void => emit('update:onlyFailed', isOn)
+watch(canFilter, () => filter(false))
+onBeforeUnmount(() => filter(false))
+</script>
+
+<template>
+  <div v-if="totals.files > 1 || canFilter" class="chunked-upload__summary">
+    <bdi style="flex: auto">{{ line }}</bdi>
+    <!-- Not an el-checkbox, which would take the label of the form item around it. -->
+    <label v-if="canFilter">
+      <input
+        type="checkbox"
+        style="margin: 0 2px; vertical-align: -2px; accent-color: var(--chunked-upload-primary)"
+        :checked="onlyFailed"
+        @change="filter(!onlyFailed)"
+      />
+      {{ view.wording.t('onlyFailed') }}
+    </label>
+    <!-- Keyed by place, so that "Pause all" keeps the focus as it turns into "Resume all". -->
+    <ElButton
+      v-for="(action, place) in actions"
+      :key="place"
+      size="small"
+      style="margin: 0"
+      :disabled="false"
+      @click="queue[action]()"
+    >
+      {{ view.wording.t(action) }}
+    </ElButton>
+    <ElProgress
+      v-if="!isOver"
+      style="width: 100%"
+      :percentage="percent"
+      :stroke-width="4"
+      :show-text="false"
+      :aria-label="view.wording.t('progress')"
+    />
+  </div>
+</template>

@@ -1,0 +1,40 @@
+import { computed, type ComputedRef } from 'vue'
+import { canRetry, isRunning } from '../../composables/engine/life-cycle'
+import type { UploadTask } from '../../core/types'
+
+// Summed in groups, so that one file's progress does not cost a pass over thousands.
+const GROUP = 100
+const NONE = { files: 0, done: 0, failed: 0, size: 0, loaded: 0, pauseAll: 0, resumeAll: 0, retryAll: 0 }
+
+/** Counts of files and bytes, and for each action on all rows, how many it would reach. */
+type Tally = typeof NONE
+
+/** Sums up the uploads. Stored files that came with `v-model` are none. */
+export function useTally(tasks: () => UploadTask[]): ComputedRef<Tally> {
+  const groups = computed(() => {
+    const all = tasks()
+    return Array.from({ length: Math.ceil(all.length / GROUP) }, (_, n) =>
+      computed(() => sum(all.slice(n * GROUP, (n + 1) * GROUP).map(tallyOf))),
+    )
+  })
+  return computed(() => sum(groups.value.map((group) => group.value)))
+}
+
+function tallyOf(task: UploadTask): Partial<Tally> {
+  const { file, error, result, loaded } = task
+  if (result && !file) return {}
+  if (error) return { files: 1, failed: 1, retryAll: Number(canRetry(task)) }
+  return {
+    ...{ files: 1, done: result ? 1 : 0, size: file?.size ?? task.size, loaded },
+    pauseAll: Number(isRunning(task)),
+    // A row without its file needs a click of its own.
+    resumeAll: Number(task.status === 'paused' && file !== undefined),
+  }
+}
+
+function sum(tallies: Partial<Tally>[]): Tally {
+  const total = { ...NONE }
+  for (const tally of tallies)
+    for (const key in tally) total[key as keyof Tally] += tally[key as keyof Tally]!
+  return total
+}
