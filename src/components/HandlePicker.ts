@@ -11,11 +11,11 @@ export default defineComponent({
     let isRefused = false
 
     async function onClick(event: Event): Promise<void> {
-      const { showOpenFilePicker } = window as { showOpenFilePicker?: OpenPicker }
-      if (!showOpenFilePicker || isRefused) return
+      const open = (window as { showOpenFilePicker?: OpenPicker }).showOpenFilePicker?.bind(window)
+      if (!open || isRefused) return
       event.preventDefault()
       try {
-        const handles = await showOpenFilePicker({ multiple: input.multiple, types: typesOf(input.accept) })
+        const handles = await open({ multiple: input.multiple, types: typesOf(input.accept) })
         emit('pick', await Promise.all(handles.map(fileOf)))
       } catch (error) {
         if ((error as Error).name === 'AbortError') return

@@ -53,7 +53,8 @@ async function shrink(file: Blob): Promise<Blob> {
 
 async function decode(file: Blob): Promise<Decoded> {
   // Safari has it from 15.
-  if (typeof createImageBitmap === 'function') return createImageBitmap(file)
+  const bitmap = await globalThis.createImageBitmap?.(file)
+  if (bitmap) return bitmap
   const image = new Image()
   image.src = URL.createObjectURL(file)
   await image.decode().finally(() => URL.revokeObjectURL(image.src))

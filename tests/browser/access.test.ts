@@ -125,6 +125,7 @@ test('pictures, new and stored, have a thumbnail and a preview, and their URLs a
   const objectUrl = await app.rows().locator('img').getAttribute('src')
   const [{ name, url }] = await app.model()
 
+  await app.page.evaluate(() => (window.state.model = []))
   await app.page.evaluate((value) => (window.state.model = [value]), { name, url })
   await expect.poll(widths).toEqual([1])
   expect(
