@@ -3,14 +3,17 @@ import { openingTimes, throughput } from './clients.js'
 import { startUpTimes } from './start-up.js'
 import { filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
 
+// RUNS: the rounds. CONTENDERS: only these, such as `ours,uppy`. SCALE: a share of each load, to see that all works.
 const RUNS = Number(process.env.RUNS ?? 3)
-const UPLOADERS = process.env.UPLOADERS?.split(',') ?? [
-  'plain',
-  'ours',
-  'uppy',
-  'tusClient',
-  'simpleUploader',
-]
+const CONTENDERS = process.env.CONTENDERS?.split(',')
+const SCALE = Number(process.env.SCALE ?? 1)
+const UPLOADERS = ['plain', 'ours', 'uppy', 'tusClient', 'simpleUploader']
+const KNOWN = [...UPLOADERS, 'sparkMd5', 'hashFile', 'md5sum']
+const unknown = CONTENDERS?.find((name) => !KNOWN.includes(name))
+if (unknown !== undefined) throw new Error(`"${unknown}" is not one of: ${KNOWN.join(', ')}`)
+
+const oneFile = (size) => filesOf(size * SCALE)
+const manyFiles = (size, count) => filesOf(size, Math.ceil(count * SCALE))
 const FAST = { mbit: 200, rttMs: 40 }
 
 /** Runs the trials in turn, `RUNS` times over, and gives the median of each figure. */
@@ -28,10 +31,10 @@ async function medians(trials) {
   return Object.fromEntries(Object.entries(runs).map(([name, all]) => [name, summary(all)]))
 }
 
-function race(contenders, size, link) {
-  return medians(
-    Object.fromEntries(contenders.map((name) => [name, () => trial(name, filesOf(size), { link })])),
-  )
+function race(contenders, files, link) {
+  const run = (name) => (name === 'md5sum' ? timeMd5sum(files) : trial(name, files, { link }))
+  const picked = contenders.filter((name) => CONTENDERS?.includes(name) ?? true)
+  return medians(Object.fromEntries(picked.map((name) => [name, () => run(name)])))
 }
 
 function timeMd5sum([{ path }]) {
@@ -63,26 +66,24 @@ const LONG_LIST = {
 }
 
 const USUAL = {
-  hash: () =>
-    medians({
-      sparkMd5: () => trial('sparkMd5', filesOf(256 * MiB)),
-      hashFile: () => trial('hashFile', filesOf(256 * MiB)),
-      md5sum: () => timeMd5sum(filesOf(256 * MiB)),
-    }),
-  fast: () => race(UPLOADERS, 256 * MiB, FAST),
-  loopback: () => race(UPLOADERS, 256 * MiB),
-  slow: () => race(UPLOADERS, 16 * MiB, { mbit: 5, rttMs: 150 }),
+  hash: () => race(['sparkMd5', 'hashFile', 'md5sum'], oneFile(256 * MiB)),
+  fast: () => race(UPLOADERS, oneFile(256 * MiB), FAST),
+  loopback: () => race(UPLOADERS, oneFile(256 * MiB)),
+  slow: () => race(UPLOADERS, oneFile(16 * MiB), { mbit: 5, rttMs: 150 }),
   large: () =>
     medians({
       '256 MiB': () => trial('ours', filesOf(256 * MiB)),
       '2.5 GiB': () => trial('ours', filesOf(2560 * MiB)),
     }),
   tasks: () => medians({ '1 GiB': () => trial('ours', filesOf(1024 * MiB), { trace: outcomeOf }) }),
-  many: () =>
+  many: () => race(['uppy', 'ours'], manyFiles(10 * 1024, 1000), FAST),
+  // Both are traced, since tracing takes time too.
+  growth: () =>
     medians({
-      uppy: () => trial('uppy', filesOf(10 * 1024, 1000), { link: FAST, parallel: 3 }),
-      ours: () => trial('ours', filesOf(10 * 1024, 1000), { link: FAST }),
+      '1,000 files': () => trial('ours', manyFiles(10 * 1024, 1000), { link: FAST, trace: outcomeOf }),
+      '10,000 files': () => trial('ours', manyFiles(10 * 1024, 10_000), { link: FAST, trace: outcomeOf }),
     }),
+  photos: () => race(['uppy', 'ours'], manyFiles(2 * MiB, 200), FAST),
   list: () => medians({ '5,000 files': () => trial('ours', filesOf(1024, 5000), LONG_LIST) }),
   clients: () =>
     medians({
@@ -100,10 +101,21 @@ const ON_REQUEST = {
   startup: () => startUpTimes(Number(process.env.COUNT ?? 100_000)),
 }
 
+/** The ratio that a measure is there for: the first row's time over the second's. */
+const HEADLINES = {
+  hash: ['sparkMd5', 'hashFile', 'at least 8'],
+  fast: ['ours', 'plain', 'at most 1.04'],
+  loopback: ['ours', 'uppy', 'at most 1'],
+  many: ['uppy', 'ours', 'at least 4'],
+  growth: ['10,000 files', '1,000 files', 'at most 11, with longestTaskMs at most 200'],
+  photos: ['ours', 'uppy', 'at most 1'],
+}
+
 const measures = { ...USUAL, ...ON_REQUEST }
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(USUAL)) {
   if (!measures[name]) throw new Error(`"${name}" is not one of: ${Object.keys(measures).join(', ')}`)
-  const rows = Object.entries(await measures[name]())
+  const results = await measures[name]()
+  const rows = Object.entries(results)
   const tidy = (figures) => {
     const shown = Object.entries({ ...figures, ratio: figures.ms / rows[0][1].ms }).filter(
       ([, value]) => value,
@@ -117,4 +129,7 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   }
   console.log(`\n${name}`)
   console.table(Object.fromEntries(rows.map(([label, figures]) => [label, tidy(figures)])))
+  const [over, under, aim] = HEADLINES[name] ?? []
+  const ratio = results[over]?.ms / results[under]?.ms
+  if (ratio) console.log(`${name}: ${over} / ${under} = ${ratio.toFixed(3)} (the aim is ${aim})`)
 }

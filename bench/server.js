@@ -11,6 +11,8 @@ import { createUploadHandler } from '../dist/server/index.js'
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' }
 const [directory, pageFolder] = process.argv.slice(2)
 const notes = {}
+const cpuMs = () => (process.cpuUsage().user + process.cpuUsage().system) / 1000
+let startCpuMs
 
 const ours = createUploadHandler({
   directory: join(directory, 'ours'),
@@ -38,7 +40,9 @@ function takeSimpleChunk(req, res) {
 
 const server = createServer({ requestTimeout: 0 }, async (req, res) => {
   const { method, url } = req
-  if (method === 'PUT' || method === 'PATCH' || url === '/peers/simple') notes.firstByteAt ??= Date.now()
+  if (method !== 'GET') startCpuMs ??= cpuMs()
+  if (method === 'PUT' || method === 'PATCH' || /\/(peers\/simple|group\/send)$/.test(url))
+    notes.firstByteAt ??= Date.now()
   if (url.endsWith('/merge')) {
     const start = performance.now()
     res.on('finish', () => (notes.mergeMs = performance.now() - start))
@@ -46,7 +50,7 @@ const server = createServer({ requestTimeout: 0 }, async (req, res) => {
 
   if (url.startsWith('/api/')) return ours(req, res)
   if (url.startsWith('/tus')) return tus.handle(req, res)
-  if (url === '/notes') return res.end(JSON.stringify(notes))
+  if (url === '/notes') return res.end(JSON.stringify({ ...notes, serverCpuMs: cpuMs() - startCpuMs }))
   if (method === 'POST') return takeSimpleChunk(req, res)
   const path = url.startsWith('/peers/') ? join(directory, url.slice(7)) : join(pageFolder, url)
   if (method === 'PUT') return pipeline(req, createWriteStream(path)).then(() => res.end())

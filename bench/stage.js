@@ -30,12 +30,14 @@ await build({
   },
 })
 
-export const md5sum = (paths) => execFileSync('md5sum', paths, { encoding: 'utf8' }).match(/^\w+/gm)
+export const md5sum = (paths) =>
+  execFileSync('md5sum', paths, { encoding: 'utf8', maxBuffer: Infinity }).match(/^\w+/gm)
 
 const made = new Map()
 
 /** Files of random bytes, as `{ path, hash }`. */
 export function filesOf(size, count = 1) {
+  size = Math.ceil(size)
   const name = `${count}x${size}`
   if (!made.has(name)) {
     const paths = Array.from({ length: count }, (_, n) => join(scratch, `${name}-${n}.bin`))
@@ -85,7 +87,7 @@ export const outcomeOf = (page) => page.evaluate(() => window.outcome)
  * One contender, in a new browser, from the pick to its checked result. Tasks are traced until `trace(page)`
  * resolves; then `during(page)` may add figures.
  */
-export function trial(contender, files, { link, trace, parallel, during } = {}) {
+export function trial(contender, files, { link, trace, during } = {}) {
   return withServer(async (origin, port, serverPid) => {
     const browser = await launchChromium()
     const shaped = link && (await startLink({ toPort: port, ...link }))
@@ -93,7 +95,7 @@ export function trial(contender, files, { link, trace, parallel, during } = {}) 
       const page = await browser.newPage()
       page.setDefaultTimeout(0)
       await page.goto(`http://127.0.0.1:${shaped?.port ?? port}/index.html`)
-      await page.evaluate((args) => window.prepare(...args), [contender, { count: files.length, parallel }])
+      await page.evaluate((args) => window.prepare(...args), [contender, { count: files.length }])
       // A browser is busy with itself for a moment after it starts.
       await sleep(1500)
       await page.setInputFiles(

@@ -42,11 +42,12 @@ paths:
         3. Find the owner's open upload with the same name, path, size, lastModified, fingerprint, algorithm and key,
            where an absent field equals only an absent one; `hash` does not count. This is how an upload resumes: the
            client does not send the `id` that it had. Otherwise start one, with no ranges. Optional: answer 507 unless
-           the free space covers it and all that the other open uploads still need.
+           the free space covers it and all that the moving uploads still need: those with bytes in the last 10 seconds.
         4. Optional: if the owner has a file with this size, fingerprint and hash, add `duplicate`. The upload is opened
            all the same, but needs no space. A server that does this needs step 2 here, and step 2 of the merge.
-        5. Optional: if there is `content` and no duplicate, write it, merge, and add `file`. Do the same, without
-           `duplicate`, if the owner has merged with this `key` before.
+        5. Optional: if there is `content` and no duplicate, write it, merge, and add `file`. If the owner has merged
+           with this `key` and `hash` before, add that `file`, and no `duplicate`, even without `content`, unless the file
+           is empty. Leave `file` out if the merge takes over 10 seconds; the client then sends a merge.
 
         A server that leaves out the optional steps can ignore `type`, `hash`, `content` and `data`.
       requestBody:
@@ -54,43 +55,15 @@ paths:
         content:
           application/json:
             schema:
+              allOf: [{ $ref: '#/components/schemas/Description' }]
               type: object
-              required: [name, size, fingerprint]
               properties:
-                name:
-                  { type: string, minLength: 1, maxLength: 1024, description: Text. Never use it as a path. }
-                size: { type: integer, format: int64, minimum: 0, description: In bytes. }
-                type:
-                  {
-                    type: string,
-                    maxLength: 255,
-                    description: The browser's guess at the media type. May be empty.,
-                  }
-                lastModified: { type: number, description: 'Milliseconds since 1970, so more than 32 bits.' }
-                path:
-                  { type: string, maxLength: 4096, description: Inside the picked folder. Also only text. }
-                fingerprint:
-                  type: string
-                  minLength: 1
-                  maxLength: 255
-                  description: Opaque. Equal content has equal fingerprints, but not the other way round.
-                algorithm:
-                  enum: [md5, sha256]
-                  default: md5
-                  description: Of `hash`, here and at the merge. `sha256` is optional; answer 400 if you lack it.
-                hash: { $ref: '#/components/schemas/Hash' }
-                key:
-                  $ref: '#/components/schemas/Key'
-                  description: |
-                    Comes with `hash` for a file of up to 64 KiB, so that the server may merge with the last chunk. It
-                    is the key that the merge would bring.
                 content:
                   type: string
                   contentEncoding: base64
                   description: |
-                    The whole file, with `hash` and `key`. The client adds it for files up to 32 KiB once 20 files in a
-                    row have been new. A server that ignores it gets the bytes in a chunk as usual.
-                data: { $ref: '#/components/schemas/Data' }
+                    The whole file, with `hash` and `key`. Only the 0.1.0 client sends it, for files up to 32 KiB once 20
+                    files in a row have been new. A server that ignores it gets the bytes in a chunk as usual.
       responses:
         '200':
           description: The upload, or a request for the hash.
@@ -107,6 +80,8 @@ paths:
                         description: Any text, never a JSON number. It may be used again once the upload is closed.
                       ranges: { $ref: '#/components/schemas/Ranges' }
                       file: { $ref: '#/components/schemas/File' }
+                      groups: { $ref: '#/components/schemas/Groups' }
+                      mergesWithChunk: { $ref: '#/components/schemas/MergesWithChunk' }
                       duplicate:
                         type: object
                         description: The client asks the person, and then merges or discards without sending bytes.
@@ -116,6 +91,8 @@ paths:
                     required: [needsHash]
                     properties:
                       needsHash: { const: true }
+                      groups: { $ref: '#/components/schemas/Groups' }
+                      mergesWithChunk: { $ref: '#/components/schemas/MergesWithChunk' }
         '400':
           { $ref: '#/components/responses/Error', description: '`bad-request`: a field is missing or wrong.' }
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
@@ -160,6 +137,11 @@ paths:
         An empty file gets one empty chunk at offset 0, and is then merged like any other. Its `ranges` stay `[]`.
       parameters:
         - { name: offset, in: query, required: true, schema: { type: integer, format: int64, minimum: 0 } }
+        - name: hash
+          in: query
+          schema: { $ref: '#/components/schemas/Hash' }
+          description: With `key`, and only after `mergesWithChunk`. Both are what the merge would bring.
+        - { name: key, in: query, schema: { $ref: '#/components/schemas/Key' } }
       requestBody:
         content:
           application/octet-stream: {}
@@ -176,8 +158,9 @@ paths:
                   file:
                     $ref: '#/components/schemas/File'
                     description: |
-                      Optional: if the upload was opened with `hash` and `key` and this chunk completes it, merge it
-                      here, with every step of the merge. The client then sends no merge.
+                      Optional: if this chunk completes the upload, and the query or the opening has `hash` and `key`,
+                      merge it here, with every step of the merge. The client then sends no merge. A repeat with the same
+                      query gets the same file. Leave `file` out if the merge takes over 10 seconds.
         '400':
           {
             $ref: '#/components/responses/Error',
@@ -265,6 +248,121 @@ paths:
         '503': { $ref: '#/components/responses/Unavailable' }
         '507': { $ref: '#/components/responses/Error', description: '`no-space`' }
 
+  /uploads/group/ask:
+    post:
+      operationId: askGroup
+      tags: [optional]
+      summary: Asks which of many small files have to be sent
+      description: |
+        It stores nothing and opens nothing. Each file's entry is the first of these that holds:
+
+        1. `error`: the description is wrong, or breaks a limit on size or type.
+        2. `file`: the owner has a finished file with this `key` and `hash`, also an empty one. With another hash, it is
+           the `error` 409 `conflict`. A file is never its own duplicate.
+        3. `error`: the app refuses the file. A quota counts the files before it in the list.
+        4. Optional, `duplicate`: the owner has a file with this size, fingerprint and hash.
+        5. `{}`: send it.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [files]
+              properties:
+                files: { type: array, items: { $ref: '#/components/schemas/Member' } }
+      responses:
+        '200':
+          description: An entry for each file, in the same order.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [files]
+                properties:
+                  files:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        duplicate:
+                          type: object
+                          properties:
+                            name: { type: string, description: Of the stored file. }
+                        file: { $ref: '#/components/schemas/File' }
+                        error: { $ref: '#/components/schemas/FileFailure' }
+        '400': { $ref: '#/components/responses/Error', description: '`bad-request`: there is no list.' }
+        '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
+        '413':
+          {
+            $ref: '#/components/responses/Error',
+            description: 'Over 256 KiB, or too many files. The client sends fewer.',
+          }
+        '415': { $ref: '#/components/responses/Error', description: '`bad-request`: the body is not JSON.' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
+  /uploads/group/send:
+    post:
+      operationId: sendGroup
+      tags: [optional]
+      summary: Makes files of many small files, with their bytes
+      description: |
+        The body is a frame of three parts, with nothing between or after them:
+
+        1. 4 bytes, big-endian: the length of the manifest in bytes, at most 256 KiB.
+        2. The manifest: `{ "files": […] }` in JSON. Each file is a `Member`, with `sent` as `true` or `false`.
+        3. The contents of the files with `sent: true`, in their order, `size` bytes each.
+
+        Each file takes every step of an opening and a merge, and fails alone. Rely on no earlier request: limits and
+        quotas apply here too. A key gives the same file as it does at a merge, whichever comes first, and also twice in
+        one group or in two at once. Answer `file` only once that file would survive a crash.
+
+        `sent: false` asks for a file from content that the owner has: an accepted duplicate, or a repeat.
+
+        | Entry | Means |
+        |---|---|
+        | `file` | As a merge answers. |
+        | `pending` | Optional: the app is still at work on it after 10 seconds. The client repeats it with `sent: false`. |
+        | `error` | As at `ask`, or 422 `corrupt`, 409 `incomplete` if `sent: false` finds no content, 500 `server`, 507 `no-space`. |
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {}
+      responses:
+        '200':
+          description: An entry for each file, in the same order.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [files]
+                properties:
+                  files:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        pending: { const: true }
+                        file: { $ref: '#/components/schemas/File' }
+                        error: { $ref: '#/components/schemas/FileFailure' }
+        '400':
+          {
+            $ref: '#/components/responses/Error',
+            description: '`bad-request`: the frame is broken. No file is made.',
+          }
+        '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
+        '413':
+          {
+            $ref: '#/components/responses/Error',
+            description: 'Past a limit of the frame or a proxy. The client sends fewer.',
+          }
+        '415':
+          {
+            $ref: '#/components/responses/Error',
+            description: '`bad-request`: another type, as from a form on another site.',
+          }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
   /files/{id}:
     parameters: [{ $ref: '#/components/parameters/id' }]
     get:
@@ -273,7 +371,7 @@ paths:
       security: [{}, { cookie: [] }]
       summary: Downloads a file, through a plain link
       description: |
-        The plain 200 is enough. Optional: HEAD, `Range`, `If-Range` and `If-None-Match`.
+        The plain 200 is enough. Optional: HEAD, `Range`, `If-Range`, `If-Match` and `If-None-Match`.
 
         So that it cannot run as a page, it is sent with
         `Content-Disposition: attachment` (the name as in RFC 6266), `X-Content-Type-Options: nosniff` and a sandboxing
@@ -292,6 +390,11 @@ paths:
         '304': { description: Unchanged. }
         '403': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
         '404': { $ref: '#/components/responses/Error', description: '`not-found`' }
+        '412':
+          {
+            $ref: '#/components/responses/Error',
+            description: '`conflict`: `If-Match` names another `ETag`.',
+          }
         '416':
           {
             $ref: '#/components/responses/Error',
@@ -306,6 +409,11 @@ paths:
       responses:
         '204': { description: Deleted. }
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
+        '403':
+          {
+            $ref: '#/components/responses/Error',
+            description: '`unauthorized`: the app does not let the owner delete it.',
+          }
         '404': { $ref: '#/components/responses/Error', description: '`not-found`' }
         '503': { $ref: '#/components/responses/Unavailable' }
 
@@ -320,6 +428,61 @@ components:
   parameters:
     id: { name: id, in: path, required: true, schema: { type: string } }
   schemas:
+    Description:
+      type: object
+      required: [name, size, fingerprint]
+      properties:
+        name: { type: string, minLength: 1, maxLength: 1024, description: Text. Never use it as a path. }
+        size: { type: integer, format: int64, minimum: 0, description: In bytes. }
+        type:
+          { type: string, maxLength: 255, description: The browser's guess at the media type. May be empty. }
+        lastModified: { type: number, description: 'Milliseconds since 1970, so more than 32 bits.' }
+        path: { type: string, maxLength: 4096, description: Inside the picked folder. Also only text. }
+        fingerprint:
+          type: string
+          minLength: 1
+          maxLength: 255
+          description: Opaque. Equal content has equal fingerprints, but not the other way round.
+        algorithm:
+          enum: [md5, sha256]
+          default: md5
+          description: Of `hash`, here and at the merge. `sha256` is optional; answer 400 if you lack it.
+        hash: { $ref: '#/components/schemas/Hash' }
+        key:
+          $ref: '#/components/schemas/Key'
+          description: |
+            Comes with `hash` for a file of up to 64 KiB, so that the server may merge with the last chunk. It
+            is the key that the merge would bring.
+        data: { $ref: '#/components/schemas/Data' }
+    Member:
+      description: One file of a group.
+      allOf: [{ $ref: '#/components/schemas/Description' }]
+      type: object
+      required: [hash, key]
+      properties:
+        hash: { $ref: '#/components/schemas/Hash' }
+        key: { $ref: '#/components/schemas/Key' }
+    Groups:
+      type: object
+      description: 'Optional: the server has both routes for groups, with these limits. Without it, the client tries neither.'
+      required: [files, bytes, fileBytes]
+      properties:
+        files: { type: integer, minimum: 1, description: The most files of one request. }
+        bytes: { type: integer, minimum: 1, description: The most bytes of one request's body. }
+        fileBytes: { type: integer, minimum: 1, description: The largest file. }
+      examples: [{ files: 500, bytes: 16777216, fileBytes: 1048576 }]
+    MergesWithChunk:
+      type: boolean
+      description: |
+        Optional: a write may bring `hash` and `key`. No merge then brings `data`, so a server that says this must let
+        each opening replace the upload's `data`, durably.
+    FileFailure:
+      description: The failure of one file of a group, with the status that a request for it alone would have had.
+      allOf: [{ $ref: '#/components/schemas/Failure' }]
+      type: object
+      required: [status]
+      properties:
+        status: { type: integer }
     Hash:
       type: string
       pattern: '^([0-9a-f]{32}|[0-9a-f]{64})$'
@@ -329,8 +492,8 @@ components:
       maxLength: 255
       description: |
         Random, and the same in every try of one task, so that a repeat never makes a second file. The same file, picked
-        again or after a reload, has a new key. Remember it for as long as the file, such as by making the file's `id` a
-        hash of owner and key. Text: never use it as a path.
+        again or after a reload, has a new key. Remember it for as long as the file, but give a key
+        that comes again after its file was deleted a new `id`. Text: never use it as a path.
     Data:
       type: object
       description: The app's own fields, from the `data` prop. `{}` if it has none.
@@ -347,7 +510,12 @@ components:
       type: object
       required: [id, url]
       properties:
-        id: { type: string, minLength: 1, description: 'Unguessable, and never a JSON number.' }
+        id:
+          {
+            type: string,
+            minLength: 1,
+            description: 'Unguessable, never a JSON number, and never given to other content.',
+          }
         url:
           type: string
           description: |

@@ -15,7 +15,7 @@ const picked = new Promise((resolve) => {
   }
   document.addEventListener('change', hold, { capture: true, once: true })
 })
-const afterPick = (work) => async (options) => work((await picked).files, options)
+const afterPick = (work) => async () => work((await picked).files)
 
 // Each gives `{ url, hash }` for every file, as far as it has them.
 const CONTENDERS = {

@@ -18,8 +18,8 @@ export function plain([file]) {
 }
 
 /** With no UI. Like tus-js-client, it sends one request unless a chunk size is set, which their docs advise against. */
-export async function uppy(files, { parallel }) {
-  const uploader = new Uppy().use(Tus, { endpoint: '/tus', ...(parallel && { limit: parallel }) })
+export async function uppy(files) {
+  const uploader = new Uppy().use(Tus, { endpoint: '/tus' })
   uploader.addFiles(files.map((file) => ({ name: file.name, type: file.type, data: file })))
   const { successful } = await uploader.upload()
   return successful.map(({ uploadURL }) => ({ url: new URL(uploadURL, location).pathname }))

@@ -19,6 +19,13 @@ export interface Upload {
 
 const routeTo = (kind: string, id: unknown): string => `/${kind}/${encodeURIComponent(String(id))}`
 
+export async function descriptionOf({ name, bytes, lastModified, algorithm }: Sample): Promise<object> {
+  return {
+    ...{ name, size: bytes.length, type: 'application/octet-stream', lastModified },
+    ...{ fingerprint: await fingerprint(new Blob([bytes as BlobPart])), algorithm, data: {} },
+  }
+}
+
 /** The component's steps. Those named `try…` give any answer; the others demand a right one. */
 export class Client {
   /** The routes of the uploads and files that the check has made, and that may still be there. */
@@ -26,11 +33,8 @@ export class Client {
 
   constructor(readonly server: Server) {}
 
-  async tryOpen({ name, bytes, lastModified, algorithm }: Sample, more?: object): Promise<Answer> {
-    const body = {
-      ...{ name, size: bytes.length, type: 'application/octet-stream', lastModified },
-      ...{ fingerprint: await fingerprint(new Blob([bytes as BlobPart])), algorithm, data: {}, ...more },
-    }
+  async tryOpen(sample: Sample, more?: object): Promise<Answer> {
+    const body = { ...(await descriptionOf(sample)), ...more }
     const answer = await this.server.ask({ method: 'POST', url: this.server.urlOf('/uploads'), body })
     if (answer.ok && answer.data?.id) this.stored.add(routeTo('uploads', answer.data.id))
     return answer
@@ -118,6 +122,12 @@ export class Client {
 
   delete(file: Merged): Promise<boolean> {
     return this.remove(routeTo('files', file.id))
+  }
+
+  /** For a file that came to be without an upload. */
+  noteStored(file: Merged): Merged {
+    this.stored.add(routeTo('files', file.id))
+    return file
   }
 
   private noteFile(

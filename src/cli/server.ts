@@ -18,7 +18,7 @@ export class Server {
 
   constructor(
     readonly target: Target,
-    private readonly patience: number,
+    readonly patience: number,
     private readonly interrupt?: AbortSignal,
   ) {
     interrupt?.addEventListener('abort', () => setTimeout(() => this.givenUp.abort(), GRACE_MS).unref())

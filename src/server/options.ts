@@ -92,7 +92,7 @@ export interface HandlerOptions<Req, File> {
   expireAfter?: number
   /** Milliseconds after which a file that was never kept is deleted. Only for files made while it is set. */
   expireUnkeptAfter?: number
-  /** Runs before any byte is taken, and again on a resume. Throw `new UploadError('refused', text)` to refuse. */
+  /** Runs before any byte is stored, and again on a resume. Throw `new UploadError('refused', text)` to refuse. */
   beforeUpload?(upload: NewUpload, req: Req): unknown
   /**
    * Called for each new file. What it returns reaches the client as `result`. `new UploadError('refused', text)`

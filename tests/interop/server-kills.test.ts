@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { expect, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
 import { md5, randomBytes, tempFolder } from '../support/files'
+import { groupClientOf, memberOf } from '../support/groups'
 import { listed, quietLogger, startServer, storedPaths } from '../support/server'
 import { serverProcess } from '../support/server-process'
 
@@ -81,6 +82,47 @@ test.for(Object.keys(ACTS))('a kill while %s loses nothing and leaves nothing', 
   })
   expect(kills).toBeGreaterThan(3)
 })
+
+test(
+  'a kill at any step of a group, and again in the replay, gives each key one whole file',
+  LONG,
+  async () => {
+    const members = [
+      memberOf('a', BYTES),
+      memberOf('b', KEPT, { sent: false }),
+      memberOf('c', randomBytes(9), { name: 'virus' }),
+    ]
+    const kills = await atEachStep(async (step) => {
+      const doomed = await serverProcess()
+      const ann = groupClientOf(await doomed.start())
+      const [kept] = await ann.send([memberOf('kept', KEPT)])
+      await doomed.app('dieAtStep', step)
+      const answer = await ann.send(members).catch(() => undefined)
+      await doomed.kill()
+      if (step % 4 === 0) {
+        await doomed.start(undefined, { dieAtStep: 3 + step / 4 })
+        await doomed.app('stored').catch(() => undefined)
+        await doomed.kill()
+      }
+
+      const next = await successor(doomed.directory)
+      const entries = await groupClientOf(next.action).send([...members, memberOf('kept', KEPT)])
+      const ids = (list) => list.map(({ file, error }) => file?.id ?? error.code)
+      expect(ids(entries).slice(2)).toEqual(['refused', kept.file.id])
+      if (answer) expect(ids(entries).slice(0, 3)).toEqual(ids(answer))
+      await expectStored(next, KEPT, KEPT, BYTES)
+      for (const file of await listed(next.handler.files)) await next.handler.files.delete(file.id)
+      await next.restart()
+      await expectStored(next)
+      expect(storedPaths(next.directory).filter((path) => !/^journal.\d+$/.test(path))).toEqual([
+        'format.json',
+      ])
+      await next.handler.close()
+      return !answer
+    })
+    expect(kills).toBeGreaterThan(15)
+  },
+)
 
 test(
   'a kill while taking over and expiring spares the kept file, and the other still goes',

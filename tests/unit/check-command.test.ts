@@ -1,7 +1,11 @@
 import { createServer } from 'node:net'
+import { buffer } from 'node:stream/consumers'
 import { describe, expect, test } from 'vitest'
+import { Client } from '../../src/cli/client'
 import { runCommand } from '../../src/cli/command'
+import { Broken } from '../../src/cli/findings'
 import { OPTIONAL, REQUIRED } from '../../src/cli/rules'
+import { Server } from '../../src/cli/server'
 import { md5 } from '../support/files'
 import { startFlawedServer } from '../support/flawed-server'
 import { listen, reply, startServer } from '../support/server'
@@ -95,6 +99,41 @@ describe('a broken server', () => {
     expect([status, named('FAILED')]).toEqual([1, ['Merges chunks into the file that was sent']])
     expect(text).toContain('a final answer within 2 seconds')
     expect(server.uploads.size).toBe(0)
+  })
+})
+
+describe('the handler', () => {
+  test('passes every rule, and is left empty', async () => {
+    const server = await startServer()
+    const { named } = await check(server.action)
+    expect(named('passed')).toEqual([...REQUIRED, ...OPTIONAL].map(({ says }) => says))
+    expect([...server.storedFiles(), ...server.partialFiles()]).toEqual([])
+  })
+
+  test.for([
+    ['Stores a group of small files', (files) => files.reverse()],
+    [
+      'Lets a bad file of a group fail alone',
+      (files) => files.map((entry) => files.find(({ error }) => error) ?? entry),
+    ],
+    [
+      'Gives a key the same file, in a group and alone',
+      ([entry]) => [{ file: { ...entry.file, id: `${Math.random()}` } }],
+    ],
+    [
+      'Stores a copy in a group, without its bytes if it is a duplicate',
+      () => [{ error: { code: 'incomplete' } }],
+    ],
+  ])('fails at "%s" when its answers to a group are falsified', async ([says, falsify]) => {
+    const server = await startServer()
+    server.intercept = async (req, res, pass, { step }) => {
+      if (step !== 'send' || req.headers['x-inner']) return pass()
+      const headers = { 'content-type': 'application/octet-stream', 'x-inner': '1' }
+      const answer = await fetch(server.url + req.url, { method: 'POST', headers, body: await buffer(req) })
+      reply(req, res, 200, { files: falsify((await answer.json()).files) })
+    }
+    const client = new Client(new Server({ url: new URL(server.action), headers: {} }, 30_000))
+    await expect(OPTIONAL.find((rule) => rule.says === says).check(client)).rejects.toThrow(Broken)
   })
 })
 

@@ -2,6 +2,7 @@ import { basics } from './basics'
 import { chunks } from './chunks'
 import { extras } from './extras'
 import { files } from './files'
+import { groups } from './groups'
 import { merging } from './merging'
 import type { Rule } from './rule'
 import { shortcuts } from './shortcuts'
@@ -13,4 +14,4 @@ export const BASIC: Rule[] = basics
 export const REQUIRED: Rule[] = [...basics, ...chunks, ...merging, ...files]
 
 /** A server may leave these out. One fails only if it is there, and would mislead the component. */
-export const OPTIONAL: Rule[] = [...extras, ...shortcuts]
+export const OPTIONAL: Rule[] = [...extras, ...shortcuts, ...groups]
