@@ -11,9 +11,9 @@ import { connectionOf, useSettings, type Settings } from './settings'
 import { useFileValidation } from './steps/useFileValidation'
 import { until } from './until'
 import type { UseChunkedUploadReturn } from './useChunkedUpload'
-import { useHashPreload } from './useHashPreload'
 import { useIntake } from './useIntake'
 import { useLeaveWarning } from './useLeaveWarning'
+import { usePreload } from './usePreload'
 import { useTaskControls } from './useTaskControls'
 import { useTaskList } from './useTaskList'
 import { useWording } from './useWording'
@@ -107,7 +107,7 @@ export function useUploader(options: UploaderOptions): Uploader {
     await nextTick()
   }
 
-  useHashPreload(() => settings().algorithm)
+  usePreload(() => settings().algorithm)
   useLeaveWarning(() => someOf(list.rows.value, isRunning))
   if (getCurrentScope()) {
     onScopeDispose(() => {

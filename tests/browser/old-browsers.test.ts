@@ -3,6 +3,7 @@ import { NEWER_APIS } from '../../scripts/browsers.js'
 import { test } from '../support/browser'
 import { KiB, makeFile, MiB, sha256 } from '../support/files'
 import { startServer } from '../support/server'
+import { watchWorkers } from '../support/workers'
 
 /** Runs in the page, and in each of its workers. */
 function age(paths) {
@@ -24,18 +25,11 @@ function age(paths) {
     construct: (Real, [parts, options]) =>
       new Real(options?.type?.startsWith('text/javascript') ? [prelude, ...parts] : parts, options),
   })
-  window.workerHashes = []
-  window.Worker = class extends Worker {
-    constructor(...args) {
-      super(...args)
-      this.addEventListener('message', ({ data }) => data.hash && window.workerHashes.push(data.hash))
-    }
-  }
 }
 
 // Playwright needs these two in the page.
 const missing = NEWER_APIS.filter((path) => !/^Big/.test(path))
-const before = (page) => page.addInitScript(age, missing)
+const before = (page) => Promise.all([page.addInitScript(age, missing), page.addInitScript(watchWorkers)])
 
 test('without the newer APIs, a file pauses, resumes and outlasts a fault, and a duplicate is asked about', async ({
   open,
@@ -82,4 +76,21 @@ test.for([
   const hash = hashAlgorithm === 'md5' ? file.hash : sha256(file.bytes)
   await app.expectStored(await app.uploaded(), { ...file, hash })
   expect(await app.page.evaluate(() => window.workerHashes)).toEqual(policy ? [] : [hash])
+})
+
+test('what an upload needs is fetched before the first pick, which may be offline', async ({ open }) => {
+  const scripts = []
+  const app = await open(
+    {},
+    {
+      before: (page) => (page.on('requestfinished', (request) => scripts.push(request.url())), before(page)),
+    },
+  )
+  await expect.poll(() => scripts.filter((url) => /\/(md5|request)-/.test(url))).toHaveLength(2)
+  await app.page.context().setOffline(true)
+  const file = makeFile('a.bin', KiB)
+  await app.pick(file)
+  await app.until('offline')
+  await app.page.context().setOffline(false)
+  await app.expectStored(await app.uploaded(), file)
 })

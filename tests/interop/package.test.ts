@@ -207,19 +207,20 @@ describe('the package', () => {
     ])
   })
 
-  // Counts the script and CSS that come before the first render. The hash worker follows when the page is idle.
-  test('costs at most 40 kB gzipped up front, without the hash worker and unused transports and locales', async ({
+  // Every upload needs the MD5 worker and the request layer too. They follow when the page is idle.
+  test('costs at most 40 kB gzipped up front and 50 kB for an upload, without unused transports and locales', async ({
     annotate,
   }) => {
-    const { code, css, worker, modules } = await bundleOf(app, 'ChunkedUpload')
-    const bytes = gzipped(code) + gzipped(css)
+    const { code, css, preloaded, modules } = await bundleOf(app, 'ChunkedUpload')
+    const upFront = gzipped(code) + gzipped(css)
+    const forUpload = upFront + gzipped(preloaded)
     await annotate(
-      `${gzipped(code)} bytes of script and ${gzipped(css)} of CSS, then ${gzipped(worker)} of worker`,
+      `${upFront} bytes up front, ${gzipped(css)} of them CSS; ${forUpload} with what follows at idle`,
     )
-    expect(bytes).toBeLessThanOrEqual(40_000)
+    expect(upFront).toBeLessThanOrEqual(40_000)
+    expect(forUpload).toBeLessThanOrEqual(50_000)
 
-    expect(worker).toContain('new Worker')
-    expect(gzipped(worker)).toBeLessThanOrEqual(7000)
+    for (const text of ['new Worker', 'X-XSRF-TOKEN']) expect(preloaded).toContain(text)
     const bundled = Object.keys(locales).filter((name) => code.includes(locales[name].errorMerge))
     expect(bundled.sort()).toEqual(['en', 'zhCn'])
     const transports = modules.flatMap((path) => /transports\/(.+)\.js$/.exec(path)?.[1] ?? [])

@@ -4,9 +4,11 @@ import { gzipSync } from 'node:zlib'
 import { build } from 'vite'
 import { manifest } from './package'
 
+const PRELOADED = /(workers\/md5|core\/request\/index)\.js$/
+
 export const gzipped = (text) => gzipSync(text).length
 
-/** What an app loads up front for one export, minified, beside vue, element-plus and axios. */
+/** What an app loads for one export, up front and then at idle, minified, beside vue, element-plus and axios. */
 export async function bundleOf(app, name) {
   const input = join(app, 'entry.js')
   writeFileSync(input, `import '${manifest.name}/style.css'\nexport { ${name} } from '${manifest.name}'\n`)
@@ -23,15 +25,24 @@ export async function bundleOf(app, name) {
       },
     },
   })
-  const upFront = new Set(output.filter(({ isEntry }) => isEntry))
-  for (const chunk of upFront) {
-    for (const other of output) if (chunk.imports.includes(other.fileName)) upFront.add(other)
+  /** These chunks, and all that they import. */
+  function closure(isStart) {
+    const chunks = new Set(output.filter(isStart))
+    for (const chunk of chunks) {
+      for (const other of output) if (chunk.imports.includes(other.fileName)) chunks.add(other)
+    }
+    return [...chunks]
   }
+  const upFront = closure(({ isEntry }) => isEntry)
+  const preloaded = closure(({ moduleIds }) => moduleIds?.some((id) => PRELOADED.test(id)))
   return {
-    code: [...upFront].map(({ code }) => code).join('\n'),
+    code: upFront.map(({ code }) => code).join('\n'),
     css: output.find(({ fileName }) => fileName.endsWith('.css')).source,
-    worker: output.find(({ facadeModuleId }) => facadeModuleId?.endsWith('workers/md5.js')).code,
-    modules: [...upFront].flatMap(({ modules }) =>
+    preloaded: preloaded
+      .filter((chunk) => !upFront.includes(chunk))
+      .map(({ code }) => code)
+      .join('\n'),
+    modules: upFront.flatMap(({ modules }) =>
       Object.keys(modules).filter((id) => modules[id].renderedLength),
     ),
   }

@@ -1,6 +1,7 @@
 import axios from 'axios'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { createRequester, wasNeverSent } from '../../src/core/request'
+import { createRequester } from '../../src/core/request'
+import { wasNeverSent } from '../../src/core/request/never-sent'
 import { storedFileIn } from '../../src/core/request/stored-file'
 import { MiB } from '../../src/core/size'
 import { listen, reply } from '../support/server'

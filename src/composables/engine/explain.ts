@@ -1,5 +1,5 @@
 import { messageOf, UploadError, type UploadErrorCode } from '../../core/error'
-import { wasNeverSent } from '../../core/request'
+import { wasNeverSent } from '../../core/request/never-sent'
 import type { TextKey, Wording } from '../../locales/wording'
 
 export type Step = 'check' | 'chunk' | 'merge'

@@ -12,9 +12,6 @@ import { createRefreshLookup } from './token-refresh'
 import type { Client, Connection, TransportRequest, TransportResponse } from './types'
 import { absoluteUrl, bareClient } from './wire'
 
-export { resolveFields } from './app-settings'
-export { wasNeverSent }
-
 // A browser queues any more on HTTP/1.1, where they would look stalled.
 const REQUESTS_PER_ORIGIN = 6
 
