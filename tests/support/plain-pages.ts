@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { extname, join } from 'node:path'
 import { expect } from 'vitest'
 import { test } from './browser'
-import { makeFile, tempFolder } from './files'
+import { makeFile, MiB, tempFolder } from './files'
 import { run } from './package'
 import { startServer } from './server'
 
@@ -30,6 +30,30 @@ export function testPlainPages(folder) {
     }
     return { ...app, expectStored }
   }
+
+  test('from a script tag, an upload outlasts renders of its parent, and blocks the form', async ({
+    open,
+  }) => {
+    const app = await openForm(open, 'script-tag')
+    const isValid = () => app.page.evaluate(() => window.app.form.validate(() => undefined))
+    const file = makeFile('a.bin', 3 * MiB)
+    const release = app.server.hold(({ offset }) => offset === MiB)
+    await app.pick(file)
+    await expect.poll(() => app.server.steps('chunk').length).toBe(2)
+    for (const renders of [1, 2, 3]) {
+      await app.page.evaluate((count) => (window.app.renders = count), renders)
+      await app.page.locator(`[data-renders="${renders}"]`).waitFor()
+    }
+    expect(await isValid()).toBe(false)
+    await app.page.locator('.el-form-item__error').waitFor()
+    expect(await app.statuses()).toEqual(['uploading'])
+
+    release()
+    await app.expectStored(file)
+    expect(app.server.bytesSent()).toBe(file.size)
+    await app.page.locator('.el-form-item__error').waitFor({ state: 'detached' })
+    expect(await isValid()).toBe(true)
+  })
 
   test('a reset of the form, or of the item, stops the uploads', async ({ open }) => {
     const app = await openForm(open, 'script-tag')

@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest'
+import { watchWorkers } from '../support/workers'
+import { makeFile, MiB } from '../support/files'
+import { startServer } from '../support/server'
+import { launchWebKit } from '../support/webkit'
+
+const CHUNK = 2 * MiB
+
+test('WebKit picks, hashes in a worker, uploads, pauses and resumes', { timeout: 180_000 }, async () => {
+  const server = await startServer()
+  const page = await launchWebKit()
+  const status = () => page.evaluate(() => document.querySelector('[data-status]')?.dataset.status)
+  const file = makeFile('备份 2024.zip', 10 * CHUNK + 1)
+
+  server.hold(({ offset }) => offset === 3 * CHUNK)
+  await page.goto(server.url)
+  await page.evaluate(watchWorkers)
+  await page.evaluate((chunkSize) => window.mount({ accept: '.zip', chunkSize }), CHUNK)
+  await page.pick(file.path)
+  await expect.poll(() => server.steps('chunk').length).toBe(4)
+  await page.click('[aria-label^=Pause]')
+  await expect.poll(status).toBe('paused')
+
+  server.intercept = undefined
+  server.requests.length = 0
+  await page.click('[aria-label^=Resume]')
+  await expect.poll(status).toBe('success')
+
+  const model = JSON.parse(await page.evaluate(() => JSON.stringify(window.state.model)))
+  expect(model).toMatchObject({ name: file.name, size: file.size, hash: file.hash })
+  expect(server.bytesSent()).toBe(file.size - 3 * CHUNK)
+  expect((await server.download(model.url)).equals(file.bytes)).toBe(true)
+  expect(await page.evaluate(() => window.workerHashes)).toContain(file.hash)
+})
