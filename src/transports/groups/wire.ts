@@ -78,9 +78,8 @@ export function createWire(
         throw new UploadError('server', '', { status: 404 })
       return entries.map((entry) => ({ ...entry, answer }))
     } catch (error) {
-      const { code, status } = error as UploadError
-      if (status === 413) sizer.refused(size)
-      else if (code === 'network' || status === 408 || status === 504) sizer.failed(size)
+      if ((error as UploadError).status === 413) sizer.refused(size)
+      else if (isPassing(error)) sizer.failed(size)
       throw error
     }
   }
@@ -90,11 +89,9 @@ export function createWire(
     try {
       return await post(route, items, signal)
     } catch (error) {
-      if (
-        !(error instanceof UploadError) ||
-        error.status === 401 ||
-        (isTransient(error) && error.status !== 500)
-      )
+      // By itself, a file can go in smaller chunks.
+      const isTooLarge = items.length === 1 && (items[0]!.content?.length ?? 0) > sizer.size
+      if (!(error instanceof UploadError) || error.status === 401 || (isPassing(error) && !isTooLarge))
         throw error
       const isMissing = error.status === 404 || error.status === 405
       if (isMissing) onMissing()
@@ -110,6 +107,10 @@ export function createWire(
   const batcherOf = (route: Route, lanes: number): ReturnType<typeof createBatcher<Item, Entry>> =>
     createBatcher({ lanes, fitting, send: (items, signal) => send(route, items, signal) })
   return { ask: batcherOf('ask', 2), send: batcherOf('send', 3) }
+}
+
+function isPassing(error: unknown): boolean {
+  return isTransient(error) && error.status !== 500
 }
 
 function goAlone(): Promise<never> {
