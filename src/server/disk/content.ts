@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmdirSync, statSync } from 'node:fs'
 import { open, rename, rm, type FileHandle } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
+import { dirname, join, sep } from 'node:path'
 import { idOf } from '../ids'
 import type { FileRecord } from '../records'
 import { createEmpty, ifMissing } from './durable'
@@ -10,14 +10,19 @@ export type Content = Likeness & Pick<FileRecord, 'hash'>
 
 /** The bytes of finished files. One owner's equal content is stored once, with an empty marker for each file that uses it. */
 export class Contents {
+  /** A digest costs as much as a call to the file system, and one file's path is needed many times. */
+  private readonly groupPaths = new WeakMap<Likeness, string>()
+
   constructor(private readonly root: string) {}
 
-  groupPath({ owner, size, fingerprint }: Likeness): string {
-    return join(this.root, idOf(owner, size, fingerprint))
+  groupPath(file: Likeness): string {
+    if (!this.groupPaths.has(file))
+      this.groupPaths.set(file, join(this.root, idOf(file.owner, file.size, file.fingerprint)))
+    return this.groupPaths.get(file)!
   }
 
   path(content: Content): string {
-    return join(this.groupPath(content), content.hash)
+    return this.groupPath(content) + sep + content.hash
   }
 
   isWhole(content: Content): boolean {

@@ -1,19 +1,24 @@
-import { closeSync, fsync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs'
+import { closeSync, fdatasync, fsync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs'
 import { mkdir, open, opendir, rename, stat, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { promisify } from 'node:util'
 import { hasCode } from '../http/errors'
 
 const CANNOT_SYNC = ['EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP']
+// Syncs that run together share the disk's flush. Many more would keep uploads out of Node's few threads.
+const SYNCS_AT_ONCE = 16
 
-/** Writes or appends, and returns once the bytes are on the disk. */
+/**
+ * Writes or appends, and returns once the bytes are on the disk. A client waits for this, so only the sync
+ * makes the trip to another thread.
+ */
 export async function writeSynced(path: string, text: string, flags: string | number): Promise<void> {
-  const file = await open(path, flags)
+  const descriptor = openSync(path, flags)
   try {
-    await file.writeFile(text)
-    await file.datasync()
+    writeFileSync(descriptor, text)
+    await promisify(fdatasync)(descriptor)
   } finally {
-    await file.close()
+    closeSync(descriptor)
   }
 }
 
@@ -33,20 +38,21 @@ export async function syncFolder(path: string): Promise<void> {
   }
 }
 
-/** Syncs those of these files and folders that are there. One at a time, which leaves the disk to uploads. */
+/** Syncs those of these files and folders that are there. */
 export async function syncAll(paths: string[], signal?: AbortSignal): Promise<void> {
-  for (const path of new Set(paths)) {
+  for (const left = [...new Set(paths)]; left.length;) {
     signal?.throwIfAborted()
-    let descriptor: number | undefined
-    try {
-      // Windows syncs only what is open for writing.
-      descriptor = openSync(path, process.platform === 'win32' ? 'r+' : 'r')
-      await promisify(fsync)(descriptor)
-    } catch (error) {
-      if (!hasCode(error, 'ENOENT', ...CANNOT_SYNC)) throw error
-    } finally {
-      if (descriptor !== undefined) closeSync(descriptor)
-    }
+    await Promise.all(left.splice(-SYNCS_AT_ONCE).map(syncIfThere))
+  }
+}
+
+async function syncIfThere(path: string): Promise<void> {
+  try {
+    // Windows syncs only what is open for writing.
+    const descriptor = openSync(path, process.platform === 'win32' ? 'r+' : 'r')
+    await promisify(fsync)(descriptor).finally(() => closeSync(descriptor))
+  } catch (error) {
+    if (!hasCode(error, 'ENOENT', ...CANNOT_SYNC)) throw error
   }
 }
 

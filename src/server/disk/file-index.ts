@@ -1,19 +1,11 @@
-import { copyFileSync, existsSync, linkSync, rmSync } from 'node:fs'
-import { readdir, rename, rm } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
+import { copyFileSync, existsSync, linkSync, readdirSync, rmSync } from 'node:fs'
+import { rename, rm } from 'node:fs/promises'
+import { dirname, join, sep } from 'node:path'
 import { idOf, isId } from '../ids'
 import { createLock } from '../locks'
 import type { Usage } from '../options'
 import { parseRecord } from '../records'
-import {
-  createEmpty,
-  createEmptySync,
-  exists,
-  ifMissing,
-  inFolderSync,
-  namesIn,
-  readTextSync,
-} from './durable'
+import { createEmpty, createEmptySync, exists, inFolderSync, namesIn, readTextSync } from './durable'
 import type { DiskRecord } from './finished-files'
 import { inTurns } from './turns'
 
@@ -29,6 +21,8 @@ export class FileIndex {
   /** Has a marker for each file that is to expire. */
   readonly deadlines: string
   private readonly lock = createLock()
+  /** Saves a digest for each file of a group. */
+  private latest: { owner: string; folder: string } | undefined
 
   constructor(readonly root: string) {
     this.deadlines = join(root, 'unkept')
@@ -39,7 +33,7 @@ export class FileIndex {
     const totals = new Map<string, Usage>()
     return {
       add(draft, record, recordPath) {
-        const entry = entryPath(draft, record)
+        const entry = join(draft, idOf(record.owner), record.slot ?? record.id)
         const total = totals.get(dirname(entry))
         putEntry(entry, recordPath)
         totals.set(dirname(entry), plus(total ?? NOTHING, record.size, 1))
@@ -48,12 +42,12 @@ export class FileIndex {
     }
   }
 
-  entryPath(file: Keyed): string {
-    return entryPath(this.root, file)
+  entryPath({ owner, id, slot = id }: Keyed): string {
+    return this.folderOf(owner) + sep + slot
   }
 
   find(owner: string, slot: string): DiskRecord | undefined {
-    const path = join(this.folderOf(owner), slot)
+    const path = this.entryPath({ owner, id: slot })
     // Most keys are new, and a look costs less than an error.
     return existsSync(path) ? parseRecord(readTextSync(path) ?? '') : undefined
   }
@@ -100,7 +94,7 @@ export class FileIndex {
     return this.lock(owner, async () => {
       if (this.find(owner, slot)?.id !== id) return
       const before = await this.total(owner)
-      await rm(entryPath(this.root, record))
+      await rm(this.entryPath(record))
       await this.setTotal(owner, before, plus(before, size, -1))
     })
   }
@@ -111,7 +105,8 @@ export class FileIndex {
   }
 
   private async total(owner: string): Promise<Usage> {
-    const [name = ''] = (await readdir(join(this.folderOf(owner), 'total')).catch(ifMissing)) ?? []
+    const folder = join(this.folderOf(owner), 'total')
+    const [name = ''] = existsSync(folder) ? readdirSync(folder) : []
     const [, files, bytes] = /^(\d+)\.(\d+)$/.exec(name) ?? []
     if (files) return { files: Number(files), bytes: Number(bytes) }
     let total = NOTHING
@@ -133,12 +128,9 @@ export class FileIndex {
   }
 
   private folderOf(owner: string): string {
-    return join(this.root, idOf(owner))
+    if (this.latest?.owner !== owner) this.latest = { owner, folder: join(this.root, idOf(owner)) }
+    return this.latest.folder
   }
-}
-
-function entryPath(root: string, { owner, id, slot = id }: Keyed): string {
-  return join(root, idOf(owner), slot)
 }
 
 /** True if the key had an entry, as it does when its earlier file was damaged. */

@@ -16,7 +16,7 @@ import { FileIndex } from './file-index'
 import type { Folder } from './folder'
 import { GroupJournal } from './group-journal'
 import { inTurns } from './turns'
-import { UnsyncedFiles } from './unsynced-files'
+import { UnsyncedFiles, type ContentOf } from './unsynced-files'
 
 export interface DiskRecord extends FileRecord {
   /** Stands for the merge key. Without it, the id does. */
@@ -107,45 +107,17 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     })
   }
 
-  /** Adds one owner's files with one sync. `contentOf` gives verified bytes. Gives the failures, by id. */
-  addMany(
-    records: DiskRecord[],
-    contentOf: (path: string) => Buffer | undefined,
-  ): Promise<Map<string, Failure>> {
+  /** Adds one owner's files with one sync. Gives the failures, by id. */
+  addMany(records: DiskRecord[], contentOf: ContentOf): Promise<Map<string, Failure>> {
     const groups = records.map((record) => this.contents.groupPath(record))
     return this.lock.all(groups, async () => {
-      const failures = new Map<string, Failure>()
-      const coming = new Set<string>()
-      const entries = records.flatMap((record): { record: DiskRecord; content?: Buffer }[] => {
-        const path = this.contents.path(record)
-        if (coming.has(path) || this.contents.isWhole(record)) return [{ record }]
-        const content = contentOf(path)
-        if (content) coming.add(path)
-        else failures.set(record.id, { error: noContent() })
-        return content ? [{ record, content }] : []
-      })
-      const placed = new Set<string>()
-      const place = (): Promise<void> =>
-        this.index.add(records[0]!.owner, async (enter) => {
-          for await (const { record, content } of inTurns(entries)) {
-            try {
-              // The file that was to bring this content may have failed.
-              const isHeld = !content && this.contents.isWhole(record)
-              this.unsynced.add(
-                record,
-                isHeld ? undefined : (content ?? contentOf(this.contents.path(record))),
-              )
-              enter(record, this.pathOf(record.id))
-              placed.add(record.id)
-            } catch (error) {
-              failures.set(record.id, { error })
-            }
-          }
-        })
+      const unplaced = { error: noContent() }
+      const failures = new Map<string, Failure>(records.map(({ id }) => [id, unplaced]))
+      const entries = this.unsynced.entriesOf(records, contentOf)
       try {
-        await this.journal.write(entries, place)
+        await this.journal.write(entries, () => this.unsynced.addAll(entries, contentOf, failures))
       } finally {
-        await this.takeBack(records.filter(({ id }) => !placed.has(id) && this.journal.has(id)))
+        await this.takeBack(records.filter(({ id }) => failures.has(id) && this.journal.has(id)))
       }
       return failures
     })

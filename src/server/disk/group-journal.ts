@@ -5,7 +5,7 @@ import { hasCode } from '../http/errors'
 import { createLock } from '../locks'
 import { ifMissing, inFolder, syncAll, syncFolder } from './durable'
 import type { DiskRecord } from './finished-files'
-import { readEntries, writeFrame, type Entry } from './journal-segment'
+import { readEntries, writeFrame, type Entry, type FileEntry } from './journal-segment'
 
 // Linux writes files out by itself after 30 seconds, and a sync of them then costs little.
 export const RETIRE_AFTER_MS = 40_000
@@ -67,7 +67,7 @@ export class GroupJournal {
   }
 
   /** What an earlier process has left, in its order. */
-  async *replay(): AsyncGenerator<{ record: DiskRecord; content?: Buffer }> {
+  async *replay(): AsyncGenerator<FileEntry> {
     const names = (await readdir(this.root).catch(ifMissing)) ?? []
     for (const name of names) if (name.endsWith('.spool')) await rm(join(this.root, name), { force: true })
     const numbers = names.filter((name) => /^\d+$/.test(name)).map(Number)

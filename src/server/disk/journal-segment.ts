@@ -6,8 +6,14 @@ import { noSpace } from '../http/errors'
 import { syncFolder } from './durable'
 import type { DiskRecord } from './finished-files'
 
-/** A file's latest record, with its content if that is new, or the end of the journal's care for a file. */
-export type Entry = { record: DiskRecord; content?: Buffer } | { released: string }
+/** A file's latest record, with its content if that is new. */
+export interface FileEntry {
+  record: DiskRecord
+  content?: Buffer
+}
+
+/** `released` ends the journal's care for the file with that id. */
+export type Entry = FileEntry | { released: string }
 
 type Line = { record: DiskRecord; hasContent: boolean } | { released: string }
 

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import type { Failure } from '../http/errors'
 import { deadlineName } from '../records'
 import type { Contents } from './content'
 import { inFolderSync, readTextSync } from './durable'
@@ -8,6 +9,11 @@ import type { FileIndex } from './file-index'
 import type { DiskRecord } from './finished-files'
 import type { Folder } from './folder'
 import type { Likeness } from './group-journal'
+import type { FileEntry } from './journal-segment'
+import { inTurns } from './turns'
+
+/** The verified bytes for a content's path, if its group has brought them. */
+export type ContentOf = (path: string) => Buffer | undefined
 
 /** Puts files in their places, synchronously and with no sync. Only for what the journal has already. */
 export class UnsyncedFiles {
@@ -24,14 +30,38 @@ export class UnsyncedFiles {
     return [...held, ...held.map(dirname), this.folder.content, this.index.root]
   }
 
-  /** Without `content`, that must be there already. The caller adds the file to the index. */
-  add(record: DiskRecord, content?: Buffer): void {
-    const path = this.contents.path(record)
-    mkdirSync(dirname(path), { recursive: true })
-    writeFileSync(`${path}.${record.id}`, '')
-    if (content) writeFileSync(path, content)
-    this.writeRecord(record)
-    this.markDeadline(record)
+  /** For the journal, with each new content once. A file whose content is nowhere is left out. */
+  entriesOf(records: DiskRecord[], contentOf: ContentOf): FileEntry[] {
+    const coming = new Set<string>()
+    return records.flatMap((record): FileEntry[] => {
+      const path = this.contents.path(record)
+      if (coming.has(path) || this.contents.isWhole(record)) return [{ record }]
+      const content = contentOf(path)
+      if (content) coming.add(path)
+      return content ? [{ record, content }] : []
+    })
+  }
+
+  /** Adds one owner's files. Each leaves `failures` once it is in its place, or gets its error there. */
+  async addAll(entries: FileEntry[], contentOf: ContentOf, failures: Map<string, Failure>): Promise<void> {
+    if (!entries[0]) return
+    await this.index.add(entries[0].record.owner, async (enter) => {
+      for await (const { record, content } of inTurns(entries)) {
+        try {
+          const path = this.contents.path(record)
+          mkdirSync(dirname(path), { recursive: true })
+          writeFileSync(`${path}.${record.id}`, '')
+          // The file that was to bring this content may have failed.
+          if (content || !this.contents.isWhole(record)) writeFileSync(path, contentOf(path)!)
+          this.writeRecord(record)
+          this.markDeadline(record)
+          enter(record, this.recordPath(record.id))
+          failures.delete(record.id)
+        } catch (error) {
+          failures.set(record.id, { error })
+        }
+      }
+    })
   }
 
   update(before: DiskRecord, after: DiskRecord): void {

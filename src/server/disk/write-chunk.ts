@@ -2,13 +2,15 @@ import type { Hash } from 'node:crypto'
 import { open, type FileHandle } from 'node:fs/promises'
 import { ignore } from '../../core/abort'
 import { overlap, type ByteRange } from '../../core/ranges'
-import { MiB } from '../../core/size'
+import { KiB, MiB } from '../../core/size'
 import { badRequest, noSpace } from '../http/errors'
 import type { Claim } from './range-claims'
 
 const BATCH_BYTES = MiB
 // Syncing along the way keeps the last sync short, and the client waits only for that one.
 const SYNC_BYTES = 4 * MiB
+// Towards the end of a chunk both steps shrink, down to this, so that little is left for the last sync.
+const LEAST_STEP_BYTES = 128 * KiB
 
 /**
  * Writes the claimed parts of a body that starts at `start` and may not pass `limit`, and feeds them to
@@ -20,7 +22,7 @@ export async function writeChunk(
   claim: Claim,
   hash?: Hash,
 ): Promise<number> {
-  const writer = new BatchWriter(await open(path, 'r+'))
+  const writer = new BatchWriter(await open(path, 'r+'), limit)
   let position = start
   try {
     claim.silentSince = Date.now()
@@ -55,10 +57,13 @@ class BatchWriter {
   private writing: Promise<void> = Promise.resolve()
   private syncing: Promise<unknown> | undefined
 
-  constructor(private readonly file: FileHandle) {}
+  constructor(
+    private readonly file: FileHandle,
+    private readonly end: number,
+  ) {}
 
   async write(bytes: Buffer, position: number): Promise<void> {
-    if (position !== this.start + this.length || this.length >= BATCH_BYTES) {
+    if (position !== this.start + this.length || this.length >= this.stepAt(position, BATCH_BYTES)) {
       await this.flush()
       this.start = position
     }
@@ -75,7 +80,12 @@ class BatchWriter {
   async close(): Promise<void> {
     await this.writing.catch(ignore)
     await this.syncing?.catch(ignore)
-    await this.file.close()
+    // All that counts is synced, so the answer need not wait.
+    this.file.close().catch(ignore)
+  }
+
+  private stepAt(position: number, most: number): number {
+    return Math.min(most, Math.max(LEAST_STEP_BYTES, this.end - position))
   }
 
   private async flush(): Promise<void> {
@@ -90,7 +100,9 @@ class BatchWriter {
     const { bytesWritten } = await this.file.writev(batch, start)
     if (bytesWritten < length) throw noSpace()
     this.unsynced += length
-    if (this.syncing || this.unsynced < SYNC_BYTES) return
+    // `finish` syncs the last batch.
+    if (start + length === this.end) return
+    if (this.syncing || this.unsynced < this.stepAt(start + length, SYNC_BYTES)) return
     this.unsynced = 0
     // A failed sync stays here for `finish` to meet, since the system reports it only once.
     this.syncing = this.file.datasync().then(() => (this.syncing = undefined))
