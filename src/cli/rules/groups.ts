@@ -1,3 +1,4 @@
+import type { Merged } from '../answers'
 import { demand } from '../findings'
 import { GroupClient, type Member } from '../groups'
 import { altered, nameOf, newKey, sample, SMALL, type Sample } from '../sample'
@@ -43,7 +44,8 @@ export const groups: Rule[] = [
     says: 'Gives a key the same file, in a group and alone',
     async check(client) {
       const group = await GroupClient.of(client)
-      const send = async (member: Member) => group.demandFile((await group.send([member]))[0]!, member.sample)
+      const send = async (member: Member): Promise<Merged> =>
+        group.demandFile((await group.send([member]))[0]!, member.sample)
       const [grouped, alone] = [sample(SMALL), sample(SMALL)]
       const [first, atOnce] = await Promise.all([send(whole(grouped)), send(whole(grouped))])
       demandSameFile(first, atOnce)
