@@ -7,6 +7,7 @@ import { useCookie } from './page/useCookie'
 
 const slow = useCookie('slow', false)
 const failing = useCookie('failing', false)
+const outage = useCookie('outage', false)
 const dark = useCookie('dark', matchMedia('(prefers-color-scheme: dark)').matches)
 const language = useCookie<keyof typeof languages>('language', 'English')
 
@@ -19,6 +20,7 @@ watchEffect(() => document.documentElement.classList.toggle('dark', dark.value))
       <h1>Chunked upload</h1>
       <el-switch v-model="slow" active-text="Slow server" aria-label="Slow server" />
       <el-switch v-model="failing" active-text="Failing server" aria-label="Failing server" />
+      <el-switch v-model="outage" active-text="Outage" aria-label="Outage" />
       <el-switch v-model="dark" active-text="Dark" aria-label="Dark" />
       <el-select v-model="language" class="language" aria-label="Language">
         <el-option v-for="(_, name) in languages" :key="name" :value="name" />

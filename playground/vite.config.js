@@ -30,6 +30,7 @@ export default defineConfig({
       '@element-plus/icons-vue',
       'axios',
       'hash-wasm',
+      'idb-keyval',
       'spark-md5',
       'sortablejs',
     ],

@@ -6,7 +6,6 @@ import { reactive, ref } from 'vue'
 const form = reactive({ attachment: null as UploadedFile | null })
 const rules: FormRules = { attachment: { required: true, message: 'Please upload an archive' } }
 const formRef = ref<FormInstance>()
-const upload = ref<InstanceType<typeof ChunkedUpload>>()
 
 function save(): void {
   formRef.value?.validate((valid) => {
@@ -19,14 +18,14 @@ function save(): void {
   <el-form ref="formRef" :model="form" :rules label-position="top">
     <el-form-item label="Attachment" prop="attachment">
       <ChunkedUpload
-        ref="upload"
         v-model="form.attachment"
         action="/api/upload"
         accept=".zip,.tar"
         max-size="2GB"
+        block-submit
       />
     </el-form-item>
-    <el-button type="primary" :disabled="upload?.busy" @click="save">Save</el-button>
+    <el-button type="primary" @click="save">Save</el-button>
     <el-button @click="formRef?.resetFields()">Reset</el-button>
   </el-form>
   <pre aria-label="v-model">{{ form }}</pre>

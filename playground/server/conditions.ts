@@ -6,12 +6,15 @@ import { sendJson, type Middleware } from './routes'
 // The socket's buffers take megabytes at once, so at a lower rate progress would move in leaps.
 const SLOW_BYTES_PER_MS = 4096
 
-/** The page's switches, which reach the server as cookies. They act on the requests that carry chunks. */
+/** The page's switches, which reach the server as cookies. All but the outage act only on chunks. */
 export const conditions: Middleware = (req, res, next) => {
-  const isOn = (name: string): boolean =>
-    req.method === 'PUT' && Boolean(req.headers.cookie?.includes(`playground-${name}=true`))
+  const isOn = (name: string): boolean => Boolean(req.headers.cookie?.includes(`playground-${name}=true`))
+  const fail = (status: number, message: string): unknown =>
+    req.resume().on('end', () => sendJson(res, status, { message }))
 
-  if (isOn('failing')) req.resume().on('end', () => sendJson(res, 503, { message: 'Switched to failing' }))
+  if (isOn('outage') && req.url!.startsWith('/api/upload')) fail(502, 'Switched off')
+  else if (req.method !== 'PUT') next()
+  else if (isOn('failing')) fail(503, 'Switched to failing')
   else if (isOn('slow')) relaySlowly(req, res)
   else next()
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { assignment } from './assignment'
 import { conditions } from './conditions'
 import { customBackEnd } from './custom-back-end'
+import { privateFiles } from './private-files'
 import type { Middleware } from './routes'
 
 export function createMiddlewares(directory: string): Middleware[] {
@@ -12,5 +13,11 @@ export function createMiddlewares(directory: string): Middleware[] {
     // A real app names the signed-in user here.
     owner: () => 'demo',
   })
-  return [conditions, uploads, assignment(uploads.files), customBackEnd(join(directory, 'custom'))]
+  return [
+    conditions,
+    uploads,
+    assignment(uploads.files),
+    privateFiles(uploads.files),
+    customBackEnd(join(directory, 'custom')),
+  ]
 }

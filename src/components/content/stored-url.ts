@@ -24,7 +24,11 @@ export async function storedUrl(task: UploadTask, { props }: View, anew = false)
   }
   const ask = async (): Promise<Url> =>
     safeLink((await resolveUrl({ ...result, name: task.name })) ?? undefined)
-  const url = ask().catch((error: unknown) => void console.error(error))
+  const url = ask().catch((error: unknown) => {
+    answers.delete(task)
+    console.error(error)
+    return undefined
+  })
   answers.set(task, { place, url })
   return url
 }
