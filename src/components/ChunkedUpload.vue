@@ -111,7 +111,6 @@ const listed = computed(() => {
 const sortable = computed(
   () => props.sortable && limits.value.multiple && !isDisabled.value && !onlyFailed.value,
 )
-const isMounted = ref(false)
 const openPicker = (): void => picker.value?.open()
 const label = useFormField({
   value: () => given.modelValue,
@@ -129,11 +128,8 @@ const isDraggedOver = useDropAndPaste(root, {
   disabled: () => isDisabled.value,
 })
 useFocusKeeper(root)
-onMounted(() => {
-  isMounted.value = true
-  // The first use of `Intl` loads its data, which would otherwise hold up the first upload.
-  setTimeout(() => wording().size(0))
-})
+// The first use of `Intl` loads its data, which would otherwise hold up the first upload.
+onMounted(() => setTimeout(() => wording().size(0)))
 provide(
   VIEW,
   reactive({
@@ -181,11 +177,8 @@ defineExpose({ ...uploader.exposed, add })
     <TaskList v-if="!cards && listed.length" v-slot="{ task }" :tasks="listed" :sortable>
       <slot name="file" :task><TaskRow :task /></slot>
     </TaskList>
-    <ListSummary
-      v-if="limits.multiple && isMounted"
-      v-model:only-failed="onlyFailed"
-      :queue="uploader.exposed"
-    />
+    <!-- Once mounted, so that it has come when the network fails, and a server has nothing to wait for. -->
+    <ListSummary v-if="limits.multiple && root" v-model:only-failed="onlyFailed" :queue="uploader.exposed" />
     <div class="chunked-upload__announcer" role="status" aria-live="polite">{{ announcement }}</div>
   </div>
 </template>

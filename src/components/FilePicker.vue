@@ -19,8 +19,10 @@ const input = ref<HTMLInputElement>()
 const hint = computed(() => {
   const { t, size } = view.wording
   const { accept, maxSize, minSize, limit, multiple } = limits
+  // Cards say "pictures" by themselves.
+  const isPlain = view.cards && accept.join() === 'image/*'
   const parts = [
-    accept.length && t('hintTypes', { types: describeTypes(accept, view.wording) }),
+    accept.length && !isPlain && t('hintTypes', { types: describeTypes(accept, view.wording) }),
     minSize && t('hintMinSize', { size: size(minSize) }),
     maxSize < Infinity && t('hintMaxSize', { size: size(maxSize) }),
     multiple && limit > 1 && limit < Infinity && t('hintLimit', { count: limit }),

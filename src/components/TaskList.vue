@@ -1,9 +1,8 @@
 <script setup lang="ts">
 import { computed, ref, shallowRef } from 'vue'
 import type { UploadTask } from '../core/types'
-import { ListSorter, ListWindow } from './on-demand'
+import { ListSorter, ListWindow, SortHandle } from './on-demand'
 import type { Range } from './queue/ListWindow'
-import { useView } from './view'
 
 // A longer list scrolls, and only the rows near its window are in the DOM.
 const LONG_LIST = 100
@@ -11,7 +10,6 @@ const LONG_LIST = 100
 const { tasks } = defineProps<{ tasks: UploadTask[]; sortable?: boolean }>()
 defineSlots<{ default(props: { task: UploadTask }): unknown }>()
 
-const view = useView()
 const isLong = computed(() => tasks.length > LONG_LIST)
 const scroller = ref<HTMLElement | null>(null)
 const range = shallowRef<Range>({ first: 0, end: 30 })
@@ -32,15 +30,7 @@ const shown = computed(() => (isLong.value ? tasks.slice(range.value.first, rang
         :aria-setsize="isLong ? tasks.length : undefined"
         :aria-posinset="isLong ? range.first + index + 1 : undefined"
       >
-        <!-- The id is for the sorter, and set after mounting because a server's differs. -->
-        <button
-          v-if="sortable"
-          type="button"
-          class="chunked-upload__handle"
-          :aria-label="view.wording.t('move', { name: task.name })"
-          :value="scroller ? task.id : undefined"
-          :title="view.wording.t('moveHint')"
-        />
+        <SortHandle v-if="sortable && scroller" :task />
         <slot :task />
       </div>
     </div>

@@ -5,7 +5,7 @@ export const HandlePicker = /* @__PURE__ */ defineAsyncComponent(
   async () => (await import('./HandlePicker')).default,
 )
 export const ListSorter = /* @__PURE__ */ defineAsyncComponent(
-  async () => (await import('./sorting/ListSorter')).default,
+  async () => (await import('./sorting')).ListSorter,
 )
 export const ListSummary = /* @__PURE__ */ defineAsyncComponent(
   async () => (await import('./queue')).ListSummary,
@@ -15,6 +15,9 @@ export const ListWindow = /* @__PURE__ */ defineAsyncComponent(
 )
 export const ResolvedDownload = /* @__PURE__ */ defineAsyncComponent(
   async () => (await import('./content')).ResolvedDownload,
+)
+export const SortHandle = /* @__PURE__ */ defineAsyncComponent(
+  async () => (await import('./sorting')).SortHandle,
 )
 export const TaskThumbnail = /* @__PURE__ */ defineAsyncComponent(
   async () => (await import('./content')).TaskThumbnail,

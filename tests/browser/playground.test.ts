@@ -76,7 +76,7 @@ test('the playground starts cold, and never reloads', { timeout: 240_000 }, asyn
   await pick(restored, makeFile('video.bin', 12 * MiB))
   await restored.getByText(/ left$/).waitFor()
   await toggle('Outage')
-  await restored.getByText('The server is not answering').waitFor()
+  await restored.getByText('The server is not answering').first().waitFor()
   await toggle('Slow server')
   await toggle('Outage')
   await restored.locator('[data-status=success]').waitFor()

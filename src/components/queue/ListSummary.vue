@@ -42,7 +42,9 @@ onBeforeUnmount(() => filter(false))
 
 <template>
   <div v-if="totals.files > 1 || canFilter" class="chunked-upload__summary">
-    <bdi style="flex: auto">{{ line }}</bdi>
+    <div style="flex: auto; padding: 3px 0">
+      <bdi>{{ line }}</bdi>
+    </div>
     <!-- Not an el-checkbox, which would take the label of the form item around it. -->
     <label v-if="canFilter">
       <input

@@ -1,0 +1,2 @@
+export { default as ListSorter } from './ListSorter'
+export { default as SortHandle } from './SortHandle.vue'
