@@ -475,7 +475,7 @@ components:
       type: boolean
       description: |
         Optional: a write may bring `hash` and `key`. No merge then brings `data`, so a server that says this must let
-        each opening replace the upload's `data`, durably.
+        each opening that has `data` replace the upload's, durably.
     FileFailure:
       description: The failure of one file of a group, with the status that a request for it alone would have had.
       allOf: [{ $ref: '#/components/schemas/Failure' }]

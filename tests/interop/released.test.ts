@@ -2,6 +2,8 @@ import * as client from 'element-plus-chunked-upload'
 import * as server from 'element-plus-chunked-upload/server'
 import * as s3 from 'element-plus-chunked-upload/server/s3'
 import { open, readFile, rm, writeFile } from 'node:fs/promises'
+import fs from 'node:fs'
+import { syncBuiltinESMExports } from 'node:module'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
@@ -132,7 +134,9 @@ test('the released server refuses a migrated folder, and serves it after the ste
 test('a small file costs no more syncs than in the release', async () => {
   const file = await open(import.meta.filename)
   const spies = ['sync', 'datasync'].map((name) => vi.spyOn(Object.getPrototypeOf(file), name))
-  onTestFinished(() => (vi.restoreAllMocks(), file.close()))
+  spies.push(vi.spyOn(fs, 'fsync'), vi.spyOn(fs, 'fdatasync'))
+  syncBuiltinESMExports()
+  onTestFinished(() => (vi.restoreAllMocks(), syncBuiltinESMExports(), file.close()))
   async function syncsOf(release) {
     const ann = clientOf((await onDisk(release, { onComplete() {}, expireUnkeptAfter: 60_000 })).url)
     await ann.upload(BYTES)

@@ -254,8 +254,8 @@ describe('a chunk with a hash and a key', () => {
       expect((await put(client, id, 0, 100, query)).status).toBe(status)
   })
 
-  test.each([[{ n: 2 }], [undefined]])(
-    'has the data of the latest opening, %j, also after a restart',
+  test.each([[{ n: 2 }], [{}], [undefined]])(
+    'has the data of the latest opening that had any, after one with %j, also after a restart',
     async (data) => {
       const { server, client } = await start()
       const { id } = await client.open(bytes, { data: { n: 1 } })
@@ -263,7 +263,7 @@ describe('a chunk with a hash and a key', () => {
       expect(await client.open(bytes, { data })).toMatchObject({ id, ranges: [[0, 50]] })
       await server.restart()
       const { file } = await put(client, id, 50, 100)
-      expect((await server.handler.files.get(file.id)).data).toEqual(data ?? {})
+      expect((await server.handler.files.get(file.id)).data).toEqual(data ?? { n: 1 })
     },
   )
 })

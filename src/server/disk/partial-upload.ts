@@ -67,13 +67,13 @@ export class PartialUpload {
     await Promise.all([writeFile(this.path, ''), startJournal(this.journalPath, header)])
   }
 
-  /** `data` takes the place of the earlier. Gives nothing if something else, such as a clean-up job, has deleted its files. */
+  /** `data`, if given, replaces the earlier. Gives nothing if something else, such as a clean-up job, has deleted its files. */
   async resume(data: Header['data']): Promise<this | undefined> {
     const now = new Date()
     const touching = utimes(this.journalPath, now, now).then(() => true, ifMissing)
     if (!(await touching) || !(await exists(this.path))) return undefined
     this.touchedAt = now.getTime()
-    await this.setData(data)
+    if (data) await this.setData(data)
     this.hash.catchUp().catch(ignore)
     return this
   }
@@ -120,8 +120,8 @@ export class PartialUpload {
     }
   }
 
-  private async setData(data: Header['data']): Promise<void> {
-    const dataId = data && idOf(data)
+  private async setData(data: NonNullable<Header['data']>): Promise<void> {
+    const dataId = idOf(data)
     if (dataId === this.dataId) return
     await this.journalLock('', () =>
       replaceJournal(this.journalPath, { header: { ...this.header, data }, ranges: this.ranges }),
