@@ -81,7 +81,6 @@ paths:
                       ranges: { $ref: '#/components/schemas/Ranges' }
                       file: { $ref: '#/components/schemas/File' }
                       groups: { $ref: '#/components/schemas/Groups' }
-                      mergesWithChunk: { $ref: '#/components/schemas/MergesWithChunk' }
                       duplicate:
                         type: object
                         description: The client asks the person, and then merges or discards without sending bytes.
@@ -92,7 +91,6 @@ paths:
                     properties:
                       needsHash: { const: true }
                       groups: { $ref: '#/components/schemas/Groups' }
-                      mergesWithChunk: { $ref: '#/components/schemas/MergesWithChunk' }
         '400':
           { $ref: '#/components/responses/Error', description: '`bad-request`: a field is missing or wrong.' }
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
@@ -137,11 +135,6 @@ paths:
         An empty file gets one empty chunk at offset 0, and is then merged like any other. Its `ranges` stay `[]`.
       parameters:
         - { name: offset, in: query, required: true, schema: { type: integer, format: int64, minimum: 0 } }
-        - name: hash
-          in: query
-          schema: { $ref: '#/components/schemas/Hash' }
-          description: With `key`, and only after `mergesWithChunk`. Both are what the merge would bring.
-        - { name: key, in: query, schema: { $ref: '#/components/schemas/Key' } }
       requestBody:
         content:
           application/octet-stream: {}
@@ -158,9 +151,9 @@ paths:
                   file:
                     $ref: '#/components/schemas/File'
                     description: |
-                      Optional: if this chunk completes the upload, and the query or the opening has `hash` and `key`,
-                      merge it here, with every step of the merge. The client then sends no merge. A repeat with the same
-                      query gets the same file. Leave `file` out if the merge takes over 10 seconds.
+                      Optional: if the upload was opened with `hash` and `key` and this chunk completes it, merge it
+                      here, with every step of the merge. The client then sends no merge.
+                      Leave `file` out if the merge takes over 10 seconds.
         '400':
           {
             $ref: '#/components/responses/Error',
@@ -471,11 +464,6 @@ components:
         bytes: { type: integer, minimum: 1, description: The most bytes of one request's body. }
         fileBytes: { type: integer, minimum: 1, description: The largest file. }
       examples: [{ files: 500, bytes: 16777216, fileBytes: 1048576 }]
-    MergesWithChunk:
-      type: boolean
-      description: |
-        Optional: a write may bring `hash` and `key`. No merge then brings `data`, so a server that says this must let
-        each opening that has `data` replace the upload's, durably.
     FileFailure:
       description: The failure of one file of a group, with the status that a request for it alone would have had.
       allOf: [{ $ref: '#/components/schemas/Failure' }]

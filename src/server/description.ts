@@ -52,13 +52,6 @@ export function parseProof(json: Json): Proof {
   return { hash: hashOf(json, 'md5', 'sha256'), key: optional(json, 'key', SHORT_TEXT), data: dataOf(json) }
 }
 
-/** What a chunk says for the merge that it may start. */
-export function parseQueryProof(query: URLSearchParams): Proof | undefined {
-  if (!query.has('hash') && !query.has('key')) return undefined
-  const json = { hash: query.get('hash'), key: query.get('key') }
-  return { ...parseProof(json), key: required(json, 'key', SHORT_TEXT) }
-}
-
 /** The content of a small file that came with its description. */
 export function parseInline(json: Json, { size, hash, key }: Description): Buffer | undefined {
   const text = optional(json, 'content', LIMITS.jsonBytes)

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import { parseInline, parseProof, parseQueryProof, type Proof } from './description'
+import { parseInline, parseProof, type Proof } from './description'
 import { openContent } from './disk/content'
 import { useFolder } from './disk/tenancy'
 import { Groups } from './groups/groups'
@@ -61,21 +61,15 @@ export function createUploadHandler<Req = IncomingMessage>(
 
   async function write(call: Call<Req>): Promise<object> {
     const owner = await rules.ownerOf(call)
-    const [offset, proof] = [offsetOf(call.query), parseQueryProof(call.query)]
-    // The repeat of a last chunk whose answer was lost.
-    const merged = proof && (await folder.use((store) => store.mergedBefore(owner, proof)))
-    if (merged)
-      return { ranges: merged.size ? [[0, merged.size]] : [], file: await merge(call, owner, proof) }
-
     const { header, ranges, missing } = await folder.use(({ uploads }) =>
-      uploads.write(owner, call.id, offset, bodyOf(call)),
+      uploads.write(owner, call.id, offsetOf(call.query), bodyOf(call)),
     )
-    const { hash, key } = proof ?? header
+    const { hash, key } = header
     return { ranges, file: hash && key && !missing ? await merge(call, owner, { hash, key }) : undefined }
   }
 
   return service.handler({
-    'POST /uploads': async (call) => ({ ...(await open(call)), groups: GROUPS, mergesWithChunk: true }),
+    'POST /uploads': async (call) => ({ ...(await open(call)), groups: GROUPS }),
     'PUT /uploads/:id': write,
     'POST /uploads/group/ask': (call) => groups.ask(call),
     'POST /uploads/group/send': (call) => groups.send(call),

@@ -7,6 +7,7 @@ import { startWebUploader } from '../support/back-ends/web-uploader'
 import { makeFile, MiB, randomBytes } from '../support/files'
 import { startServer } from '../support/server'
 import { startTus } from '../support/tus'
+import { watchWorkers } from '../support/workers'
 
 const CHUNK = 2 * MiB
 
@@ -26,17 +27,6 @@ beforeAll(
     undefined,
 )
 afterAll(() => browser.close())
-
-/** Runs in the page: notes the digests that workers report, since a blocked one is replaced silently. */
-function watchWorkers() {
-  window.workerHashes = []
-  window.Worker = class extends Worker {
-    constructor(...args) {
-      super(...args)
-      this.addEventListener('message', ({ data }) => data.hash && window.workerHashes.push(data.hash))
-    }
-  }
-}
 
 test(
   'Firefox picks, hashes in a worker, uploads, and resumes after a reload',

@@ -21,7 +21,7 @@ describe('a group', () => {
   test('is offered in each answer to an opening', async () => {
     const { client } = await start()
     const bytes = randomBytes(10)
-    const offer = { groups: { files: 500, bytes: 2 ** 24, fileBytes: 2 ** 20 }, mergesWithChunk: true }
+    const offer = { groups: { files: 500, bytes: 2 ** 24, fileBytes: 2 ** 20 } }
     expect(await client.open(bytes)).toMatchObject(offer)
     await client.upload(bytes)
     expect(await client.open(bytes)).toMatchObject({ needsHash: true, ...offer })
@@ -226,44 +226,4 @@ describe('a group', () => {
     for (const { socket } of stalled) socket.destroy()
     await expect.poll(async () => (await client.post(frameOf(some(1)))).status).toBe(200)
   })
-})
-
-describe('a chunk with a hash and a key', () => {
-  const bytes = randomBytes(100)
-  const put = (client, id, start, end, query = `hash=${md5(bytes)}&key=k`) =>
-    client.call('PUT', `/uploads/${id}?offset=${start}&${query}`, bytes.subarray(start, end))
-
-  test('merges when it makes the upload whole, and its repeat gives the same file', async () => {
-    const { server, client } = await start()
-    const { id } = await client.open(bytes)
-    expect((await put(client, id, 50, 100)).file).toBeUndefined()
-    const { file } = await put(client, id, 0, 50)
-    expect(await server.download(file.url)).toEqual(bytes)
-    expect(await put(client, id, 0, 50)).toMatchObject({ ranges: [[0, 100]], file })
-    expect(await client.merge(id, bytes, { key: 'k' })).toMatchObject(file)
-  })
-
-  test('is refused for a bad or wrong hash, or without its key', async () => {
-    const { client } = await start()
-    const { id } = await client.open(bytes)
-    for (const [query, status] of [
-      ['hash=x&key=k', 400],
-      [`hash=${md5(bytes)}`, 400],
-      [`hash=${md5('x')}&key=k`, 422],
-    ])
-      expect((await put(client, id, 0, 100, query)).status).toBe(status)
-  })
-
-  test.each([[{ n: 2 }], [{}], [undefined]])(
-    'has the data of the latest opening that had any, after one with %j, also after a restart',
-    async (data) => {
-      const { server, client } = await start()
-      const { id } = await client.open(bytes, { data: { n: 1 } })
-      await put(client, id, 0, 50)
-      expect(await client.open(bytes, { data })).toMatchObject({ id, ranges: [[0, 50]] })
-      await server.restart()
-      const { file } = await put(client, id, 50, 100)
-      expect((await server.handler.files.get(file.id)).data).toEqual(data ?? { n: 1 })
-    },
-  )
 })

@@ -1,20 +1,8 @@
-import { failedWith, fileOf, rangesOf } from '../answers'
-import type { Client, Upload } from '../client'
+import { failedWith, fileOf } from '../answers'
 import { demand, offered } from '../findings'
-import type { Answer } from '../http'
-import { altered, nameOf, newKey, FIRST, LAST, proofOf, sample, SECOND, SMALL, type Sample } from '../sample'
+import { altered, nameOf, newKey, proofOf, sample, SMALL } from '../sample'
 import { CORRUPT, demandSameFile } from './merging'
 import type { Rule } from './rule'
-
-/** Sends all of a file, with the hash and key on the last chunk, whose bytes are `last`. */
-async function sendWithProof(client: Client, file: Sample, last: Buffer): Promise<[Upload, Answer]> {
-  const upload = await client.open(file)
-  if (!upload.answer.data.mergesWithChunk) await client.finish(upload)
-  offered(upload.answer.data.mergesWithChunk)
-  await client.send(upload, SECOND, LAST)
-  const url = client.server.urlOf(upload.route, { offset: '0', ...proofOf(file) })
-  return [upload, await client.trySend(upload, FIRST, { url, body: last.subarray(...FIRST) })]
-}
 
 export const shortcuts: Rule[] = [
   {
@@ -33,21 +21,6 @@ export const shortcuts: Rule[] = [
       const upload = await client.open(sample(SMALL))
       await client.finish(upload)
       offered(upload.file)
-    },
-  },
-  {
-    says: 'Merges any file with a last chunk that brings its hash',
-    async check(client) {
-      const file = sample()
-      const [upload, answer] = await sendWithProof(client, file, file.bytes)
-      rangesOf(answer)
-      demandSameFile(await client.merge(upload), fileOf(await client.tryMerge(upload)))
-
-      const other = sample()
-      const [spoilt, last] = await sendWithProof(client, other, altered(other.bytes))
-      const verdict = last.ok && !spoilt.file ? await client.tryMerge(spoilt) : last
-      demand(failedWith('corrupt', verdict), verdict, CORRUPT)
-      await client.abandon(spoilt)
     },
   },
   {

@@ -43,6 +43,7 @@ export function useNotices(wording: () => Wording): Notices {
       noted.value = { ...noted.value, [key]: (noted.value[key] ?? []).concat(names) }
       announce(lineFor(key, names))
     },
-    clearNotices: () => void (noted.value = {}),
+    // Only if there are any: a render that is due at a pick makes a later change of the props count for it.
+    clearNotices: () => void (Object.keys(noted.value).length && (noted.value = {})),
   }
 }

@@ -1,10 +1,9 @@
 import { constants } from 'node:fs'
-import { open, rename, writeFile } from 'node:fs/promises'
-import { dirname } from 'node:path'
+import { open, writeFile } from 'node:fs/promises'
 import { union, type ByteRange, type Ranges } from '../../core/ranges'
 import { LIMITS } from '../limits'
 import { parseHeader, type Header } from '../records'
-import { syncFolder, writeSynced } from './durable'
+import { writeSynced } from './durable'
 
 /** An upload's header on the first line. Each further line is a range that is safely on disk. */
 export interface Journal {
@@ -20,13 +19,6 @@ export function startJournal(path: string, header: Header): Promise<void> {
 export function recordRange(path: string, range: ByteRange): Promise<void> {
   // The line break comes first, so that a line torn by a crash cannot spoil the next one.
   return writeSynced(path, `\n${JSON.stringify(range)}`, constants.O_WRONLY | constants.O_APPEND)
-}
-
-/** The journal is whole, as it was or as it is to be, whenever the process dies. */
-export async function replaceJournal(path: string, { header, ranges }: Journal): Promise<void> {
-  await writeSynced(`${path}.tmp`, [header, ...ranges].map((line) => JSON.stringify(line)).join('\n'), 'w')
-  await rename(`${path}.tmp`, path)
-  await syncFolder(dirname(path))
 }
 
 /** Gives nothing if the header is damaged. It goes line by line, since a client decides how many there are. */

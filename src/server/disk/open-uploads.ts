@@ -59,7 +59,7 @@ export class OpenUploads {
           throw error
         },
       )
-      const found = same && (await this.with(header.owner, same.id, (upload) => this.resume(upload, header)))
+      const found = same && (await this.with(header.owner, same.id, async (upload) => upload?.resume()))
       if (found) return found
       if (same) await this.removeEntry(same)
       return this.create(entry, header, needsSpace)
@@ -120,11 +120,6 @@ export class OpenUploads {
     return buildIndex(this.index.root, this.folder, add, signal)
   }
 
-  private resume(upload: PartialUpload | undefined, { data }: Header): Promise<PartialUpload | undefined> {
-    // Locked, so that a new journal cannot appear after the upload was erased.
-    return upload ? this.lock(upload.id, () => upload.resume(data)) : Promise.resolve(undefined)
-  }
-
   private async create(entry: UploadEntry, header: Header, needsSpace: boolean): Promise<PartialUpload> {
     await mkdir(this.folder, { recursive: true })
     if (needsSpace) await this.active.reserve(header.size)
@@ -167,8 +162,7 @@ export class OpenUploads {
   private async erase(entry: UploadEntry): Promise<void> {
     this.active.delete(entry.id)
     const { journal, part } = pathsOf(this.folder, entry.id)
-    await Promise.all([journal, `${journal}.tmp`].map((path) => rm(path, ANYWAY)))
-    await rm(part, ANYWAY)
+    for (const path of [journal, part]) await rm(path, ANYWAY)
     await this.index.remove(entry)
   }
 

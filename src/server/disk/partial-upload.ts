@@ -4,12 +4,10 @@ import { ignore } from '../../core/abort'
 import { byteCount, gaps, union, type ByteRange, type Ranges } from '../../core/ranges'
 import type { Body } from '../http/body'
 import { badRequest, hasCode, HttpError, notFound } from '../http/errors'
-import { idOf } from '../ids'
 import { LIMITS } from '../limits'
-import { createLock } from '../locks'
 import type { Header } from '../records'
 import { exists, ifMissing, syncFolder } from './durable'
-import { readJournal, recordRange, replaceJournal, startJournal, type Journal } from './journal'
+import { readJournal, recordRange, startJournal, type Journal } from './journal'
 import { RangeClaims } from './range-claims'
 import { RunningHash } from './running-hash'
 import { writeChunk } from './write-chunk'
@@ -32,9 +30,7 @@ export class PartialUpload {
   users = 0
   movedAt = 0
   private readonly journalPath: string
-  private readonly journalLock = createLock()
-  /** A digest of `data`, if there is any. */
-  private dataId: string | undefined
+  private readonly hasData: boolean
   private readonly hash: RunningHash
 
   constructor(
@@ -47,7 +43,7 @@ export class PartialUpload {
     this.path = paths.part
     this.journalPath = paths.journal
     this.header = { ...header, data: undefined }
-    this.dataId = header.data && idOf(header.data)
+    this.hasData = Boolean(header.data)
     this.ranges = ranges
     this.hash = new RunningHash(header.algorithm, this.path, () =>
       this.ranges[0]?.[0] === 0 ? this.ranges[0][1] : 0,
@@ -67,19 +63,18 @@ export class PartialUpload {
     await Promise.all([writeFile(this.path, ''), startJournal(this.journalPath, header)])
   }
 
-  /** `data`, if given, replaces the earlier. Gives nothing if something else, such as a clean-up job, has deleted its files. */
-  async resume(data: Header['data']): Promise<this | undefined> {
+  /** Gives nothing if something else, such as a clean-up job, has deleted its files. */
+  async resume(): Promise<this | undefined> {
     const now = new Date()
     const touching = utimes(this.journalPath, now, now).then(() => true, ifMissing)
     if (!(await touching) || !(await exists(this.path))) return undefined
     this.touchedAt = now.getTime()
-    if (data) await this.setData(data)
     this.hash.catchUp().catch(ignore)
     return this
   }
 
   async readData(): Promise<Header['data']> {
-    if (!this.dataId) return undefined
+    if (!this.hasData) return undefined
     const journal = await readJournal(this.journalPath)
     if (!journal) throw new HttpError(422, 'corrupt', 'The description of the upload is damaged')
     return journal.header.data
@@ -96,14 +91,12 @@ export class PartialUpload {
       const end = await writeChunk(this.path, span, claim, fork)
       if (body.length !== undefined && end !== span[1]) throw badRequest('The chunk is incomplete')
       if (!first || end <= first[0]) return
-      await this.journalLock.shared('', async () => {
-        await Promise.all([
-          recordRange(this.journalPath, [offset, end]),
-          this.ranges.length || syncFolder(this.folder),
-        ])
-        if (fork) this.hash.adopt(fork, Math.min(end, first[1]))
-        this.ranges = union([...this.ranges, [offset, end]])
-      })
+      await Promise.all([
+        recordRange(this.journalPath, [offset, end]),
+        this.ranges.length || syncFolder(this.folder),
+      ])
+      if (fork) this.hash.adopt(fork, Math.min(end, first[1]))
+      this.ranges = union([...this.ranges, [offset, end]])
       this.hash.catchUp().catch(ignore)
     } catch (error) {
       asMissingUpload(error)
@@ -118,15 +111,6 @@ export class PartialUpload {
     if ((await this.hash.digest()) !== hash || (await stat(this.path)).size !== this.header.size) {
       throw new HttpError(422, 'corrupt', 'The stored bytes do not match the hash')
     }
-  }
-
-  private async setData(data: NonNullable<Header['data']>): Promise<void> {
-    const dataId = idOf(data)
-    if (dataId === this.dataId) return
-    await this.journalLock('', () =>
-      replaceJournal(this.journalPath, { header: { ...this.header, data }, ranges: this.ranges }),
-    )
-    this.dataId = dataId
   }
 
   private async *moving(pieces: Body['pieces'], reserveSpace: () => Promise<void>): AsyncGenerator<Buffer> {
