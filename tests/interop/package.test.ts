@@ -101,7 +101,7 @@ async function looksOf(page, path) {
   await pick(page, makeFile('a.svg', PICTURE), makeFile('b.svg', PICTURE))
   await page.getByRole('dialog').getByText('Do the same').waitFor()
   await page.getByRole('button', { name: 'Preview a.svg' }).dispatchEvent('click')
-  await page.locator('.el-image-viewer__img').waitFor()
+  await page.locator('.el-image-viewer__img[src]').waitFor()
   await page.locator('[data-status=uploading]').waitFor()
   return page.evaluate(computedStyles)
 }
