@@ -28,7 +28,8 @@ function selectorFor(path) {
   // Without types, a value is known by its owner's name, and a method by its own.
   if (name === 'reason')
     return `${member}:matches([object.name=/signal$/i], [object.property.name=signal])${UNTESTED}`
-  if (/^(locks|inert|userActivation)$/.test(name)) return member + UNTESTED
+  if (/^(locks|inert|userActivation)$/.test(name))
+    return `${member}${UNTESTED}:not(IfStatement[test.property.name=${name}] > .consequent *)`
   return `CallExpression[optional=false] > ${member}.callee`
 }
 

@@ -53,6 +53,7 @@ test.for([
 })
 
 test('the linter allows a use that tests for the feature', async () => {
-  const code = 'signal.reason ?? other; crypto.randomUUID?.(); navigator.locks?.request(name)'
+  const code =
+    'signal.reason ?? other; crypto.randomUUID?.(); if (navigator.locks) navigator.locks.request(name)'
   expect(await isRefused(code, 'src/core/new.ts')).toBe(false)
 })
