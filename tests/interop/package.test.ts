@@ -208,7 +208,7 @@ describe('the package', () => {
   })
 
   // Every upload needs the MD5 worker and the request layer too. They follow when the page is idle.
-  test('costs at most 40 kB gzipped up front and 50 kB for an upload, without unused transports and locales', async ({
+  test('costs at most 40 kB gzipped up front and 45 kB for an upload, without unused transports and locales', async ({
     annotate,
   }) => {
     const { code, css, preloaded, modules } = await bundleOf(app, 'ChunkedUpload')
@@ -218,7 +218,7 @@ describe('the package', () => {
       `${upFront} bytes up front, ${gzipped(css)} of them CSS; ${forUpload} with what follows at idle`,
     )
     expect(upFront).toBeLessThanOrEqual(40_000)
-    expect(forUpload).toBeLessThanOrEqual(50_000)
+    expect(forUpload).toBeLessThanOrEqual(45_000)
 
     for (const text of ['new Worker', 'X-XSRF-TOKEN']) expect(preloaded).toContain(text)
     const bundled = Object.keys(locales).filter((name) => code.includes(locales[name].errorMerge))
