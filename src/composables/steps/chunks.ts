@@ -93,14 +93,19 @@ async function sendChunk(run: Run, chunk: Chunk, isLast: boolean): Promise<void>
 }
 
 function chunkOf({ file, remote: { plan }, signal }: Run, [start, end]: ByteRange, index: number): Chunk {
-  const blob = file.blob.slice(start, end, file.type)
+  // On demand: a slice costs a call to the browser's process, and a file that goes whole needs none.
+  let slice: Blob | undefined
+  const blob = (): Blob => (slice ??= file.blob.slice(start, end, file.type))
   const hashes: Partial<Record<HashAlgorithm, Promise<string>>> = {}
   return {
-    ...{ blob, index, start, end },
+    ...{ index, start, end },
+    get blob() {
+      return blob()
+    },
     size: end - start,
     nominalSize: plan.size,
     count: plan.byOffset ? index + 1 + Math.ceil((file.size - end) / plan.size) : plan.count,
-    hash: (algorithm = file.algorithm) => (hashes[algorithm] ??= hashFile(blob, { algorithm, signal })),
+    hash: (algorithm = file.algorithm) => (hashes[algorithm] ??= hashFile(blob(), { algorithm, signal })),
   }
 }
 
