@@ -56,6 +56,21 @@ function scroll(page) {
   })
 }
 
+/** The longest task since the pick, if it took over 50 ms. A trace of 10,000 files would not fit in memory. */
+function longTasks(page) {
+  return page.evaluate(async () => {
+    const tasks = []
+    new PerformanceObserver((list) => tasks.push(...list.getEntries())).observe({
+      type: 'longtask',
+      buffered: true,
+    })
+    const pickedAt = (await window.outcome).pickedAt - performance.timeOrigin
+    await new Promise((resolve) => setTimeout(resolve, 200))
+    const since = tasks.filter(({ startTime, duration }) => startTime + duration > pickedAt)
+    return { longestTaskMs: Math.max(0, ...since.map(({ duration }) => duration)) }
+  })
+}
+
 const LONG_LIST = {
   trace: (page) => page.getByText(/\d\d\d of 5,000/).waitFor(),
   async during(page) {
@@ -77,11 +92,10 @@ const USUAL = {
     }),
   tasks: () => medians({ '1 GiB': () => trial('ours', filesOf(1024 * MiB), { trace: outcomeOf }) }),
   many: () => race(['uppy', 'ours'], manyFiles(10 * 1024, 1000), FAST),
-  // Both are traced, since tracing takes time too.
   growth: () =>
     medians({
-      '1,000 files': () => trial('ours', manyFiles(10 * 1024, 1000), { link: FAST, trace: outcomeOf }),
-      '10,000 files': () => trial('ours', manyFiles(10 * 1024, 10_000), { link: FAST, trace: outcomeOf }),
+      '1,000 files': () => trial('ours', manyFiles(10 * 1024, 1000), { link: FAST, during: longTasks }),
+      '10,000 files': () => trial('ours', manyFiles(10 * 1024, 10_000), { link: FAST, during: longTasks }),
     }),
   photos: () => race(['uppy', 'ours'], manyFiles(2 * MiB, 200), FAST),
   list: () => medians({ '5,000 files': () => trial('ours', filesOf(1024, 5000), LONG_LIST) }),

@@ -17,6 +17,8 @@ export interface Traits {
   addressOf?(file: TransportFile): Promise<Record<string, unknown>>
   /** A chunk can start anywhere, even though its size is fixed. */
   byOffset?: boolean
+  /** Opening and merging cost the server little, so more files may be at that than are sending. */
+  opensAhead?: boolean
   /** The transport that sends a file of this size together with others, if there is one now. */
   inGroup?(own: Transport, size: number): Transport | undefined
 }

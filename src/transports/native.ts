@@ -53,7 +53,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
   const transport: Transport<string> = {
     id: `native ${url}`,
     // Under the 100 MB that many CDNs allow.
-    chunkSize: { min: 32 * KiB, max: 90 * MiB },
+    chunkSize: { min: 32 * KiB, max: 95 * MiB },
 
     async check({ file, request, data }) {
       const description = await descriptionOf(file)
@@ -102,7 +102,11 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
 
   // A copy that an app has changed must get every call.
   return withTraits(
-    { takesDataAtEnd: true, inGroup: (own, size) => (own === transport ? forSmallFile(size) : undefined) },
+    {
+      takesDataAtEnd: true,
+      opensAhead: true,
+      inGroup: (own, size) => (own === transport ? forSmallFile(size) : undefined),
+    },
     transport,
   )
 }

@@ -1,21 +1,15 @@
 import { ignore, throwIfAborted } from '../../core/abort'
-import { traitsOf } from '../../core/built-in'
 import type { UploadError } from '../../core/error'
 import { createLimiter } from '../../core/limiter'
 import { nextTask } from '../../core/next-task'
-import { KiB } from '../../core/size'
 import type { Transport } from '../../core/transport'
 import type { Settings } from '../settings'
 import { readEarly } from './local-file'
 import { Outage } from './outage'
+import { CROWD, groupFor, MOST_SENDING, PLACE, weightOf } from './sharing'
 import type { Task } from './task'
 
 export const USUAL_PARALLEL_FILES = 3
-// A place holds one file, or in groups this many of up to `LIGHT` bytes, and fewer larger ones.
-const FILES_PER_PLACE = 170
-const LIGHT = 64 * KiB
-// Fewer are through as soon by themselves, each with its own progress.
-const CROWD = 12
 // So many start in one task of the page.
 const STARTS_PER_TASK = 24
 
@@ -27,6 +21,8 @@ export interface Turn {
   inGroup: Transport | undefined
   /** Gives that up, for a place of its own. */
   goAlone(): Promise<void>
+  /** Waits until the file may send its bytes. */
+  sending(work: () => Promise<void>): Promise<void>
   /** Lets other files go on meanwhile. After `false` the file is dropped, and needs no place again. */
   stepAside<T>(wait: () => Promise<T>): Promise<T>
   /** Tells that the server is up. */
@@ -42,36 +38,27 @@ export interface Queue {
 }
 
 /**
- * Knows whose turn it is. In an outage there is one place, and the
- * files take it by turns: those that have not begun too, or a few bad files would pass for an outage.
+ * Knows whose turn it is. In an outage there is one place, and the files take it by turns: those that have not
+ * begun too, or a few bad files would pass for an outage.
  */
 export function createQueue(settings: () => Settings): Queue {
   const parallelFiles = (): number => settings().parallelFiles ?? USUAL_PARALLEL_FILES
   const outage: Outage = new Outage(() => places.admit())
   const places = createLimiter(
-    () => (outage.isOn.value ? 1 : parallelFiles()) * FILES_PER_PLACE,
+    () => (outage.isOn.value ? 1 : parallelFiles()) * PLACE,
     () => !outage.isOn.value || outage.failuresInARow % 2 === 1,
   )
   const nextInLine = createLimiter(parallelFiles)
+  const senders = createLimiter(() => MOST_SENDING)
   let runs = 0
   let starts = 0
   let isCrowded = false
 
-  /** Not where the app has said how many files, or how many bytes, may go at once. */
-  function groupFor({ destination, row, remote, goesAlone }: Task): Transport | undefined {
-    const { parallelFiles, chunkSize = Infinity } = settings()
-    const { transport } = destination!
-    if (
-      !isCrowded ||
-      outage.isOn.value ||
-      parallelFiles ||
-      row.size > chunkSize ||
-      goesAlone ||
-      remote?.session
-    )
-      return undefined
-    return traitsOf(transport).inGroup?.(transport, row.size)
-  }
+  /** Not where the app has said how many files may go at once. */
+  const mayShare = (): boolean => isCrowded && !outage.isOn.value && !settings().parallelFiles
+
+  const groupOf = (task: Task): Transport | undefined =>
+    mayShare() ? groupFor(task, settings().chunkSize) : undefined
 
   async function inTurn<T>(task: Task, signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T> {
     const server = (): string | undefined => task.destination!.transport.id
@@ -84,9 +71,8 @@ export function createQueue(settings: () => Settings): Queue {
     async function takePlace(hasBegun: boolean): Promise<void> {
       leave()
       leave = await places.acquire(signal, hasBegun, () => {
-        if (!hasBegun) turn.inGroup = groupFor(task)
-        const isLight = turn.inGroup && !outage.isOn.value
-        return isLight ? Math.ceil(task.row.size / LIGHT) || 1 : FILES_PER_PLACE
+        if (!hasBegun) turn.inGroup = groupOf(task)
+        return mayShare() ? weightOf(task, Boolean(turn.inGroup)) : PLACE
       })
       await outage.untilNextProbe(signal)
       if (outage.defeat !== defeat) throw outage.defeat
@@ -95,6 +81,7 @@ export function createQueue(settings: () => Settings): Queue {
     const turn: Turn = {
       signal,
       inGroup: undefined,
+      sending: (work) => (turn.inGroup || settings().parallelFiles ? work() : senders.run(work, signal)),
       goAlone() {
         task.goesAlone = true
         turn.inGroup = undefined
@@ -127,7 +114,7 @@ export function createQueue(settings: () => Settings): Queue {
     if (++runs >= CROWD) isCrowded = true
     try {
       await nextInLine.run(async () => {
-        if (!groupFor(task)) readEarly(task, settings().algorithm)
+        if (!groupOf(task)) readEarly(task, settings().algorithm)
         else if (++starts % STARTS_PER_TASK === 0) await new Promise<void>(nextTask)
         await takePlace(false)
       }, signal)

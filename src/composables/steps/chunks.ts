@@ -17,7 +17,7 @@ export function sendMissingChunks(run: Run): Promise<void> {
     const mayHaveMerged = !transport.merge && isNearEnd(run)
     if (again && (remote.plan.byOffset || mayHaveMerged || traitsOf(transport).appends)) await check(run)
     if (remote.duplicate || remote.result) task.row.instant = !task.row.loaded && run.file.size > 0
-    else await sendAll(run)
+    else await run.turn.sending(() => sendAll(run))
   })
 }
 
