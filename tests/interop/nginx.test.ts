@@ -1,23 +1,15 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { writeFileSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { test } from '../support/browser'
 import { clientOf } from '../support/client'
 import { makeFile, MiB, tempFolder } from '../support/files'
+import { freePort } from '../support/package'
 import { startServer } from '../support/server'
 import { mountTus, startTus } from '../support/tus'
-
-async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1')
-  await once(probe, 'listening')
-  const { port } = probe.address()
-  await once(probe.close(), 'close')
-  return port
-}
 
 /** Puts nginx, with its default limit of 1 MB a request, in front of a server. Gives its origin. */
 async function startNginx(server) {
