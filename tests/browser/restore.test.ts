@@ -144,6 +144,7 @@ test('rows stay with their key, and expire', async ({ open }) => {
   await setKey(PROPS.restoreKey)
   await app.until('uploading')
 
+  await app.page.goto('about:blank')
   await app.page.clock.install({ time: Date.now() + 8 * 24 * 3_600_000 })
   await reload(app)
   await expect.poll(() => savedIn(app)).toEqual([])

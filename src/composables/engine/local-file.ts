@@ -15,8 +15,9 @@ export interface LocalFile extends TransportFile {
   [SCRATCH]: object
   /** Like `hash()`, but without showing that the task waits for it. */
   hashQuietly(): Promise<string>
-  /** Reads the file once, for its fingerprint, its hash and its request, and holds it until the signal aborts. */
-  hold(signal: AbortSignal): void
+  /** Reads the file once, for its fingerprint, its hash and its request, and holds it until `release`. */
+  hold(): void
+  release(): void
   content(): Promise<Uint8Array>
   /** For a browser that goes on reading a file that has changed. */
   editGuard?(): Promise<EditGuard>
@@ -55,11 +56,8 @@ export function localFileOf(task: Task, algorithm: HashAlgorithm): LocalFile {
     fingerprint: once(() =>
       held ? held.then(fingerprintOfBytes) : fingerprint(blob).catch(throwUnreadable),
     ),
-    hold(signal) {
-      held = readWhole(blob)
-      held.catch(ignore)
-      signal.addEventListener('abort', () => (held = undefined))
-    },
+    hold: () => void (held = readWhole(blob)).catch(ignore),
+    release: () => (held = undefined),
     content: () => held ?? readWhole(blob),
     [SCRATCH]: {},
   }

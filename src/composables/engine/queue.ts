@@ -78,6 +78,12 @@ export function createQueue(settings: () => Settings): Queue {
       if (outage.defeat !== defeat) throw outage.defeat
     }
 
+    /** The places bound the bytes in memory, so those go with the place. */
+    function giveWay(): void {
+      task.file?.release()
+      leave()
+    }
+
     const turn: Turn = {
       signal,
       inGroup: undefined,
@@ -88,7 +94,7 @@ export function createQueue(settings: () => Settings): Queue {
         return takePlace(true)
       },
       async stepAside(wait) {
-        leave()
+        giveWay()
         const result = await wait()
         throwIfAborted(signal)
         if (result === false) return result
@@ -120,7 +126,7 @@ export function createQueue(settings: () => Settings): Queue {
       }, signal)
       return await work(turn)
     } finally {
-      leave()
+      giveWay()
       isCrowded &&= runs > 1
       if (!--runs) outage.end()
     }

@@ -133,7 +133,7 @@ export function useFileValidation(
     // A hook may have made it larger, or sent it elsewhere.
     const { transport } = task.destination!
     turn.inGroup &&= traitsOf(transport).inGroup?.(transport, file.size)
-    if (turn.inGroup) file.hold(signal)
+    if (turn.inGroup) file.hold()
     file.hashQuietly().catch(ignore)
     return file
   }
