@@ -115,7 +115,7 @@ async function startNative(more) {
 export const CHAOS_SERVERS = {
   native: () => startNative({ largest: 700 * KiB }),
 
-  groups: () => startNative({ largest: 20 * KiB, count: 24 }),
+  groups: () => startNative({ largest: 20 * KiB, count: 30 }),
 
   async tus() {
     const server = await startTus()

@@ -7,7 +7,7 @@ import type { Task } from './task'
 /** What a file weighs that has a place to itself. */
 export const PLACE = 171
 /** Fewer files are through as soon by themselves, each with its own progress. */
-export const CROWD = 12
+export const CROWD = 24
 /** However many share the places, this leaves the app two of a browser's six connections. */
 export const MOST_SENDING = 4
 
