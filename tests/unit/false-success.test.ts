@@ -252,6 +252,19 @@ describe('a simple-uploader server', () => {
     },
   )
 
+  test('that tells nothing, and has used up the chunks in a merge whose answer was lost, can be retried', async () => {
+    const server = await startSimpleUploader({ needMerge: true })
+    timeOutOnce(server, ({ route }) => route === 'POST /merge')
+    const options = { url: `${server.url}/upload`, mergeUrl: `${server.url}/merge`, testChunks: false }
+    const upload = visit(simpleUploaderTransport(options), file)
+    for (const end of ['error', 'error', 'success']) {
+      await upload.submit()
+      expect(upload.statuses()).toEqual([end])
+      upload.retryAll()
+    }
+    expect(md5(await server.download(upload.model.value[0].url))).toBe(md5(file.bytes))
+  })
+
   test('that knows the file only by another identifier than its hash gives that as the id', async () => {
     const server = await startSimpleUploader({ list: 'uploaded' })
     const transport = simpleUploaderTransport({ url: `${server.url}/upload` })

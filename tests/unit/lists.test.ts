@@ -109,9 +109,10 @@ test('resolve-url is asked once for each stored file, and again for a link that 
   const resolver =
     () =>
     async ({ id, url, name }) => {
-      const count = asked.push(name)
+      // A failure is not kept, so the link and the thumbnail may each ask.
       if (name === 'gone.png') throw new Error('No such file')
-      return name === 'script.png' ? 'javascript:alert(1)' : `/signed/${id ?? url}${count > 5 ? '?anew' : ''}`
+      const count = asked.push(name)
+      return name === 'script.png' ? 'javascript:alert(1)' : `/signed/${id ?? url}${count > 4 ? '?anew' : ''}`
     }
   const modelValue = ['keys/a.png', { id: '7', name: 'b.png' }, 'c.pdf', 'gone.png', 'script.png']
   const { wrapper, attributes } = field({
@@ -125,7 +126,7 @@ test('resolve-url is asked once for each stored file, and again for a link that 
     .toEqual(['/signed/keys/a.png', '/signed/7', '/signed/c.pdf'])
   await expect.poll(() => attributes('img', 'src')).toEqual(['/signed/keys/a.png', '/signed/7'])
   await wrapper.setProps({ resolveUrl: resolver() })
-  expect(asked.sort()).toEqual(['a.png', 'b.png', 'c.pdf', 'gone.png', 'script.png'])
+  expect(asked.sort()).toEqual(['a.png', 'b.png', 'c.pdf', 'script.png'])
   expect(String(log.mock.calls)).toContain('No such file')
 
   await wrapper.get('img').trigger('error')

@@ -45,6 +45,8 @@ class Upload {
   earlierHash: string | undefined
   /** The size that the server's chunk numbers refer to, and whether the server chose it. */
   private cutting: { chunkSize?: number; dictated?: boolean } = {}
+  /** Counted only while the server does not say what it holds. */
+  private failedMerges = 0
   /** `spoilt`: the server's bytes were wrong, so its next list of them does not count. */
   private stage: 'unopened' | 'open' | 'spoilt' = 'unopened'
 
@@ -93,6 +95,7 @@ class Upload {
     if (!isSame || !held.length || hasGrown) this.stored = undefined
     if (!isSame || !held.length || session === undefined) this.earlierHash = undefined
     if (!isSame) this.parts = {}
+    if (uploaded) this.failedMerges = 0
     Object.assign(this, { session, held, duplicate, result, stage: 'open' })
     if (!this.slot) return
     this.save()
@@ -112,6 +115,11 @@ class Upload {
     if (worthOf(stored) >= worthOf(this.stored)) this.stored = typeof answer === 'object' ? stored : answer
   }
 
+  /** True if the chunks are likely gone, as after a merge whose answer was lost, and no other try can succeed. */
+  mergeFailed(): boolean {
+    return ++this.failedMerges > 1
+  }
+
   /** Kept, so that a pause or a failure from here on does not store the file twice. */
   finish(result: Stored): void {
     this.result = result
@@ -128,7 +136,7 @@ class Upload {
   forget(): void {
     this.slot?.forget()
     this.session = this.duplicate = this.stored = this.result = this.earlierHash = undefined
-    Object.assign(this, { held: [], parts: {}, cutting: {}, stage: 'unopened' })
+    Object.assign(this, { held: [], parts: {}, cutting: {}, failedMerges: 0, stage: 'unopened' })
   }
 
   /** Also has the server throw its bytes away. It never fails: the server expires what is left. */

@@ -1,7 +1,9 @@
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
+import { DeadEnd } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import type { Stored } from '../../core/transport'
 import type { UploadedFile } from '../../core/types'
+import { isGatewayFault } from '../engine/outage'
 import type { Run } from '../engine/run'
 import { check } from './check'
 
@@ -44,6 +46,7 @@ async function callMerge(run: Run): Promise<Stored | undefined> {
     if (repeated) await check(run).catch(ignore)
     run.task.failedStep = 'merge'
     if (remote.result) return remote.result
-    throw error
+    const isRefusal = error instanceof UploadError && error.code === 'server' && !isGatewayFault(error.status)
+    throw isRefusal && remote.mergeFailed() ? new DeadEnd(error.code, error.message, error) : error
   }
 }
