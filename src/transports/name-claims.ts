@@ -17,8 +17,9 @@ export class NameClaim {
     return isFree
   }
 
-  release(holder: string): void {
-    if (this.slot.load()?.session === holder) this.slot.forget()
+  /** With `holder`, only if the name is that one's. */
+  release(holder?: string): void {
+    if (!holder || this.slot.load()?.session === holder) this.slot.forget()
   }
 
   /** For bytes that may be left there for good. */

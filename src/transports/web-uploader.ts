@@ -34,20 +34,17 @@ export function webUploaderTransport(options: WebUploaderTransportOptions): Tran
   const { url, mergeUrl, appends, fileVal = 'file' } = options
   const id = `web-uploader ${url}`
   const notesOf = scratchOf<{ current: Try }>
-  const holderOf = async (file: TransportFile, chunkSize: number): Promise<string> =>
-    `${await file.fingerprint()} ${chunkSize}`
+  // Servers with a merge URL keep parts by guid.
+  const claimOn = ({ name }: TransportFile): NameClaim | undefined =>
+    appends || mergeUrl ? undefined : new NameClaim(id, name)
 
   /** A server that keeps parts by name merges as soon as it has enough of them, whichever file they came from. */
-  async function noStaleParts(file: TransportFile, chunk: Chunk, stored: Stored | undefined): Promise<void> {
+  function noStaleParts(file: TransportFile, chunk: Chunk, stored: Stored | undefined): void {
     const current = notesOf(file).current!
     current.namedEarly ||= Boolean(stored?.url) && !current.lastChunksSent
     if (chunk.index < chunk.count - 1 || current.name !== file.name) return
-    const claim = new NameClaim(id, file.name)
-    const isMixed = current.namedEarly && !stored?.url
-    // A last chunk that comes after the merge stays on the server.
-    if (isMixed || (current.lastChunksSent > 1 && chunk.count > 1)) claim.spoil()
-    else claim.release(await holderOf(file, chunk.nominalSize))
-    if (isMixed) throw new UploadError('corrupt')
+    if (current.namedEarly && !stored?.url) throw new UploadError('corrupt')
+    if (current.lastChunksSent === 1 || chunk.count === 1) claimOn(file)?.release()
   }
 
   const transport: Transport<string> = {
@@ -59,10 +56,8 @@ export function webUploaderTransport(options: WebUploaderTransportOptions): Tran
       const { current } = notes
       if (current && current.guid === saved && (!appends || current.next !== undefined))
         return { session: saved }
-      const keepsName =
-        !appends &&
-        !current?.namedEarly &&
-        (mergeUrl || new NameClaim(id, file.name).take(await holderOf(file, chunkSize)))
+      const holder = `${await file.fingerprint()} ${chunkSize}`
+      const keepsName = !appends && !current?.namedEarly && (claimOn(file)?.take(holder) ?? true)
       notes.current = {
         guid: randomId(),
         name: keepsName ? file.name : unusedName(file.name),
@@ -79,6 +74,8 @@ export function webUploaderTransport(options: WebUploaderTransportOptions): Tran
       if (appends && chunk.index !== next)
         throw new UploadError('server', 'A chunk cannot be repeated', { status: 410 })
       if (chunk.index === chunk.count - 1) current.lastChunksSent++
+      // A last chunk that is cut off or repeated may arrive after the merge, and wait there for the next file.
+      if (current.lastChunksSent && chunk.count > 1 && name === file.name) claimOn(file)?.spoil()
       const form = {
         ...{ guid, id: `WU_FILE_${guid}`, name, type: file.type, size: file.size },
         lastModifiedDate: new Date(file.lastModified).toString(),
@@ -89,7 +86,7 @@ export function webUploaderTransport(options: WebUploaderTransportOptions): Tran
       current.next = chunk.index + 1
       if (mergeUrl) return undefined
       const stored = possibleResult(answer, file, options)
-      await noStaleParts(file, chunk, stored)
+      noStaleParts(file, chunk, stored)
       // The app has no other way to find the file.
       return stored && name !== file.name ? { ...stored, id: stored.id ?? name } : stored
     },

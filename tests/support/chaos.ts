@@ -65,8 +65,8 @@ function byUrl(server, props) {
 }
 
 function byName(server, options) {
-  const find = (entry) => {
-    const { bytes, fields } = storedUnder(server, entry)
+  const find = (entry, folder) => {
+    const { bytes, fields } = storedUnder(server, entry, folder)
     return { bytes, folder: fields?.folder }
   }
   const transport = lib.webUploaderTransport({ url: `${server.url}/upload`, ...options })
@@ -111,7 +111,7 @@ async function startNative(more) {
   )
 }
 
-/** Each gives a server, the `props` that lead to it, and `find(entry)`: the stored bytes and their folder. */
+/** Each gives a server, the `props` that lead to it, and `find(entry, folder)`: the stored bytes and their folder. */
 export const CHAOS_SERVERS = {
   native: () => startNative({ largest: 700 * KiB }),
 

@@ -77,7 +77,7 @@ async function runSeed(kind, seed) {
     files.map(({ name }) => name).sort(),
   )
   for (const { entry, record } of entries) {
-    const { bytes = 'nothing', folder } = await server.find(entry)
+    const { bytes = 'nothing', folder } = await server.find(entry, meant.get(entry.name).folder)
     const hash = md5(files.find(({ name }) => name === entry.name).bytes)
     expect(
       [entry.hash, md5(bytes), { record, folder: Number(folder) }],

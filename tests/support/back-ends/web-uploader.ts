@@ -63,8 +63,10 @@ export function startAppender() {
   })
 }
 
-/** The latest file that such a server has under the name of an entry of `v-model`, and the request that made it. */
-export function storedUnder({ files, finishers }, { id, name }) {
-  const index = finishers.findLastIndex(({ fields }) => fields.name === (id ?? name))
+/** The latest file that such a server has under the name of an entry of `v-model`, in `folder` if given, and the request that made it. */
+export function storedUnder({ files, finishers }, { id, name }, folder) {
+  const index = finishers.findLastIndex(
+    ({ fields }) => fields.name === (id ?? name) && (!folder || Number(fields.folder) === folder),
+  )
   return { bytes: files[index], fields: finishers[index]?.fields }
 }
