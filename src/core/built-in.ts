@@ -7,6 +7,8 @@ import type { Transport, TransportContext, TransportFile } from './transport'
 export const SCRATCH = Symbol()
 const TRAITS = Symbol()
 
+export type CheckContext = Parameters<NonNullable<Transport['check']>>[0]
+
 /** What the engine may know of a built-in protocol. */
 export interface Traits {
   /** The server appends each chunk, so none may be cut off, and `check` decides how to go on after a fault. */
@@ -17,6 +19,8 @@ export interface Traits {
   addressOf?(file: TransportFile): Promise<Record<string, unknown>>
   /** A chunk can start anywhere, even though its size is fixed. */
   byOffset?: boolean
+  /** Asked when no answer has named the file: the chunks that the server still holds, if it waits for others. */
+  leftOver?(context: CheckContext): Promise<number[] | undefined>
   /** Opening and merging cost the server little, so more files may be at that than are sending. */
   opensAhead?: boolean
   /** The transport that sends a file of this size together with others, if there is one now. */

@@ -27,8 +27,8 @@ export async function heldChunks(
   const all = Array.from({ length: count }, (_, index) => index)
   const skipUpload = fieldOf(first, 'skipUpload')
   if (skipUpload === true) return all
-  const listed = LIST_NAMES.map((name) => fieldOf(first, name)).find(Array.isArray)
-  if (listed) return listed.map((number) => Number(number) - 1)
+  const listed = listedIn(first)
+  if (listed) return listed
   if (skipUpload === false) return []
   // JSON with a 200 may be a list in a shape of the server's own. Only a "missing" shows that statuses count.
   if (typeof first.data !== 'string' && saysPresent(await test(count - 1))) return undefined
@@ -41,4 +41,25 @@ export async function heldChunks(
     held.push(...indexes.filter((_, place) => present[place]))
   }
   return held
+}
+
+/** The chunks that lie on the server without the first. After a merge it has all of them, or none. */
+export async function chunksLeftOver(
+  count: number,
+  test: (index: number) => Promise<TransportResponse>,
+): Promise<number[] | undefined> {
+  const first = await test(0)
+  if (first.status === 405 || fieldOf(first, 'skipUpload') === true) return undefined
+  const listed = saysPresent(first)
+    ? listedIn(first)
+    : saysPresent(await test(count - 1))
+      ? [count - 1]
+      : undefined
+  return listed?.length && !listed.includes(0) ? listed : undefined
+}
+
+function listedIn(answer: TransportResponse): number[] | undefined {
+  return LIST_NAMES.map((name) => fieldOf(answer, name))
+    .find(Array.isArray)
+    ?.map((number) => Number(number) - 1)
 }

@@ -1,11 +1,11 @@
-import { withTraits } from '../core/built-in'
+import { withTraits, type CheckContext } from '../core/built-in'
 import { answerError } from '../core/request/answer'
 import type { TransportResponse } from '../core/request/types'
 import { MiB } from '../core/size'
 import { defineTransport, type Stored, type Transport, type TransportFile } from '../core/transport'
 import { fieldOf, filePart, finalResult, possibleResult, type ResultOption } from './form-protocols'
 import { fieldsOf } from './simple-uploader-fields'
-import { heldChunks, isTestAnswer, saysPresent } from './simple-uploader-held'
+import { chunksLeftOver, heldChunks, isTestAnswer, saysPresent } from './simple-uploader-held'
 
 /** Options of `simpleUploaderTransport`. */
 export interface SimpleUploaderTransportOptions extends ResultOption {
@@ -37,21 +37,34 @@ const REFUSAL = /^(invalid|non)_(flow|resumable|uploader)_request/
 export function simpleUploaderTransport(options: SimpleUploaderTransportOptions): Transport {
   const { url, mergeUrl, dialect = 'simple', forceChunkSize = false, fileParameterName = 'file' } = options
 
+  function testerOf({ saved, request, ...cut }: CheckContext): (index: number) => Promise<TransportResponse> {
+    return async (index) => {
+      const params = await fieldsOf(
+        dialect,
+        { ...cut, suffix: (saved as Session | undefined)?.suffix },
+        index,
+      )
+      return request({ method: 'GET', url, params, validateStatus: isTestAnswer })
+    }
+  }
+
   const transport = withTraits<Session>(
-    { takesDataAtEnd: true },
+    {
+      takesDataAtEnd: true,
+      leftOver:
+        mergeUrl || options.testChunks === false
+          ? undefined
+          : (context) => chunksLeftOver(context.chunkCount, testerOf(context)),
+    },
     {
       id: `simple-uploader ${dialect} ${forceChunkSize} ${url}`,
       chunkSize: MiB,
       growLastChunk: !forceChunkSize,
 
-      async check({ saved, request, file, chunkSize, chunkCount }) {
+      async check(context) {
+        const { saved, file, chunkSize, chunkCount } = context
         if (options.testChunks === false) return { session: { trusted: false } }
-        const cut = { file, chunkSize, chunkCount, suffix: saved?.suffix }
-        const test = async (index: number): Promise<TransportResponse> => {
-          const params = await fieldsOf(dialect, cut, index)
-          return request({ method: 'GET', url, params, validateStatus: isTestAnswer })
-        }
-
+        const test = testerOf(context)
         const first = await test(0)
         if (saysPresent(first) && fieldOf(first, 'skipUpload') === true && !needsMerge(first)) {
           const found = possibleResult(first, file, options)

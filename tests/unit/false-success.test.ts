@@ -252,6 +252,21 @@ describe('a simple-uploader server', () => {
     },
   )
 
+  test.for([{}, { list: 'uploaded' }])(
+    'that loses the first chunks on the way gets them again: %j',
+    async (kind) => {
+      const server = await startSimpleUploader(kind)
+      server.intercept = (call, pass) => {
+        if (call.fields.chunkNumber !== '1') return pass()
+        server.intercept = undefined
+        return { code: 200 }
+      }
+      const upload = visit(simpleUploaderTransport({ url: `${server.url}/upload` }), file)
+      await upload.until('success')
+      expect(md5(await server.download(upload.model.value[0].url))).toBe(md5(file.bytes))
+    },
+  )
+
   test('that tells nothing, and has used up the chunks in a merge whose answer was lost, can be retried', async () => {
     const server = await startSimpleUploader({ needMerge: true })
     timeOutOnce(server, ({ route }) => route === 'POST /merge')

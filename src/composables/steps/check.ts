@@ -1,24 +1,32 @@
 import { abortable, throwIfAborted } from '../../core/abort'
-import { DeadEnd, GoesAlone } from '../../core/built-in'
+import { DeadEnd, GoesAlone, traitsOf, type CheckContext } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import { byteCount } from '../../core/ranges'
+import type { CheckResult } from '../../core/transport'
 import type { Run } from '../engine/run'
 
 /** Asks the server what it holds. */
-export async function check(run: Run): Promise<void> {
-  const { remote, transport, signal } = run
+export function check(run: Run): Promise<void> {
+  return ask(run, async (context) => (await run.transport.check?.(context)) || {})
+}
+
+/** True if a server that merges by itself turns out to wait for chunks, which another merge has used up. */
+export async function lacksChunks(run: Run): Promise<boolean> {
+  const { remote, transport } = run
+  const { leftOver } = traitsOf(transport)
+  if (!leftOver || remote.stored?.url) return false
+  await ask(run, async (context) => ({ session: context.saved, uploaded: await leftOver(context) }))
+  return remote.missing > 0
+}
+
+async function ask(run: Run, question: (context: CheckContext) => Promise<CheckResult>): Promise<void> {
+  const { remote, signal } = run
   const { plan, session: saved, parts } = remote
   const heldBefore = byteCount(remote.held)
   await run.step('check', async (context) => {
-    const answer = await transport.check?.({
-      ...context,
-      saved,
-      parts,
-      chunkSize: plan.size,
-      chunkCount: plan.count,
-    })
+    const answer = await question({ ...context, saved, parts, chunkSize: plan.size, chunkCount: plan.count })
     throwIfAborted(signal)
-    remote.adopt(answer || {})
+    remote.adopt(answer)
   })
   if (byteCount(remote.held) < heldBefore) run.progress.fallBack()
 }

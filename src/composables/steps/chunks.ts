@@ -7,7 +7,7 @@ import type { Chunk, ChunkResult } from '../../core/transport'
 import type { HashAlgorithm } from '../../core/types'
 import { hashFile } from '../../hashing/hash-file'
 import type { Run } from '../engine/run'
-import { check } from './check'
+import { check, lacksChunks } from './check'
 
 /** Sends what the server lacks. With one lane, each chunk waits for the last one's answer. */
 export function sendMissingChunks(run: Run): Promise<void> {
@@ -17,7 +17,10 @@ export function sendMissingChunks(run: Run): Promise<void> {
     const mayHaveMerged = !transport.merge && isNearEnd(run)
     if (again && (remote.plan.byOffset || mayHaveMerged || traitsOf(transport).appends)) await check(run)
     if (remote.duplicate || remote.result) task.row.instant = !task.row.loaded && run.file.size > 0
-    else await run.turn.sending(() => sendAll(run))
+    else {
+      await run.turn.sending(() => sendAll(run))
+      if (await lacksChunks(run)) await run.turn.sending(() => sendAll(run))
+    }
   })
 }
 
