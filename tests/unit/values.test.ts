@@ -71,6 +71,7 @@ test.for([
   ['its url', { url: '/a' }, true],
   ['its hash', { hash: 'h', url: '/signed-again' }, true],
   ['its hash, under another id', { id: '2', url: '/b', hash: 'h' }, false],
+  ['its hash, under another name', { name: 'b', hash: 'h' }, false],
   ['only its name', { name: 'a', url: '/b' }, false],
 ])('a value that keeps of a file %s', async ([, next, isSameRecord]) => {
   const upload = await start([{ name: 'a', id: '1', url: '/a', hash: 'h' }])

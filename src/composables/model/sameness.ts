@@ -9,7 +9,7 @@ export function isSameFile(a: UploadedFile, b: UploadedFile): boolean {
   const shared = MARKS.filter((mark) => a[mark] && b[mark])
   const agreeing = shared.filter((mark) => String(a[mark]) === String(b[mark]))
   // Two records may each have their own copy of one content.
-  if (shared[0] === 'id' && agreeing[0] === 'hash') return false
+  if (agreeing[0] === 'hash' && (shared[0] === 'id' || (a.name && b.name && a.name !== b.name))) return false
   return shared.length ? agreeing.length > 0 : a.name === b.name
 }
 
