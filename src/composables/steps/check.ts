@@ -14,7 +14,7 @@ export function check(run: Run): Promise<void> {
 export async function lacksChunks(run: Run): Promise<boolean> {
   const { remote, transport } = run
   const { leftOver } = traitsOf(transport)
-  if (!leftOver || remote.stored?.url) return false
+  if (!leftOver || !remote.stored || remote.stored.url) return false
   await ask(run, async (context) => ({ session: context.saved, uploaded: await leftOver(context) }))
   return remote.missing > 0
 }
