@@ -7,8 +7,9 @@ import { browserFloor } from './scripts/browser-floor.js'
 
 /** Which folders of `src/` each one may import from. */
 const LAYERS = {
-  components: ['composables', 'locales', 'core'],
-  composables: ['transports', 'hashing', 'locales', 'core'],
+  components: ['composables', 'engine', 'locales', 'core'],
+  composables: ['engine', 'transports', 'hashing', 'locales', 'core'],
+  engine: ['hashing', 'locales', 'core'],
   transports: ['core'],
   hashing: ['core'],
   locales: ['core'],
@@ -16,7 +17,7 @@ const LAYERS = {
   server: ['core', 'hashing/(algorithm|submission)$'],
   cli: ['core', 'hashing/fingerprint$', 'transports/handler-api$'],
 }
-const WITH_VUE = ['components', 'composables']
+const WITH_VUE = ['components', 'composables', 'engine']
 const IN_NODE = ['server', 'cli']
 
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {

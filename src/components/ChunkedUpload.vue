@@ -2,7 +2,7 @@
 import { useFormDisabled, useFormSize } from 'element-plus'
 import { computed, onMounted, provide, reactive, ref, toRefs, watch } from 'vue'
 import { withAppDefaults } from '../composables/app-defaults'
-import { nameOf } from '../composables/model/value'
+import { nameOf } from '../core/file-name'
 import type { AnyModel } from '../composables/options'
 import { useTheme } from '../composables/useTheme'
 import { useUploader } from '../composables/useUploader'

@@ -2,7 +2,7 @@
 import { Close, RefreshRight, Upload, VideoPause, VideoPlay } from '@element-plus/icons-vue'
 import { ElButton } from 'element-plus'
 import { computed, type Component } from 'vue'
-import { canRetry, isRunning, isUnderWay } from '../composables/engine/life-cycle'
+import { canRetry, isRunning, isUnderWay } from '../engine/life-cycle'
 import type { UploadTask } from '../core/types'
 import type { TextKey } from '../locales/wording'
 import DownloadLink from './DownloadLink.vue'

@@ -3,17 +3,21 @@ import type { UploadError } from '../core/error'
 import type { UploadLocale } from '../core/locale'
 import type { AppAxios, Fields, TransportResponse } from '../core/request/types'
 import type { Transport } from '../core/transport'
-import type { HashAlgorithm, KnownFile, MaybePromise, Size, UploadedFile, UploadTask } from '../core/types'
+import type {
+  HashAlgorithm,
+  KnownFile,
+  MaybePromise,
+  Size,
+  UploadData,
+  UploadedFile,
+  UploadTask,
+} from '../core/types'
 
 /** What `v-model` holds: one file or `null`, or an array with `multiple`. */
 export type UploadModel = UploadedFile | UploadedFile[] | null
 
 /** What `v-model` may hold in either format. A string is the URL of a stored file. */
 export type AnyModel = UploadedFile | string | ReadonlyArray<UploadedFile | string> | null
-
-/** Extra fields, or a function that is asked for them before each request about a file. */
-export type UploadData =
-  Record<string, unknown> | ((file: File) => MaybePromise<Record<string, unknown> | undefined>)
 
 /** The props that are plain values. */
 export interface UploadValues {

@@ -3,7 +3,7 @@ import { parseAccept } from '../core/accept'
 import type { Connection } from '../core/request/types'
 import { parseOptionalSize } from '../core/size'
 import type { Transport } from '../core/transport'
-import type { HashAlgorithm } from '../core/types'
+import type { EngineSettings } from '../engine/settings'
 import { parseAlgorithm } from '../hashing/algorithm'
 import { nativeTransport } from '../transports/native'
 import { optionIn } from './app-defaults'
@@ -21,16 +21,9 @@ export interface Limits {
 }
 
 /** The options, checked and with their defaults. */
-export interface Settings extends Limits {
+export interface Settings extends Limits, EngineSettings {
   transport: Transport
-  chunkSize: number | undefined
-  concurrency: number
-  /** Unless it is given, small files also travel in groups. */
-  parallelFiles: number | undefined
-  /** Unless it is given, the queue also waits out an outage. */
-  retries: number | undefined
   valueFormat: 'object' | 'url'
-  algorithm: HashAlgorithm
   duplicate: 'confirm' | 'skip' | 'allow'
 }
 

@@ -1,6 +1,6 @@
 import { computed, shallowRef, toRaw, triggerRef, type ComputedRef } from 'vue'
 import type { UploadedFile, UploadTask } from '../core/types'
-import { createTask, type Controls, type Task } from './engine/task'
+import { createTask, type Controls, type Task } from '../engine/task'
 import { createMatcher, isSameList } from './model/sameness'
 import { updated } from './model/value'
 

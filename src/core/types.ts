@@ -8,6 +8,10 @@ export type HashAlgorithm = 'md5' | 'sha256'
 
 export type MaybePromise<T> = T | Promise<T>
 
+/** Extra fields, or a function that is asked for them before each request about a file. */
+export type UploadData =
+  Record<string, unknown> | ((file: File) => MaybePromise<Record<string, unknown> | undefined>)
+
 /** A finished upload, as plain JSON: what `v-model` holds. */
 export interface UploadedFile {
   /** The file's name, without folders. */

@@ -1,5 +1,5 @@
 import { computed, type ComputedRef } from 'vue'
-import { canRetry, isRunning } from '../../composables/engine/life-cycle'
+import { canRetry, isRunning } from '../../engine/life-cycle'
 import type { UploadTask } from '../../core/types'
 
 // Summed in groups, so that one file's progress does not cost a pass over thousands.

@@ -1,7 +1,7 @@
 import { UploadError } from '../../core/error'
 import type { UploadedFile } from '../../core/types'
-import { Refusal } from '../engine/explain'
-import type { Task } from '../engine/task'
+import { Refusal } from '../../engine/explain'
+import type { Task } from '../../engine/task'
 import type { Parts, TaskControls } from '../useTaskControls'
 import { entryFor } from './value'
 

@@ -1,4 +1,5 @@
 import { toRaw } from 'vue'
+import { nameInUrl } from '../../core/file-name'
 import type { UploadedFile } from '../../core/types'
 import type { AnyModel } from '../options'
 
@@ -17,7 +18,7 @@ export function filesOf(value: AnyModel | undefined, separator: string | undefin
   return items.flatMap((item) => {
     if (typeof item !== 'string') return typeof item === 'object' && item ? item : []
     const url = item.trim()
-    return url ? withText({ name: nameIn(url), url }, item) : []
+    return url ? withText({ name: nameInUrl(url), url }, item) : []
   })
 }
 
@@ -42,25 +43,6 @@ export function updated(known: UploadedFile, given: UploadedFile): UploadedFile 
   const text = texts.get(given)
   if (text === undefined) return given
   return withText(known.url === given.url ? toRaw(known) : { ...known, url: given.url }, text)
-}
-
-export function nameOf({ name, url }: UploadedFile): string {
-  return name || (typeof url === 'string' ? nameIn(url) : '')
-}
-
-function nameIn(url: string): string {
-  if (url.startsWith('data:')) return url.replace(/[;,].*/s, '')
-  const segment =
-    url
-      .replace(/[?#].*/s, '')
-      .split('/')
-      .filter(Boolean)
-      .pop() ?? url
-  try {
-    return decodeURIComponent(segment).normalize()
-  } catch {
-    return segment
-  }
 }
 
 function withText(file: UploadedFile, text: string): UploadedFile {

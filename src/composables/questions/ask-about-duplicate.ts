@@ -1,7 +1,7 @@
 import { ElCheckbox } from 'element-plus'
 import { h, ref, type VNode } from 'vue'
 import type { Wording } from '../../locales/wording'
-import type { Task } from '../engine/task'
+import type { Task } from '../../engine/task'
 import { ask, inTurn } from './ask'
 import DuplicatePair from './DuplicatePair.vue'
 

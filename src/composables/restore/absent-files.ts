@@ -1,7 +1,7 @@
 import { ignore } from '../../core/abort'
 import { withComposedName, withPath } from '../../core/file-origin'
 import { fingerprint } from '../../hashing/fingerprint'
-import type { Task } from '../engine/task'
+import type { Task } from '../../engine/task'
 import type { SavedRow } from './saved-rows'
 
 interface Permissions {

@@ -3,7 +3,7 @@ import { DeadEnd, GoesAlone, traitsOf, type CheckContext } from '../../core/buil
 import { UploadError } from '../../core/error'
 import { byteCount } from '../../core/ranges'
 import type { CheckResult } from '../../core/transport'
-import type { Run } from '../engine/run'
+import type { Run } from '../../engine/run'
 
 /** Asks the server what it holds. */
 export function check(run: Run): Promise<void> {

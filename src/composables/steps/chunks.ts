@@ -6,7 +6,7 @@ import { isTransient } from '../../core/retry'
 import type { Chunk, ChunkResult } from '../../core/transport'
 import type { HashAlgorithm } from '../../core/types'
 import { hashFile } from '../../hashing/hash-file'
-import type { Run } from '../engine/run'
+import type { Run } from '../../engine/run'
 import { check, lacksChunks } from './check'
 
 /** Sends what the server lacks. With one lane, each chunk waits for the last one's answer. */

@@ -1,8 +1,8 @@
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import type { KnownFile } from '../../core/types'
 import { parseDigest } from '../../hashing/algorithm'
-import type { LocalFile } from '../engine/local-file'
-import type { Task } from '../engine/task'
+import type { LocalFile } from '../../engine/local-file'
+import type { Task } from '../../engine/task'
 
 /** The tasks of one list by fingerprint, so that each new file meets only those that it may equal. */
 export class Lookalikes {

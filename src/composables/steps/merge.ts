@@ -3,8 +3,8 @@ import { DeadEnd } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import type { Stored } from '../../core/transport'
 import type { UploadedFile } from '../../core/types'
-import { isGatewayFault } from '../engine/outage'
-import type { Run } from '../engine/run'
+import { isGatewayFault } from '../../engine/outage'
+import type { Run } from '../../engine/run'
 import { check } from './check'
 
 /** Finishes a file, and makes its entry for `v-model`. */

@@ -1,15 +1,15 @@
-import { abortable, throwIfAborted } from '../../core/abort'
-import type { Member } from '../../core/built-in'
-import { messageOf, UploadError } from '../../core/error'
-import { byteCount } from '../../core/ranges'
-import type { RequestOptions } from '../../core/request'
-import { answerError } from '../../core/request/answer'
-import type { TransportResponse } from '../../core/request/types'
-import { retrying } from '../../core/retry'
-import { MiB } from '../../core/size'
-import type { Transport, TransportContext } from '../../core/transport'
-import type { MaybePromise } from '../../core/types'
-import type { Settings } from '../settings'
+import { abortable, throwIfAborted } from '../core/abort'
+import type { Member } from '../core/built-in'
+import { messageOf, UploadError } from '../core/error'
+import { byteCount } from '../core/ranges'
+import type { RequestOptions } from '../core/request'
+import { answerError } from '../core/request/answer'
+import type { TransportResponse } from '../core/request/types'
+import { retrying } from '../core/retry'
+import { MiB } from '../core/size'
+import type { Transport, TransportContext } from '../core/transport'
+import type { MaybePromise } from '../core/types'
+import type { EngineSettings } from './settings'
 import type { Step } from './explain'
 import type { Activity } from './life-cycle'
 import { assertReadable, type LocalFile } from './local-file'
@@ -46,7 +46,7 @@ export class Run {
   constructor(
     readonly task: Task,
     readonly turn: Turn,
-    readonly settings: Settings,
+    readonly settings: EngineSettings,
     onProgress: () => void,
   ) {
     this.file = task.file!

@@ -1,8 +1,8 @@
-import { sleep } from '../../core/abort'
-import { UploadError } from '../../core/error'
-import type { Chunk } from '../../core/transport'
-import { fingerprint } from '../../hashing/fingerprint'
-import { hashFile } from '../../hashing/hash-file'
+import { sleep } from '../core/abort'
+import { UploadError } from '../core/error'
+import type { Chunk } from '../core/transport'
+import { fingerprint } from '../hashing/fingerprint'
+import { hashFile } from '../hashing/hash-file'
 import type { LocalFile } from './local-file'
 
 const LOOK_MS = 1000

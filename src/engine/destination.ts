@@ -1,12 +1,12 @@
 import { nextTick } from 'vue'
-import { abortable, ignore } from '../../core/abort'
-import { createPlanner, type Planner } from '../../core/chunk-plan'
-import { createLimiter } from '../../core/limiter'
-import type { RequestOptions } from '../../core/request'
-import { resolveFields } from '../../core/request/app-settings'
-import { createRequesterOnDemand } from '../../core/request/on-demand'
-import type { Connection } from '../../core/request/types'
-import type { Transport, TransportContext, TransportFile } from '../../core/transport'
+import { abortable, ignore } from '../core/abort'
+import { createPlanner, type Planner } from '../core/chunk-plan'
+import { createLimiter } from '../core/limiter'
+import type { RequestOptions } from '../core/request'
+import { resolveFields } from '../core/request/app-settings'
+import { createRequesterOnDemand } from '../core/request/on-demand'
+import type { Connection } from '../core/request/types'
+import type { Transport, TransportContext, TransportFile } from '../core/transport'
 import {
   changesBetween,
   changesBy,

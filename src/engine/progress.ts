@@ -1,5 +1,5 @@
-import { byteCount } from '../../core/ranges'
-import { createSpeedometer } from '../../core/speedometer'
+import { byteCount } from '../core/ranges'
+import { createSpeedometer } from '../core/speedometer'
 import type { RemoteUpload } from './remote-upload'
 import type { Row } from './task'
 

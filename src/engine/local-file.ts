@@ -1,13 +1,13 @@
-import { ignore } from '../../core/abort'
-import { SCRATCH } from '../../core/built-in'
-import { bytesOf } from '../../core/bytes'
-import { loaded, UploadError } from '../../core/error'
-import { once } from '../../core/once'
-import { MiB } from '../../core/size'
-import type { TransportFile } from '../../core/transport'
-import type { HashAlgorithm } from '../../core/types'
-import { fingerprint, fingerprintOfBytes } from '../../hashing/fingerprint'
-import { hashFile } from '../../hashing/hash-file'
+import { ignore } from '../core/abort'
+import { SCRATCH } from '../core/built-in'
+import { bytesOf } from '../core/bytes'
+import { loaded, UploadError } from '../core/error'
+import { once } from '../core/once'
+import { MiB } from '../core/size'
+import type { TransportFile } from '../core/transport'
+import type { HashAlgorithm } from '../core/types'
+import { fingerprint, fingerprintOfBytes } from '../hashing/fingerprint'
+import { hashFile } from '../hashing/hash-file'
 import type { EditGuard } from './edit-guard'
 import type { Task } from './task'
 
@@ -23,7 +23,7 @@ export interface LocalFile extends TransportFile {
   editGuard?(): Promise<EditGuard>
 }
 
-const loadHashInPage = /* @__PURE__ */ once(() => loaded(import('../../hashing/in-page')))
+const loadHashInPage = /* @__PURE__ */ once(() => loaded(import('../hashing/in-page')))
 
 /** Hashing belongs to the task, not to a run, so a pause does not throw the work away. */
 export function localFileOf(task: Task, algorithm: HashAlgorithm): LocalFile {

@@ -1,7 +1,7 @@
 // How the files of a long queue share its places, so that the link is never idle for their round trips.
-import { traitsOf } from '../../core/built-in'
-import { KiB, MiB } from '../../core/size'
-import type { Transport } from '../../core/transport'
+import { traitsOf } from '../core/built-in'
+import { KiB, MiB } from '../core/size'
+import type { Transport } from '../core/transport'
 import type { Task } from './task'
 
 /** What a file weighs that has a place to itself. */

@@ -1,9 +1,9 @@
-import { ignore, throwIfAborted } from '../../core/abort'
-import type { UploadError } from '../../core/error'
-import { createLimiter } from '../../core/limiter'
-import { nextTask } from '../../core/next-task'
-import type { Transport } from '../../core/transport'
-import type { Settings } from '../settings'
+import { ignore, throwIfAborted } from '../core/abort'
+import type { UploadError } from '../core/error'
+import { createLimiter } from '../core/limiter'
+import { nextTask } from '../core/next-task'
+import type { Transport } from '../core/transport'
+import type { EngineSettings } from './settings'
 import { readEarly } from './local-file'
 import { Outage } from './outage'
 import { CROWD, groupFor, MOST_SENDING, PLACE, weightOf } from './sharing'
@@ -41,7 +41,7 @@ export interface Queue {
  * Knows whose turn it is. In an outage there is one place, and the files take it by turns: those that have not
  * begun too, or a few bad files would pass for an outage.
  */
-export function createQueue(settings: () => Settings): Queue {
+export function createQueue(settings: () => EngineSettings): Queue {
   const parallelFiles = (): number => settings().parallelFiles ?? USUAL_PARALLEL_FILES
   const outage: Outage = new Outage(() => places.admit())
   const places = createLimiter(

@@ -1,7 +1,7 @@
 import { nextTick, watch } from 'vue'
-import { nextTask } from '../../core/next-task'
-import type { Transport } from '../../core/transport'
-import type { UploadData } from '../options'
+import { nextTask } from '../core/next-task'
+import type { Transport } from '../core/transport'
+import type { UploadData } from '../core/types'
 
 export const TRANSPORT = Symbol()
 export const DATA_FUNCTION = Symbol()

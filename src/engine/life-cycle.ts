@@ -1,5 +1,5 @@
-import type { UploadError, UploadErrorCode } from '../../core/error'
-import type { UploadedFile, UploadStatus, UploadTask } from '../../core/types'
+import type { UploadError, UploadErrorCode } from '../core/error'
+import type { UploadedFile, UploadStatus, UploadTask } from '../core/types'
 
 const ACTIVITIES = ['queued', 'hashing', 'confirming', 'uploading', 'offline', 'merging'] as const
 

@@ -1,7 +1,7 @@
 import { shallowRef } from 'vue'
-import { abortable, ignore, sleep } from '../../core/abort'
-import type { UploadError } from '../../core/error'
-import { backoff, retryAfter } from '../../core/retry'
+import { abortable, ignore, sleep } from '../core/abort'
+import type { UploadError } from '../core/error'
+import { backoff, retryAfter } from '../core/retry'
 
 const FAILURES_THAT_TELL = 3
 const LONGEST_MS = 600_000

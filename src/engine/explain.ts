@@ -1,6 +1,6 @@
-import { messageOf, UploadError, type UploadErrorCode } from '../../core/error'
-import { wasNeverSent } from '../../core/request/never-sent'
-import type { TextKey, Wording } from '../../locales/wording'
+import { messageOf, UploadError, type UploadErrorCode } from '../core/error'
+import { wasNeverSent } from '../core/request/never-sent'
+import type { TextKey, Wording } from '../locales/wording'
 
 export type Step = 'check' | 'chunk' | 'merge'
 
