@@ -4,6 +4,7 @@ import { defineConfig, globalIgnores } from 'eslint/config'
 import globals from 'globals'
 import ts from 'typescript-eslint'
 import { browserFloor } from './scripts/browser-floor.js'
+import { plainCode } from './scripts/plain-code.js'
 
 /** Which folders of `src/` each one may import from. */
 const LAYERS = {
@@ -47,6 +48,7 @@ export default defineConfig(
     files: ['src/**/*.{ts,vue}'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  plainCode,
   layerRules,
   { files: ['src/**/*.{ts,vue}'], ignores: IN_NODE.map((layer) => `src/${layer}/**`), ...browserFloor },
 )
