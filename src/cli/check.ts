@@ -1,4 +1,4 @@
-import { isExpiredToken } from '../core/request/answer'
+import { isExpiredToken } from '../core/request/response'
 import type { Client } from './client'
 import { Absent, Broken, Stopped } from './findings'
 import type { Answer } from './http'

@@ -2,7 +2,7 @@ import { request as httpRequest, type IncomingMessage } from 'node:http'
 import { request as httpsRequest } from 'node:https'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '../core/error'
-import { judge, readAnswer } from '../core/request/answer'
+import { judge, readAnswer } from '../core/request/response'
 import type { TransportResponse } from '../core/request/types'
 import { MiB } from '../core/size'
 

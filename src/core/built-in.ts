@@ -41,22 +41,24 @@ export function scratchOf<Notes>(file: TransportFile): Partial<Notes> {
 }
 
 /** The server holds every byte and yet made no file of them. Nothing is retried, and the next try starts anew. */
-export class DeadEnd extends UploadError {}
+export class RestartNeeded extends UploadError {}
 
 /** The file cannot travel in a group, and goes on by itself. */
-export class GoesAlone extends UploadError {}
+export class GroupRejected extends UploadError {}
 
 /** What a step gets for a file that travels in a group. */
-export interface Member {
+export interface GroupMember {
+  /** The same object for all files of one field. Only those have the same headers, and may share a request. */
+  uploader: object
   /** The file's bytes, read once. */
   content(): Promise<Uint8Array>
   /** A request for the whole group, which this file's own signal does not stop. */
   request(signal: AbortSignal, onProgress: (sent: number, total: number) => void): TransportRequest
   onProgress(fraction: number): void
   /** Tells that the server is up. */
-  answered(): void
+  onResponse(): void
 }
 
-export function memberOf(context: TransportContext): Member {
-  return (context as TransportContext & { member: Member }).member
+export function memberOf(context: TransportContext): GroupMember {
+  return (context as TransportContext & { member: GroupMember }).member
 }

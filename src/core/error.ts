@@ -37,7 +37,7 @@ export class UploadError extends Error {
 }
 
 /** A request that was given up because nothing moved. The server may be at work on it still. */
-export class Stall extends UploadError {}
+export class StallError extends UploadError {}
 
 /** The text of whatever was thrown, or nothing. */
 export function messageOf(thrown: unknown): string {

@@ -1,5 +1,5 @@
 import { sleep, throwIfAborted } from './abort'
-import { DeadEnd } from './built-in'
+import { RestartNeeded } from './built-in'
 import { UploadError } from './error'
 import type { TransportResponse } from './request/types'
 
@@ -50,7 +50,7 @@ export async function retrying<T>(
 }
 
 export function isTransient(error: unknown): error is UploadError {
-  if (!(error instanceof UploadError) || error instanceof DeadEnd) return false
+  if (!(error instanceof UploadError) || error instanceof RestartNeeded) return false
   const { code, status = 0 } = error
   return code === 'network' || (code === 'server' && (status === 408 || status === 429 || status >= 500))
 }

@@ -69,7 +69,8 @@ export function createDestinations(
     return verdict as Promise<Awaited<T>>
   }
 
-  async function onRenewal(renewal: Promise<void>): Promise<void> {
+  async function renewSession(refreshToken: () => Promise<void>): Promise<void> {
+    const renewal = refreshToken()
     const changes = await changesBy(() => renewal.catch(ignore), given)
     delete changes[TRANSPORT]
     byRenewals.add(changes)
@@ -100,7 +101,7 @@ export function createDestinations(
         file,
         signal: options.signal,
         data: () => data(file),
-        request: requester(() => ({ ...connection(), data: () => data(file), onRenewal }), options),
+        request: requester(() => ({ ...connection(), data: () => data(file), renewSession }), options),
       }),
       address: (file) => data(file).then(withoutCredentials),
       amendBy: (hook, signal) =>

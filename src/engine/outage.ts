@@ -8,7 +8,7 @@ const LONGEST_MS = 600_000
 const LONGEST_PAUSE_MS = 8000
 
 /** True for what a gateway answers in place of a server that is down. */
-export function isGatewayFault(status: number | undefined): boolean {
+export function isGatewayError(status: number | undefined): boolean {
   return status === 502 || status === 503 || status === 504
 }
 
@@ -36,7 +36,7 @@ export class Outage {
 
   /** A server that never answered may be a wrong URL, which must fail quickly. */
   mayExplain(server: string | undefined, { code, status }: UploadError): boolean {
-    return this.known.has(server) && (status ? isGatewayFault(status) : code === 'network')
+    return this.known.has(server) && (status ? isGatewayError(status) : code === 'network')
   }
 
   failed(error: UploadError): void {

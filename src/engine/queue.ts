@@ -26,7 +26,7 @@ export interface Turn {
   /** Lets other files go on meanwhile. After `false` the file is dropped, and needs no place again. */
   stepAside<T>(wait: () => Promise<T>): Promise<T>
   /** Tells that the server is up. */
-  answered(): void
+  onResponse(): void
   /** Tells of a passing fault. If that is part of an outage, it gives the wait for this file's next try. */
   failed(error: UploadError): Promise<void> | undefined
 }
@@ -102,7 +102,7 @@ export function createQueue(settings: () => EngineSettings): Queue {
         await takePlace(true)
         return result
       },
-      answered() {
+      onResponse() {
         answersAtFailure = Infinity
         failsAlone = false
         outage.answered(server())

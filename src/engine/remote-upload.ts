@@ -9,7 +9,7 @@ import { fingerprint } from '../hashing/fingerprint'
 import type { Destination } from './destination'
 import type { LocalFile } from './local-file'
 
-const DISCARD_PATIENCE_MS = 10_000
+const DISCARD_TIMEOUT_MS = 10_000
 
 /** What the server holds of one file, and the copy that the browser saves. Only its own methods change it. */
 export type RemoteUpload = Readonly<Upload>
@@ -149,7 +149,7 @@ class Upload {
     if (!transport.discard) return
     this.forget()
     if (!isNamed) return
-    const options = { signal: new AbortController().signal, patience: DISCARD_PATIENCE_MS }
+    const options = { signal: new AbortController().signal, stallTimeout: DISCARD_TIMEOUT_MS }
     await Promise.resolve()
       .then(() => transport.discard?.({ ...destination.context(this.file, options), session }))
       .catch(ignore)

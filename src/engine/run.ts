@@ -1,9 +1,9 @@
 import { abortable, throwIfAborted } from '../core/abort'
-import type { Member } from '../core/built-in'
+import type { GroupMember } from '../core/built-in'
 import { messageOf, UploadError } from '../core/error'
 import { byteCount } from '../core/ranges'
 import type { RequestOptions } from '../core/request'
-import { answerError } from '../core/request/answer'
+import { responseError } from '../core/request/response'
 import type { TransportResponse } from '../core/request/types'
 import { retrying } from '../core/retry'
 import { MiB } from '../core/size'
@@ -13,14 +13,14 @@ import type { EngineSettings } from './settings'
 import type { Step } from './explain'
 import type { Activity } from './life-cycle'
 import { assertReadable, type LocalFile } from './local-file'
-import { isGatewayFault } from './outage'
+import { isGatewayError } from './outage'
 import { Progress } from './progress'
 import type { Turn } from './queue'
 import type { RemoteUpload } from './remote-upload'
 import type { Task } from './task'
 
 const USUAL_RETRIES = 5
-const PATIENCE_MS = 30_000
+const STALL_TIMEOUT_MS = 30_000
 // A server that joins the chunks by copying them is silent for that long.
 const SLOW_MERGE_BYTES_PER_MS = (20 * MiB) / 1000
 
@@ -87,7 +87,7 @@ export class Run {
 
   /** A transport has tripped, most often over an answer that it did not expect, so that is quoted too. */
   unexpected(step: Step, cause: unknown): UploadError {
-    const said = this.lastAnswer && answerError(this.lastAnswer).message
+    const said = this.lastAnswer && responseError(this.lastAnswer).message
     this.task.failedStep = step
     return new UploadError('server', [messageOf(cause), said].filter(Boolean).join('; '), { cause })
   }
@@ -118,23 +118,24 @@ export class Run {
       signal,
       onProgress,
       isCheck: step === 'check',
-      patience: PATIENCE_MS,
-      answerPatience: merges
-        ? (PATIENCE_MS + file.size / SLOW_MERGE_BYTES_PER_MS) * (1 + this.mergeStalls)
+      stallTimeout: STALL_TIMEOUT_MS,
+      responseTimeout: merges
+        ? (STALL_TIMEOUT_MS + file.size / SLOW_MERGE_BYTES_PER_MS) * (1 + this.mergeStalls)
         : undefined,
       onStall: () => merges && this.mergeStalls++,
-      onAnswer: (response) => {
+      onResponse: (response) => {
         this.lastAnswer = response
-        if (!isGatewayFault(response.status)) turn.answered()
+        if (!isGatewayError(response.status)) turn.onResponse()
       },
     }
     const contextWith = (own?: Partial<RequestOptions>): TransportContext =>
       task.destination!.context(file, { ...requestOptions, ...own })
-    const member: Member | undefined = turn.inGroup && {
+    const member: GroupMember | undefined = turn.inGroup && {
+      uploader: task.destination!.planner,
       content: file.content,
       request: (signal, onProgress) => contextWith({ signal, onProgress }).request,
       onProgress: (fraction) => onProgress?.(fraction * file.size, file.size),
-      answered: turn.answered,
+      onResponse: turn.onResponse,
     }
     const context = { ...contextWith(), ...(member && { member }) }
     try {

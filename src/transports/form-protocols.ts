@@ -1,4 +1,4 @@
-import { answerError } from '../core/request/answer'
+import { responseError } from '../core/request/response'
 import { storedFileIn } from '../core/request/stored-file'
 import type { TransportResponse } from '../core/request/types'
 import type { Chunk, Stored, TransportFile } from '../core/transport'
@@ -17,7 +17,7 @@ export function fieldOf({ data: body }: TransportResponse, name: string): unknow
 export function finalResult(answer: TransportResponse, file: TransportFile, options: ResultOption): Stored {
   const found = options.result ? options.result(answer.data, file) : usualResult(answer)
   if (!found || (options.result && !found.url && found.id == null && !found.response))
-    throw answerError(answer)
+    throw responseError(answer)
   return { response: answer.data === '' ? undefined : answer.data, ...found }
 }
 

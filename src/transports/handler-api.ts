@@ -2,7 +2,7 @@ import { scratchOf } from '../core/built-in'
 import { ERROR_CODES, UploadError } from '../core/error'
 import { randomId } from '../core/hex'
 import type { ByteRange } from '../core/ranges'
-import { answerError } from '../core/request/answer'
+import { responseError } from '../core/request/response'
 import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
 import type { Stored, TransportFile } from '../core/transport'
 
@@ -70,7 +70,7 @@ export async function provenFile(
   const { size, hash } = response as { size?: unknown; hash?: unknown }
   const own = await file.hash()
   const isOtherHash = typeof hash === 'string' && hash.length === own.length && hash.toLowerCase() !== own
-  if (isOtherHash || (size && Number(size) !== file.size)) throw answerError(answer, 'corrupt')
+  if (isOtherHash || (size && Number(size) !== file.size)) throw responseError(answer, 'corrupt')
   return stored
 }
 
@@ -94,6 +94,6 @@ export function wrongShape(answer: TransportResponse, field: string, expected: s
     : wrapper && wrapper !== 'file'
       ? `"${field}" must be at the top of the answer, not inside "${wrapper}"`
       : `"${field}" must be ${expected}`
-  const error = answerError(answer)
+  const error = responseError(answer)
   return new UploadError('server', `${cause}: ${error.message}`, error)
 }

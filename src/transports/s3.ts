@@ -1,6 +1,6 @@
 import { withTraits } from '../core/built-in'
 import { UploadError } from '../core/error'
-import { answerError } from '../core/request/answer'
+import { responseError } from '../core/request/response'
 import type { TransportResponse } from '../core/request/types'
 import { GiB, MiB } from '../core/size'
 import type { Transport } from '../core/transport'
@@ -66,7 +66,7 @@ export function s3Transport({ url }: S3TransportOptions): Transport {
             data: part,
           })
           const { url, headers } = signed.data ?? {}
-          if (typeof url !== 'string') throw answerError(signed)
+          if (typeof url !== 'string') throw responseError(signed)
           return request({
             method: 'PUT',
             url,
@@ -99,7 +99,7 @@ function storeError(answer: TransportResponse): UploadError {
   const [code, message] = ['Code', 'Message'].map(
     (tag) => new RegExp(`<${tag}>([^<]*)`).exec(answer.data)?.[1],
   )
-  const error = answerError(answer)
+  const error = responseError(answer)
   if (!code) return error
   const kind = PASSING_FAULTS.includes(code) ? 'network' : 'server'
   return new UploadError(kind, [code, message].filter(Boolean).join(': '), error)

@@ -1,5 +1,5 @@
 import { withTraits, type CheckContext } from '../core/built-in'
-import { answerError } from '../core/request/answer'
+import { responseError } from '../core/request/response'
 import type { TransportResponse } from '../core/request/types'
 import { MiB } from '../core/size'
 import { defineTransport, type Stored, type Transport, type TransportFile } from '../core/transport'
@@ -91,7 +91,7 @@ export function simpleUploaderTransport(options: SimpleUploaderTransportOptions)
           params,
           form: { ...fields, [fileParameterName]: filePart(chunk, file) },
         })
-        if (typeof answer.data === 'string' && REFUSAL.test(answer.data)) throw answerError(answer)
+        if (typeof answer.data === 'string' && REFUSAL.test(answer.data)) throw responseError(answer)
         if (!mergeUrl && needsMerge(answer)) {
           throw new Error('The server answered needMerge, but no "mergeUrl" is set')
         }

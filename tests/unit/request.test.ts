@@ -11,7 +11,7 @@ async function connect(answer, connection = {}, options = {}, create = createReq
   const seen = []
   const url = await listen((req, res) => (seen.push(req), reply(req, res, ...answer(req))))
   const { signal } = new AbortController()
-  const request = create()(() => connection, { signal, patience: 30_000, ...options })
+  const request = create()(() => connection, { signal, stallTimeout: 30_000, ...options })
   return { seen, send: (config) => request({ url, ...config }) }
 }
 const answered = async (body, ...more) => (await connect(() => [200, body], ...more)).send()

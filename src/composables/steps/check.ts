@@ -1,5 +1,5 @@
 import { abortable, throwIfAborted } from '../../core/abort'
-import { DeadEnd, GoesAlone, traitsOf, type CheckContext } from '../../core/built-in'
+import { RestartNeeded, GroupRejected, traitsOf, type CheckContext } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import { byteCount } from '../../core/ranges'
 import type { CheckResult } from '../../core/transport'
@@ -41,19 +41,19 @@ export async function startingAnewOnce<T>(run: Run, attempt: () => Promise<T>): 
     } catch (error) {
       throwIfAborted(signal)
       if (!(error instanceof UploadError)) throw error
-      if (error instanceof GoesAlone) {
+      if (error instanceof GroupRejected) {
         await run.leaveGroup()
         continue
       }
       // The next try may come with a smaller size, to which the saved one must give way.
       if (error.code === 'chunk-too-large' && !remote.plan.byOffset && !remote.held.length) remote.forget()
       const spoilt = error.code === 'corrupt'
-      const isDeadEnd = error instanceof DeadEnd
-      if (!spoilt && !isDeadEnd && error.status !== 404 && error.status !== 410) throw error
+      const needsRestart = error instanceof RestartNeeded
+      if (!spoilt && !needsRestart && error.status !== 404 && error.status !== 410) throw error
       if (spoilt) await abortable(remote.discard(), signal)
       remote.startAnew(spoilt)
       run.progress.fallBack()
-      if (isDeadEnd || forgiven.has(error.code)) throw error
+      if (needsRestart || forgiven.has(error.code)) throw error
       forgiven.add(error.code)
     }
   }

@@ -1,9 +1,9 @@
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
-import { DeadEnd } from '../../core/built-in'
+import { RestartNeeded } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import type { Stored } from '../../core/transport'
 import type { UploadedFile } from '../../core/types'
-import { isGatewayFault } from '../../engine/outage'
+import { isGatewayError } from '../../engine/outage'
 import type { Run } from '../../engine/run'
 import { check } from './check'
 
@@ -46,7 +46,7 @@ async function callMerge(run: Run): Promise<Stored | undefined> {
     if (repeated) await check(run).catch(ignore)
     run.task.failedStep = 'merge'
     if (remote.result) return remote.result
-    const isRefusal = error instanceof UploadError && error.code === 'server' && !isGatewayFault(error.status)
-    throw isRefusal && remote.mergeFailed() ? new DeadEnd(error.code, error.message, error) : error
+    const isRefusal = error instanceof UploadError && error.code === 'server' && !isGatewayError(error.status)
+    throw isRefusal && remote.mergeFailed() ? new RestartNeeded(error.code, error.message, error) : error
   }
 }

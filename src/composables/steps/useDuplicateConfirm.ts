@@ -6,6 +6,7 @@ import type { Wording } from '../../locales/wording'
 import type { Run } from '../../engine/run'
 import type { Task } from '../../engine/task'
 import type { UploaderOptions } from '../options'
+import type { Settings } from '../settings'
 import { findKnown, findTwin, Lookalikes } from './lookalikes'
 
 export interface DuplicateConfirm {
@@ -18,6 +19,7 @@ export interface DuplicateConfirm {
 /** Finds duplicates by content, and asks about each file at most once. */
 export function useDuplicateConfirm(
   options: UploaderOptions,
+  settings: () => Settings,
   valuesFromOutside: () => UploadedFile[],
   wording: () => Wording,
 ): DuplicateConfirm {
@@ -50,12 +52,12 @@ export function useDuplicateConfirm(
   }
 
   async function confirm(run: Run, name: string | undefined): Promise<boolean> {
-    const { task, file, signal, settings } = run
+    const { task, file, signal } = run
     const original: KnownFile = { name, size: file.size, hash: await abortable(file.hash(), signal) }
     options.onDuplicate?.(task.row, original)
     throwIfAborted(signal)
-    if (settings.duplicate === 'skip') options.onNotice?.('skipped', [task.row.name])
-    if (settings.duplicate !== 'confirm') return (task.wanted = settings.duplicate === 'allow')
+    if (settings().duplicate === 'skip') options.onNotice?.('skipped', [task.row.name])
+    if (settings().duplicate !== 'confirm') return (task.wanted = settings().duplicate === 'allow')
     run.report('confirming')
     return run.turn.stepAside(async () => {
       const { askAboutDuplicate } = await abortable(

@@ -23,7 +23,7 @@ export function useUpload(
   validate: FileValidation['validate'],
   valuesFromOutside: () => UploadedFile[],
 ): Upload {
-  const { confirmLocal, confirmRemote } = useDuplicateConfirm(options, valuesFromOutside, wording)
+  const { confirmLocal, confirmRemote } = useDuplicateConfirm(options, settings, valuesFromOutside, wording)
 
   return async function upload(task, turn) {
     const file = await validate(task, turn)

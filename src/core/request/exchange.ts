@@ -1,6 +1,6 @@
 import axios, { type AxiosError, type AxiosRequestConfig, type AxiosResponse } from 'axios'
 import { abortable, throwIfAborted } from '../abort'
-import { messageOf, Stall, UploadError } from '../error'
+import { messageOf, StallError, UploadError } from '../error'
 import { encodeBody } from './body'
 import { byLowerCaseName, headerTexts, mergeHeaders, type PlainHeaders } from './headers'
 import { parseBody } from './json'
@@ -99,7 +99,7 @@ export async function exchange(
   if (!last && !gaveUp)
     throw neverSent(thrown, isAxiosError && request && !response?.status ? 'network' : 'refused')
   // An interceptor may have put the network error in its own words.
-  const Failure = gaveUp && globalThis.navigator?.onLine !== false ? Stall : UploadError
+  const Failure = gaveUp && globalThis.navigator?.onLine !== false ? StallError : UploadError
   throw new Failure('network', isAxiosError || gaveUp ? '' : messageOf(thrown), { cause: last?.failure })
 }
 

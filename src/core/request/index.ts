@@ -3,7 +3,7 @@ import { abortable } from '../abort'
 import { messageOf, UploadError } from '../error'
 import { createLimiter, type Limiter } from '../limiter'
 import { nextTask } from '../next-task'
-import { isExpiredToken, judge, readAnswer, type Answer } from './answer'
+import { isExpiredToken, judge, readAnswer, type Answer } from './response'
 import { withAppSettings } from './app-settings'
 import { exchange, type ExchangeOptions } from './exchange'
 import { byLowerCaseName } from './headers'
@@ -25,7 +25,7 @@ const originLimiters = new Map<string, Limiter>()
 export type RequestOptions = Omit<ExchangeOptions, 'contentType' | 'interceptors'> & {
   /** True for a question, whose answer may say "not here" with the likes of `{ status: false }`. */
   isCheck?: boolean
-  onAnswer?(response: TransportResponse): void
+  onResponse?(response: TransportResponse): void
 }
 
 /** Makes the `request` for one step of a transport. */
@@ -60,7 +60,7 @@ export function createRequester(): Requester {
             bodySize = total
             options.onProgress?.(sent, total)
           },
-          ...(config.timeout && { patience: config.timeout, answerPatience: config.timeout }),
+          ...(config.timeout && { stallTimeout: config.timeout, responseTimeout: config.timeout }),
         })
         return readAnswer(unparsed, bodySize)
       }, signal)
@@ -68,14 +68,15 @@ export function createRequester(): Requester {
     let answer = await send()
     if (app.onUnauthorized && isExpiredToken(answer.response)) {
       const cause = answer.response
-      const renewal = refresh.renew(generation, app.onUnauthorized)
-      await abortable(app.onRenewal?.(renewal) ?? renewal, signal)
+      const { onUnauthorized } = app
+      const refreshToken = (): Promise<void> => refresh.renew(generation, onUnauthorized)
+      await abortable(app.renewSession ? app.renewSession(refreshToken) : refreshToken(), signal)
       answer = await send().catch((error: UploadError) => {
         // The request has left the page once.
         throw wasNeverSent(error) ? new UploadError(error.code, messageOf(error), { cause }) : error
       })
     }
-    options.onAnswer?.(answer.response)
+    options.onResponse?.(answer.response)
     judge(answer, {
       isSuccess: app.isSuccess,
       isCheck: options.isCheck,

@@ -91,7 +91,7 @@ export function isExpiredToken({ status, data }: TransportResponse): boolean {
 }
 
 /** An error that quotes the server. Also for an answer that is not what the protocol promises. */
-export function answerError(response: TransportResponse, code: UploadErrorCode = 'server'): UploadError {
+export function responseError(response: TransportResponse, code: UploadErrorCode = 'server'): UploadError {
   return new UploadError(code, shortened(quote(response)), { status: response.status, cause: response })
 }
 

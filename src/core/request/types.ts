@@ -64,6 +64,6 @@ export interface Connection {
   withCredentials?: boolean
   isSuccess?: (body: TransportResponse['data']) => boolean
   onUnauthorized?: () => unknown
-  /** Told before `onUnauthorized` runs. The request is sent again once what it returns has resolved. */
-  onRenewal?(renewal: Promise<void>): Promise<void>
+  /** Called after a 401, with the function that runs `onUnauthorized`. The request is sent again once it resolves. */
+  renewSession?(refreshToken: () => Promise<void>): Promise<void>
 }

@@ -1,9 +1,9 @@
 export interface WatchdogOptions {
   signal: AbortSignal
   /** How long nothing may move, in milliseconds. */
-  patience: number
+  stallTimeout: number
   /** The same, once the body is sent. */
-  answerPatience?: number
+  responseTimeout?: number
   onStall?(): void
 }
 
@@ -34,7 +34,7 @@ export function startWatchdog(options: WatchdogOptions): Watchdog {
         options.onStall?.()
         stop()
       },
-      (bodySent && options.answerPatience) || options.patience,
+      (bodySent && options.responseTimeout) || options.stallTimeout,
     )
   }
 

@@ -28,7 +28,7 @@ export function groupTransport(url: string, limits: GroupLimits, onMissing: () =
     const member = memberOf(context)
     scratchOf<Notes>(file).wasInGroup = true
     const entry = await wire[route]({ member, json, content }, signal)
-    member.answered()
+    member.onResponse()
     if (!entry.error) return entry
     const { status, code, message } = entry.error
     const cause = { ...entry.answer, status, data: { code, message } }

@@ -1,4 +1,4 @@
-import { GoesAlone, type Member } from '../../core/built-in'
+import { GroupRejected, type GroupMember } from '../../core/built-in'
 import { ChunkSizer } from '../../core/chunk-sizer'
 import { UploadError } from '../../core/error'
 import type { TransportResponse } from '../../core/request/types'
@@ -22,7 +22,7 @@ export interface GroupLimits {
 
 /** One file's part of a request. */
 export interface Item {
-  member: Member
+  member: GroupMember
   json: string
   content?: Uint8Array
 }
@@ -114,7 +114,7 @@ function isPassing(error: unknown): boolean {
 }
 
 function goAlone(): Promise<never> {
-  const leaving = Promise.reject(new GoesAlone('server'))
+  const leaving = Promise.reject(new GroupRejected('server'))
   // Its file hears of it only when the other halves are through.
   leaving.catch(() => undefined)
   return leaving

@@ -1,7 +1,7 @@
 // An offset at the file's end says that the bytes are there, not that the server's finish step has accepted them.
 import { ignore } from '../../core/abort'
-import { DeadEnd, scratchOf } from '../../core/built-in'
-import { Stall, UploadError } from '../../core/error'
+import { RestartNeeded, scratchOf } from '../../core/built-in'
+import { StallError, UploadError } from '../../core/error'
 import type { TransportResponse } from '../../core/request/types'
 import type { TransportContext, TransportFile } from '../../core/transport'
 import { head } from './protocol'
@@ -42,7 +42,7 @@ export function isSound(file: TransportFile, offset: number | undefined): boolea
   if (offset !== file.size || !doubt) return true
   if (doubt === 'cut off') return false
   const code = doubt.code === 'network' ? 'server' : doubt.code
-  throw new DeadEnd(code, doubt.message || 'No answer to the last chunk', doubt)
+  throw new RestartNeeded(code, doubt.message || 'No answer to the last chunk', doubt)
 }
 
 export function forgetDoubt(file: TransportFile): void {
@@ -50,6 +50,6 @@ export function forgetDoubt(file: TransportFile): void {
 }
 
 function isLostAnswer(error: UploadError): boolean {
-  if (!error.status) return error.code === 'network' && !(error instanceof Stall)
+  if (!error.status) return error.code === 'network' && !(error instanceof StallError)
   return FROM_A_GATEWAY.includes(error.status) && !(error.cause as TransportResponse).headers['tus-resumable']
 }

@@ -1,6 +1,6 @@
 import { scratchOf, withTraits } from '../../core/built-in'
 import { UploadError } from '../../core/error'
-import { answerError } from '../../core/request/answer'
+import { responseError } from '../../core/request/response'
 import type { TransportResponse } from '../../core/request/types'
 import { KiB, MiB, parseSize } from '../../core/size'
 import type { Stored, Transport, TransportContext, TransportFile } from '../../core/transport'
@@ -105,7 +105,7 @@ export function tusTransport(options: TusTransportOptions | ForCreatedUploads): 
         const isLast = chunk.end === file.size
         const answer = await (isLast ? finishing(urlOf(session), context, send) : send())
         // A server may keep only a part of what it was sent.
-        if (offsetIn(answer, file) !== chunk.end) throw answerError(answer, 'network')
+        if (offsetIn(answer, file) !== chunk.end) throw responseError(answer, 'network')
         scratchOf<Notes>(file).headers = answer.headers
         return isLast ? { response: answer.data || undefined } : undefined
       },

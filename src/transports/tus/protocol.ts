@@ -1,5 +1,5 @@
 import { UploadError } from '../../core/error'
-import { answerError } from '../../core/request/answer'
+import { responseError } from '../../core/request/response'
 import { fieldText } from '../../core/request/body'
 import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../../core/request/types'
 import type { TransportContext, TransportFile } from '../../core/transport'
@@ -60,7 +60,7 @@ export function offsetIn(answer: TransportResponse, file: TransportFile): number
 
 /** Names the header, since the usual cause is a CORS rule that does not expose it. */
 function badHeader(name: string, answer: TransportResponse): UploadError {
-  const error = answerError(answer)
+  const error = responseError(answer)
   return new UploadError('server', `No valid ${name} header in ${error.message}`, error)
 }
 

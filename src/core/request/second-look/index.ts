@@ -1,5 +1,5 @@
 // For answers that are not plainly a success. Loaded on demand.
-import type { Answer } from '../answer'
+import type { Answer } from '../response'
 import { unwrapped } from '../json'
 import type { TransportResponse } from '../types'
 import { hintAtIsSuccess, looksFailed, messageIn } from './envelope'

@@ -1,6 +1,6 @@
 // PHP prints its warnings and errors into the answer, and leaves the status at 200.
 import { MiB } from '../../size'
-import type { Answer } from '../answer'
+import type { Answer } from '../response'
 import { isObject, parseBody } from '../json'
 import { namesStoredFile } from '../stored-file'
 import type { TransportResponse } from '../types'
