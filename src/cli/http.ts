@@ -39,7 +39,7 @@ export async function exchange(request: Request, { headers }: Target, signal: Ab
   try {
     const response = await send(request, headers, signal)
     const bytes = await read(response)
-    const answer = await readAnswer(
+    const answer = readAnswer(
       {
         url,
         status: response.statusCode!,

@@ -39,15 +39,18 @@ export class UploadError extends Error {
 /** A request that was given up because nothing moved. The server may be at work on it still. */
 export class StallError extends UploadError {}
 
+/** Code that the page needs could not be fetched, as after a deploy. Only a reload helps, so it is not retried. */
+export class MissingCodeError extends UploadError {}
+
 /** The text of whatever was thrown, or nothing. */
 export function messageOf(thrown: unknown): string {
   const text = typeof thrown === 'string' ? thrown : (thrown as { message?: unknown } | undefined)?.message
   return typeof text === 'string' ? text : ''
 }
 
-/** For an `import()`, which fails when the network does. */
+/** For an `import()`, which fails when the network does, or when a deploy has removed the file. */
 export function loaded<Module>(loading: Promise<Module>): Promise<Module> {
   return loading.catch((cause: unknown) => {
-    throw new UploadError('network', '', { cause })
+    throw new MissingCodeError('network', '', { cause })
   })
 }

@@ -97,6 +97,8 @@ export interface UploadLocale {
   errorMerge: string
   errorCorrupt: string
   errorNoUrl?: string
+  /** For a file that needs code which could not be fetched, as after a deploy. */
+  errorReload?: string
   /** Joins an error to what the server said. */
   errorWithDetail: string
 }

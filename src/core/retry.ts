@@ -1,6 +1,6 @@
 import { sleep, throwIfAborted } from './abort'
 import { RestartNeeded } from './built-in'
-import { UploadError } from './error'
+import { MissingCodeError, UploadError } from './error'
 import type { TransportResponse } from './request/types'
 
 const FIRST_WAIT_MS = 500
@@ -50,7 +50,8 @@ export async function retrying<T>(
 }
 
 export function isTransient(error: unknown): error is UploadError {
-  if (!(error instanceof UploadError) || error instanceof RestartNeeded) return false
+  if (!(error instanceof UploadError)) return false
+  if (error instanceof RestartNeeded || error instanceof MissingCodeError) return false
   const { code, status = 0 } = error
   return code === 'network' || (code === 'server' && (status === 408 || status === 429 || status >= 500))
 }

@@ -1,9 +1,10 @@
 import { throwIfAborted } from '../core/abort'
-import { loaded, messageOf, UploadError } from '../core/error'
+import { messageOf, UploadError } from '../core/error'
 import { createLimiter } from '../core/limiter'
 import { MiB } from '../core/size'
 import type { HashAlgorithm } from '../core/types'
 import { parseAlgorithm } from './algorithm'
+import { hashInPage } from './in-page'
 import { hashInWorker } from './worker-pool'
 
 /** Options of `hashFile`. */
@@ -30,10 +31,8 @@ export async function hashFile(blob: Blob, options: HashFileOptions = {}): Promi
 
   const hash = await (blob.size > SMALL ? largeBlobs : smallBlobs).run(async () => {
     try {
-      return (
-        (await hashInWorker(blob, algorithm, digestOptions)) ??
-        (await (await loaded(import('./in-page'))).hashInPage(blob, algorithm, digestOptions))
-      )
+      const fromWorker = await hashInWorker(blob, algorithm, digestOptions)
+      return fromWorker ?? (await hashInPage(blob, algorithm, digestOptions))
     } catch (cause) {
       throwIfAborted(signal)
       throw cause instanceof UploadError ? cause : new UploadError('unreadable', messageOf(cause), { cause })

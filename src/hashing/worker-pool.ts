@@ -1,7 +1,9 @@
-import { reasonOf, throwIfAborted } from '../core/abort'
-import { loaded } from '../core/error'
+import { ignore, reasonOf, throwIfAborted } from '../core/abort'
 import type { HashAlgorithm } from '../core/types'
 import type { DigestOptions } from './digest'
+import { loadSha256 } from './optional-code'
+import { isWasmAllowed } from './wasm-support'
+import Md5Worker from './workers/md5?worker&inline'
 import type { Order, Report } from './workers/serve'
 
 const MAX_WORKERS = 4
@@ -20,12 +22,12 @@ const members = new Set<Member>()
 let blocked = typeof Worker === 'undefined'
 let lastId = 0
 
-/** Downloads the code of a worker, unless this page can run none. */
+/** The worker for an algorithm, unless this page can run none or its code could not be fetched. */
 export async function loadWorker(algorithm: HashAlgorithm): Promise<WorkerKind | undefined> {
-  if (blocked) return undefined
-  const loading =
-    algorithm === 'md5' ? import('./workers/md5?worker&inline') : import('./workers/sha256?worker&inline')
-  return (await loaded(loading)).default
+  if (blocked || !isWasmAllowed()) return undefined
+  if (algorithm === 'md5') return Md5Worker
+  const sha256 = await loadSha256().catch(ignore)
+  return sha256?.Sha256Worker
 }
 
 /** The digest, or `undefined` if this page cannot hash in a worker. */

@@ -100,5 +100,7 @@ export const de: Required<UploadLocale> = {
   errorMerge: 'Der Server konnte {name} nicht zusammensetzen',
   errorCorrupt: '{name} kam beschädigt an und wurde nicht gespeichert. Bitte versuchen Sie es erneut',
   errorNoUrl: 'Der Server hat keine URL für {name} genannt',
+  errorReload:
+    '{name} kann nicht hochgeladen werden, weil ein Teil der Seite nicht geladen wurde. Laden Sie die Seite neu und versuchen Sie es erneut',
   errorWithDetail: '{message} ({detail})',
 }

@@ -98,5 +98,7 @@ export const en: Required<UploadLocale> = {
   errorMerge: 'The server could not merge {name}',
   errorCorrupt: '{name} arrived damaged and was not stored. Please retry',
   errorNoUrl: 'The server gave no URL for {name}',
+  errorReload:
+    '{name} cannot be uploaded because part of this page did not load. Reload the page and try again',
   errorWithDetail: '{message} ({detail})',
 }

@@ -99,5 +99,7 @@ export const es: Required<UploadLocale> = {
   errorMerge: 'El servidor no ha podido unir {name}',
   errorCorrupt: '{name} ha llegado dañado y no se ha guardado. Vuelve a intentarlo',
   errorNoUrl: 'El servidor no dio ninguna URL para {name}',
+  errorReload:
+    'No se puede subir {name} porque una parte de la página no se ha cargado. Recarga la página y vuelve a intentarlo',
   errorWithDetail: '{message} ({detail})',
 }

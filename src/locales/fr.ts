@@ -99,5 +99,7 @@ export const fr: Required<UploadLocale> = {
   errorMerge: 'Le serveur n’a pas pu assembler {name}',
   errorCorrupt: '{name} est arrivé endommagé et n’a pas été enregistré. Veuillez réessayer',
   errorNoUrl: 'Le serveur n’a donné aucune URL pour {name}',
+  errorReload:
+    'Impossible d’envoyer {name}, car une partie de la page n’a pas été chargée. Rechargez la page et réessayez',
   errorWithDetail: '{message} ({detail})',
 }

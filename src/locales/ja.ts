@@ -99,5 +99,7 @@ export const ja: Required<UploadLocale> = {
   errorMerge: 'サーバーが {name} を結合できませんでした',
   errorCorrupt: '{name} は転送中に破損したため保存されませんでした。再試行してください',
   errorNoUrl: 'サーバーが {name} の URL を返しませんでした',
+  errorReload:
+    'ページの一部を読み込めなかったため、{name} をアップロードできません。ページを再読み込みして再試行してください',
   errorWithDetail: '{message}（{detail}）',
 }

@@ -98,5 +98,7 @@ export const ko: Required<UploadLocale> = {
   errorMerge: '서버가 {name} 파일을 병합하지 못했습니다',
   errorCorrupt: '{name} 파일이 전송 중 손상되어 저장되지 않았습니다. 다시 시도하세요',
   errorNoUrl: '서버가 {name}의 URL을 반환하지 않았습니다',
+  errorReload:
+    '페이지 일부를 불러오지 못해 {name} 파일을 업로드할 수 없습니다. 페이지를 새로 고친 후 다시 시도하세요',
   errorWithDetail: '{message} ({detail})',
 }

@@ -99,5 +99,7 @@ export const ptBr: Required<UploadLocale> = {
   errorMerge: 'O servidor não conseguiu juntar as partes de {name}',
   errorCorrupt: '{name} chegou corrompido e não foi salvo. Tente novamente',
   errorNoUrl: 'O servidor não informou uma URL para {name}',
+  errorReload:
+    'Não é possível enviar {name} porque parte da página não foi carregada. Recarregue a página e tente novamente',
   errorWithDetail: '{message} ({detail})',
 }

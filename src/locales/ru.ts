@@ -98,5 +98,7 @@ export const ru: Required<UploadLocale> = {
   errorMerge: 'Серверу не удалось собрать файл {name}',
   errorCorrupt: 'Файл {name} повреждён при передаче и не сохранён. Повторите попытку',
   errorNoUrl: 'Сервер не сообщил URL для {name}',
+  errorReload:
+    'Не удалось загрузить файл {name}: часть страницы не загрузилась. Обновите страницу и повторите попытку',
   errorWithDetail: '{message} ({detail})',
 }

@@ -98,5 +98,6 @@ export const zhCn: Required<UploadLocale> = {
   errorMerge: '服务器合并 {name} 时出错',
   errorCorrupt: '{name} 在传输中损坏，未被保存，请重试',
   errorNoUrl: '服务器没有返回 {name} 的 URL',
+  errorReload: '页面部分内容加载失败，无法上传 {name}，请刷新页面后重试',
   errorWithDetail: '{message}（{detail}）',
 }

@@ -98,5 +98,6 @@ export const zhTw: Required<UploadLocale> = {
   errorMerge: '伺服器合併 {name} 時發生錯誤',
   errorCorrupt: '{name} 在傳輸時損毀，未被儲存，請重試',
   errorNoUrl: '伺服器沒有傳回 {name} 的 URL',
+  errorReload: '頁面部分內容載入失敗，無法上傳 {name}，請重新整理頁面後重試',
   errorWithDetail: '{message}（{detail}）',
 }

@@ -1,9 +1,10 @@
-import { ignore, sleep } from '../core/abort'
+import { sleep } from '../core/abort'
 import { scratchOf, withTraits } from '../core/built-in'
 import type { TransportResponse } from '../core/request/types'
 import { retryAfter } from '../core/retry'
 import { KiB, MiB } from '../core/size'
 import type { Stored, Transport } from '../core/transport'
+import { groupTransport } from './groups'
 import type { GroupLimits } from './groups/wire'
 import { callHandler, descriptionOf, proofOf, provenFile, rangesIn, routeOf, wrongShape } from './handler-api'
 
@@ -38,16 +39,17 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
   const uploadUrl = (id: string, rest = '', query?: Record<string, string>): string =>
     routeOf(url, `/uploads/${encodeURIComponent(id)}${rest}`, query)
   let limits: GroupLimits | undefined
-  let groups: typeof import('./groups') | 'loading' | 'missing' | undefined
+  let hasGroupRoutes = true
   let inGroups: Transport | undefined
 
-  /** Until the server has offered groups and their code has loaded, files go alone. */
+  /** Until the server has offered groups, files go alone. */
   function forSmallFile(size: number): Transport | undefined {
-    if (size > SMALL) return undefined
-    if (!groups) import('./groups').then((module) => (groups = module), ignore)
-    groups ??= 'loading'
-    if (typeof groups === 'string' || !limits || !(size <= limits.fileBytes)) return undefined
-    return (inGroups ??= groups.groupTransport(url, limits, () => (groups = 'missing')))
+    const isSmall = size <= SMALL && limits && size <= limits.fileBytes
+    if (!isSmall || !hasGroupRoutes) return undefined
+    inGroups ??= groupTransport(url, limits!, () => {
+      hasGroupRoutes = false
+    })
+    return inGroups
   }
 
   const transport: Transport<string> = {

@@ -1,7 +1,7 @@
 import { nativeTransport } from 'element-plus-chunked-upload'
 import { UploadError } from 'element-plus-chunked-upload/server'
 import { buffer } from 'node:stream/consumers'
-import { beforeAll, beforeEach, expect, test } from 'vitest'
+import { beforeEach, expect, test } from 'vitest'
 import { KiB, md5 } from '../support/files'
 import { fileOf, headless, hurry } from '../support/headless'
 import { reply, startServer } from '../support/server'
@@ -9,8 +9,6 @@ import { reply, startServer } from '../support/server'
 const filesOf = (count, size = KiB) => Array.from({ length: count }, (_, n) => fileOf(`${n}.bin`, size + n))
 const isGroup = ({ step }) => step === 'ask' || step === 'send'
 
-// Compiled beforehand, or the files would be through before it has loaded.
-beforeAll(() => import('../../src/transports/groups'))
 beforeEach(hurry)
 
 async function start(props, options) {

@@ -1,14 +1,12 @@
-import { loaded, UploadError, type UploadErrorCode } from '../error'
+import { UploadError, type UploadErrorCode } from '../error'
 import { isObject, parseBody, unwrapped, type Body } from './json'
+import { examine } from './second-look'
 import type { Connection, TransportRequestConfig, TransportResponse } from './types'
 
 const LONGEST_QUOTE = 300
 const HTML_DOCUMENT =
   /^\s*(<!--.*?-->\s*|<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body|form|script|meta)\b/is
 const SUCCESS_CODE = /^(0+|200|20000)$/
-// What PHP prints, or a key that may tell of a failure and lacks one of the usual values for success.
-const SUSPECT =
-  /(warning|notice|deprecated|standards)(<\/b>)?:|(fatal|parse) error|_max_|"(?!(code|errno)":(0|200)[,}]|success":true)(ok|(is_?)?success|stat|result|code|err)\w*\\?"\s*:/i
 const CODE_OF_STATUS: Record<number, UploadErrorCode> = {
   401: 'unauthorized',
   403: 'unauthorized',
@@ -42,18 +40,10 @@ interface Rules {
 }
 
 /** Parses the answer to a request of `bodySize` bytes. */
-export async function readAnswer(unparsed: TransportResponse, bodySize: number): Promise<Answer> {
-  const { data: text, headers } = unparsed
-  const response = { ...unparsed, data: parseBody(text) }
-  const isSuspect = typeof text === 'string' && SUSPECT.test(text)
-  if (!isSuspect && !headers['x-powered-by']?.includes('PHP')) return { response }
-  try {
-    return (await loaded(import('./second-look'))).examine(response, String(text), bodySize)
-  } catch (error) {
-    // Only a doubtful success cannot be judged without it.
-    if (isSuspect && isOk(response.status)) throw error
-    return { response }
-  }
+export function readAnswer(unparsed: TransportResponse, bodySize: number): Answer {
+  const response = { ...unparsed, data: parseBody(unparsed.data) }
+  const text = typeof unparsed.data === 'string' ? unparsed.data : ''
+  return examine(response, text, bodySize)
 }
 
 /** Throws unless the answer is a success, by its status and then by its body. */

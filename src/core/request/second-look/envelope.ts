@@ -6,7 +6,7 @@ const BAD_CODE = /^(?!(0+|20\d|20000)$)-?\d+$/
 const BAD_WORD = /^(err(or)?|fail(ed|ure)?)$/i
 const BAD_STATUS = /^(false|err(or)?|fail(ed|ure)?|-\d+|[45]\d\d+)$/i
 const NO = /^(false|0)$/i
-/** By loose name, the values with which back ends tell of a failure. A new name also goes in `SUSPECT`. */
+/** By loose name, the values with which back ends tell of a failure. */
 const SIGNS: [name: RegExp, value: RegExp][] = [
   [/^(ok|(is)?success)$/, NO],
   [/^status(code)?$/, BAD_STATUS],

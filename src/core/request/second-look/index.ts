@@ -1,4 +1,3 @@
-// For answers that are not plainly a success. Loaded on demand.
 import type { Answer } from '../response'
 import { unwrapped } from '../json'
 import type { TransportResponse } from '../types'

@@ -26,14 +26,19 @@ const LIMIT_NAMED = /POST Content-Length|upload_max_filesize|post_max_size|UPLOA
 // What scripts say when PHP has dropped the file.
 const FILE_MISSING =
   /no (\w+ )?file|(move|open) (\w+ )?(uploaded|input)|failed to upload|(cannot|must not) be empty|undefined (array key|index)|"error":1\b|没有.{0,4}文件|大小超过/i
+// A field in which scripts report their outcome.
+const OUTCOME_FIELD = /"(ok|(is_?)?success|stat|result|code|err)\w*\\?"\s*:/i
 const DEFAULT_FILE_LIMIT = 2 * MiB
 
 /** Parts what PHP printed from what the script meant to answer. */
 export function readPhpAnswer(response: TransportResponse, text: string, bodySize: number): Answer {
-  const isPastLimit = LIMIT_NAMED.test(text) || (bodySize > DEFAULT_FILE_LIMIT && FILE_MISSING.test(text))
-  const advice = isPastLimit ? 'PHP: upload_max_filesize, post_max_size' : undefined
   const output = text.trim()
   const printed = response.data === text ? output.match(DIAGNOSTIC)?.map(plainText) : undefined
+  // Many hosts hide the header.
+  const mayBePhp = printed || response.headers['x-powered-by']?.includes('PHP') || OUTCOME_FIELD.test(text)
+  const seemsDropped = mayBePhp && bodySize > DEFAULT_FILE_LIMIT && FILE_MISSING.test(text)
+  const advice =
+    seemsDropped || LIMIT_NAMED.test(text) ? 'PHP: upload_max_filesize, post_max_size' : undefined
   if (!printed) return { response, advice }
 
   const data = meantAnswer(output.replace(DIAGNOSTIC, '').trim())
