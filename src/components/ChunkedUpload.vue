@@ -114,7 +114,7 @@ const sortable = computed(
 const openPicker = (): void => picker.value?.open()
 const label = useFormField({
   value: () => given.modelValue,
-  objection: () => (props.blockSubmit && busy.value ? wording().t('stillUploading') : undefined),
+  validationError: () => (props.blockSubmit && busy.value ? wording().t('stillUploading') : undefined),
   onReset: uploader.reset,
   onNewModel: uploader.followModel,
   onLabelClick: openPicker,
