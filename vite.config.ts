@@ -74,7 +74,11 @@ export default defineConfig(({ mode }) => ({
     expect: { poll: { timeout: 30_000 } },
     projects: [
       { extends: true, test: { name: 'unit', include: ['tests/unit/**/*.test.ts'], testTimeout: 90_000 } },
-      { extends: true, test: { name: 'browser', include: ['tests/browser/**/*.test.ts'], ...inBrowser } },
+      {
+        extends: true,
+        // Without isolation, a worker keeps its Chromium from one file to the next.
+        test: { name: 'browser', include: ['tests/browser/**/*.test.ts'], isolate: false, ...inBrowser },
+      },
       { extends: true, test: { name: 'interop', include: ['tests/interop/**/*.test.ts'], ...inBrowser } },
     ],
   },

@@ -1,42 +1,57 @@
-import { expect, onTestFinished, test as base } from 'vitest'
+import { expect, test as base } from 'vitest'
 import { launchChromium } from '../../scripts/chromium.js'
-import { startServer } from './server'
+import { startHome } from './home'
+import { offerHome, startServer } from './server'
+import { createTabs } from './tabs'
 
-/** `test`, with a Chromium for each file. */
+/** `test`, with a Chromium for each worker. */
 export const test = base.extend({
   browser: [
     // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
     async ({}, use) => {
-      const browser = await launchChromium(['--host-resolver-rules=MAP intranet.test 127.0.0.1'])
+      const browser = await launchChromium([
+        '--host-resolver-rules=MAP intranet.test 127.0.0.1',
+        '--disable-gpu',
+      ])
       await use(browser)
       await browser.close()
     },
-    { scope: 'file' },
+    { scope: 'worker' },
+  ],
+
+  /** What one test hands on to the next. */
+  reused: [
+    async ({ browser }, use) => {
+      const home = await startHome()
+      await use({ browser, home, tabs: undefined })
+      home.close()
+    },
+    { scope: 'worker' },
   ],
 
   /**
    * `open(props)` starts a server, opens the harness and mounts the component. For props that are not JSON,
    * give a function, which runs in the page with `arg` and calls `mount` or `mountApp` itself.
+   * Each test starts with empty storage and no cookies, and the pages of one test share them.
    */
-  open: async ({ browser }, use) => {
-    const context = await browser.newContext({ viewport: { width: 800, height: 700 } })
-    context.setDefaultTimeout(30_000)
+  open: async ({ reused, task }, use) => {
+    const tabs = reused.tabs ?? (await createTabs(reused.browser, reused.home))
+    reused.tabs = undefined
+    offerHome(reused.home)
     const complaints = []
     await use(async (props = {}, { server, url, arg, before, expectsComplaints } = {}) => {
       server ??= await startServer()
-      const page = await context.newPage()
+      // What `before` installs usually lasts, and would cost us the shared tab.
+      const page = await (before ? tabs.newPage() : tabs.take())
       if (!expectsComplaints) {
         page.on('pageerror', (error) => complaints.push(error.stack || error.message))
-        page.on(
-          'console',
-          (message) => /\[Vue warn|ElementPlusError/.test(message.text()) && complaints.push(message.text()),
-        )
+        page.on('console', (message) => {
+          if (/\[Vue warn|ElementPlusError/.test(message.text())) complaints.push(message.text())
+        })
       }
       page.on('dialog', (dialog) => dialog.accept())
-      // Before the server goes, so that the page makes no more requests to it.
-      onTestFinished(() => page.close())
       await before?.(page)
-      const app = drive(page, server)
+      const app = drive(page, server, tabs)
       app.load = async (next = props) => {
         await page.goto(url ?? server.url)
         await (typeof next === 'function'
@@ -46,13 +61,21 @@ export const test = base.extend({
       await app.load()
       return app
     })
-    await context.close()
+    offerHome(undefined)
+    // This runs before the servers stop. A test that has failed may still be driving its pages.
+    const isReusable = task.result?.state !== 'fail' && (await tabs.reset().catch(() => false))
+    if (isReusable) reused.tabs = tabs
+    else await tabs.close()
     expect(complaints).toEqual([])
   },
 })
 
 /** What a user does and sees. `load(props?)` reloads the page and mounts again. */
-function drive(page, server) {
+function drive(page, server, tabs) {
+  // Playwright's own `waitFor` soon looks only twice a second.
+  const appears = (selector, timeout) =>
+    expect.poll(() => page.locator(selector).first().isVisible(), { timeout, message: selector }).toBe(true)
+
   const app = {
     page,
     server,
@@ -73,11 +96,12 @@ function drive(page, server) {
     /** Drops real files and folders, as from a file manager. */
     async drop(...files) {
       const { x, y } = await page.locator('.chunked-upload').first().boundingBox()
-      const session = await page.context().newCDPSession(page)
+      const session = await tabs.newCDPSession(page)
       const data = { items: [], files: files.map((file) => file.path ?? file), dragOperationsMask: 1 }
       for (const type of ['dragEnter', 'dragOver', 'drop']) {
         await session.send('Input.dispatchDragEvent', { type, x: x + 20, y: y + 20, data })
       }
+      await session.detach()
     },
 
     /** Waits until the rows have exactly these statuses. */
@@ -85,14 +109,14 @@ function drive(page, server) {
 
     /** Waits for the only row to succeed, and gives `v-model`. Fails at once, with the reason, on an error. */
     async uploaded(timeout = 60_000) {
-      await app.rows('success').or(app.rows('error')).first().waitFor({ timeout })
+      await appears('[data-status=success], [data-status=error]', timeout)
       expect(await app.rows('error').allInnerTexts()).toEqual([])
       return app.model()
     },
 
     /** Waits for an error, and gives the last `error` event. */
     async failed() {
-      await app.rows('error').first().waitFor({ timeout: 60_000 })
+      await appears('[data-status=error]', 60_000)
       return (await app.events('error')).at(-1)
     },
 

@@ -7,8 +7,22 @@ import { filesIn, tempFolder } from './files'
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' }
 
+let offeredHome
+
+/** The next `listen` takes this home, and no new port. */
+export function offerHome(home) {
+  offeredHome = home
+}
+
 /** Serves `listener` on loopback until the test ends, and gives its origin. */
 export async function listen(listener) {
+  if (offeredHome) {
+    const home = offeredHome
+    offeredHome = undefined
+    home.serve(listener)
+    onTestFinished(home.vacate)
+    return home.origin
+  }
   const server = createServer(listener)
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve))
   onTestFinished(() => void server.close().closeAllConnections())
@@ -20,7 +34,10 @@ export function serveHarness(req, res, headers = {}) {
   const path = req.url === '/' ? '/index.html' : /^\/assets\/[\w.-]+$/.exec(req.url)?.[0]
   const file = path && inject('harness') && join(inject('harness'), path)
   if (!file || !existsSync(file)) return false
-  res.writeHead(200, { 'Content-Type': TYPES[extname(file)], ...headers }).end(readFileSync(file))
+  // Only the entry is cached, so that a test which goes offline misses any code that is loaded later.
+  const isEntry = path.startsWith('/assets/index-')
+  const caching = isEntry ? { 'Cache-Control': 'max-age=3600, immutable' } : {}
+  res.writeHead(200, { 'Content-Type': TYPES[extname(file)], ...caching, ...headers }).end(readFileSync(file))
   return true
 }
 
@@ -82,7 +99,10 @@ export async function startServer(options = {}) {
     })
   let restarting
   // The folder is deleted later, since the end of a test undoes things in reverse.
-  onTestFinished(async () => (await restarting, server.handler.close()))
+  onTestFinished(async () => {
+    await restarting
+    await server.handler.close()
+  })
 
   const server = {
     directory,
@@ -97,7 +117,8 @@ export async function startServer(options = {}) {
         server.handler = createHandler(more)
         if (restarting === next) restarting = undefined
       })
-      return (restarting = next)
+      restarting = next
+      return next
     },
     /** The requests of one step: open, chunk, merge, ask, send, discard or file. */
     steps: (step) => server.requests.filter((entry) => entry.step === step),
