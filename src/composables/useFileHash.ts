@@ -38,11 +38,16 @@ export function useFileHash(
     hashing.value = false
   }
 
+  function onProgress(fraction: number): void {
+    progress.value = fraction
+  }
+
   async function start(blob: Blob, algorithm: HashAlgorithm | undefined): Promise<void> {
-    const { signal } = (controller = new AbortController())
+    controller = new AbortController()
+    const { signal } = controller
     hashing.value = true
     try {
-      hash.value = await hashFile(blob, { algorithm, signal, onProgress: (done) => (progress.value = done) })
+      hash.value = await hashFile(blob, { algorithm, signal, onProgress })
     } catch (thrown) {
       if (!signal.aborted) error.value = thrown as Error
     }
@@ -53,7 +58,8 @@ export function useFileHash(
     [() => toValue(file), () => toValue(options.algorithm)],
     ([blob, algorithm], _before, onCleanup) => {
       onCleanup(cancel)
-      hash.value = error.value = undefined
+      hash.value = undefined
+      error.value = undefined
       progress.value = 0
       if (blob) void start(blob, algorithm)
     },

@@ -4,7 +4,7 @@ import { needsTable } from '../core/accept'
 import { flawOf, fullName, isSystemFile, withComposedName } from '../core/file-origin'
 import { nextTask } from '../core/next-task'
 import { fingerprint } from '../hashing/fingerprint'
-import { Refusal } from '../engine/explain'
+import { Rejection } from '../engine/error-message'
 import { createTask, type Task } from '../engine/task'
 import type { Restore } from './restore/useRestore'
 import { loadTypeTable, typeTable } from './type-table'
@@ -76,11 +76,11 @@ export function useIntake(parts: Parts, controls: TaskControls, claim: Restore['
       if (!objection && !settings().multiple) makeWayFor(task)
       task.destination = destination?.()
       list.insert(task)
-      if (objection) controls.fail(task, new Refusal(objection))
+      if (objection) controls.fail(task, new Rejection(objection))
       else if (destination) controls.start(task)
       else
         task
-          .screening?.()
+          .slowChecks?.()
           .catch((error: unknown) => task.row.status === 'ready' && controls.fail(task, error))
     }
 

@@ -18,7 +18,7 @@ export interface UseSubmissionGuardOptions {
 
 /** What `useSubmissionGuard` returns. */
 export interface UseSubmissionGuardReturn {
-  /** The submission's hash, or `null` if it is known and the person declines to send it again. */
+  /** The submission's hash, or `null` if it is known and the user declines to send it again. */
   check(submission: Submission): Promise<string | null>
 }
 
@@ -43,7 +43,9 @@ export function useSubmissionGuard(options: UseSubmissionGuardOptions): UseSubmi
     async check(submission) {
       const hash = await hashSubmission(submission, { algorithm: toValue(options.algorithm) })
       const isKnown = [...(toValue(options.known) ?? [])].some((known) => known.trim().toLowerCase() === hash)
-      return !isKnown || (await inTurn(askToRepeat, life.signal).catch(() => false)) ? hash : null
+      if (!isKnown) return hash
+      const wantsToRepeat = await inTurn(askToRepeat, life.signal).catch(() => false)
+      return wantsToRepeat ? hash : null
     },
   }
 }

@@ -3,7 +3,7 @@ import { abortable, ignore } from '../core/abort'
 import type { UploadedFile } from '../core/types'
 import type { Wording } from '../locales/wording'
 import type { Destination, FixDestination } from '../engine/destination'
-import { explain, Refusal } from '../engine/explain'
+import { errorForUser, Rejection } from '../engine/error-message'
 import { createQueue } from '../engine/queue'
 import type { Controls, Task } from '../engine/task'
 import { useFinishing, type Finish } from './model/useFinishing'
@@ -62,13 +62,13 @@ export function useTaskControls(parts: Parts): TaskControls {
   }
 
   function fail({ life, row, failedStep }: Task, thrown: unknown): void {
-    const error = explain(thrown, row.name, failedStep, wording())
+    const error = errorForUser(thrown, row.name, failedStep, wording())
     if (life.fail(error)) options.onError?.(error, row)
   }
 
   function abandon(task: Task): void {
     list.drop(task)
-    void task.remote?.discard()
+    void task.remote?.deleteOnServer()
   }
 
   function retryAll(tasks: Task[]): void {
@@ -78,7 +78,7 @@ export function useTaskControls(parts: Parts): TaskControls {
       .filter(({ untracked: { error, result } }) => !error && (multiple || !result)).length
     for (const task of tasks.filter(({ row }) => row.error)) {
       const objection = validation.objection(task, rivals)
-      if (objection) fail(task, new Refusal(objection))
+      if (objection) fail(task, new Rejection(objection))
       else start(task)
       if (!objection) rivals++
     }

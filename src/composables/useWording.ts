@@ -13,11 +13,15 @@ export function useWording(own: MaybeRefOrGetter<Partial<UploadLocale> | undefin
 
   watch(
     () => language?.value ?? 'en',
-    (name) => {
+    async (name) => {
       const found = localeFor(name)
-      if (found instanceof Promise)
-        found.then((loaded) => name === language?.value && (base.value = loaded), ignore)
-      else base.value = found
+      if (!(found instanceof Promise)) {
+        base.value = found
+        return
+      }
+      // If the fetch fails, the texts stay in the last language.
+      const fetched = await found.catch(ignore)
+      if (fetched && name === language?.value) base.value = fetched
     },
     { immediate: true },
   )

@@ -4,7 +4,7 @@ import { reasonOf, throwIfAborted } from './abort'
 type Weight = () => number
 
 export interface Limiter {
-  /** Waits for a place, and gives the function that frees it. `urgent` goes before the others. */
+  /** Waits for room, and returns the function that frees it. `urgent` goes before the others. */
   acquire(signal?: AbortSignal, urgent?: boolean, weight?: Weight): Promise<() => void>
   run<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T>
   /** To be called when the limit has risen. */
@@ -18,7 +18,8 @@ export function createLimiter(limit: () => number, urgentFirst = (): boolean => 
   let active = 0
 
   function admit(): void {
-    for (const waiting of urgentFirst() ? [urgentQueue, queue] : [queue, urgentQueue]) {
+    const queues = urgentFirst() ? [urgentQueue, queue] : [queue, urgentQueue]
+    for (const waiting of queues) {
       for (const [enter, weigh] of waiting) {
         const weight = weigh()
         if (active && active + weight > limit()) return

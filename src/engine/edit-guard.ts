@@ -1,60 +1,78 @@
-import { sleep } from '../core/abort'
+import { ignore, sleep } from '../core/abort'
 import { UploadError } from '../core/error'
-import type { Chunk } from '../core/transport'
+import type { Chunk, TransportFile } from '../core/transport'
 import { fingerprint } from '../hashing/fingerprint'
 import { hashFile } from '../hashing/hash-file'
-import type { LocalFile } from './local-file'
 
-const LOOK_MS = 1000
+const POLL_MS = 1000
+
+type GuardedFile = TransportFile & { hashQuietly(): Promise<string> }
+
+/** By the browser's name, since no feature test can show this without changing a file. */
+export function needsEditGuard(): boolean {
+  return Boolean(globalThis.navigator?.userAgent.includes('Gecko/'))
+}
 
 /**
  * Notices that a file has changed on disk, where the browser does not: Firefox goes on reading, and gives the new
  * bytes. Most edits show in the fingerprint at once. The rest show when the file is hashed again.
  */
 export class EditGuard {
-  /** Chunks that may leave before the first hash, or after the second, has passed them. */
-  private readonly witnesses = new Map<Blob, string>()
+  /** Of the chunks that may leave before the first hash, or after the second, has passed them. */
+  private readonly chunkHashes = new Map<Blob, string>()
   private isHashed = false
 
-  constructor(private readonly file: LocalFile) {}
+  constructor(private readonly file: GuardedFile) {}
 
   /** `isLast`: the server may finish the file with this chunk. */
   async around<T>(chunk: Chunk, isLast: boolean, signal: AbortSignal, send: () => Promise<T>): Promise<T> {
-    const { file, witnesses } = this
-    const hashAgain = (blob: Blob): Promise<string> => hashFile(blob, { algorithm: file.algorithm, signal })
-    const hashing = file.hashQuietly().then((hash) => ((this.isHashed = true), hash))
-    hashing.catch(() => undefined)
-    await this.compareFingerprint()
+    const isWholeFile = chunk.size === this.file.size
+    this.fileHash().catch(ignore)
+    await this.verifyFingerprint()
+
     if (isLast) {
-      const hash = await hashing
-      if (chunk.size < file.size) await expect(hashAgain(file.blob), hash)
-      for (const [blob, before] of witnesses) await expect(hashAgain(blob), before)
+      const fileHash = await this.fileHash()
+      if (!isWholeFile) await this.verifyHash(this.file.blob, fileHash, signal)
+      for (const [blob, hash] of this.chunkHashes) await this.verifyHash(blob, hash, signal)
     }
-    const witness =
-      chunk.size === file.size ? await hashing : (isLast || !this.isHashed) && (await chunk.hash())
-    if (witness) witnesses.set(chunk.blob, witness)
+    if (isWholeFile) this.chunkHashes.set(chunk.blob, await this.fileHash())
+    else if (isLast || !this.isHashed) this.chunkHashes.set(chunk.blob, await chunk.hash())
 
     const sent = new AbortController()
     try {
-      const answer = await Promise.race([send(), this.keepLooking(sent.signal)])
-      if (isLast) await expect(hashAgain(chunk.blob), witness)
-      return answer
+      const result = await Promise.race([send(), this.pollFingerprint(sent.signal)])
+      if (isLast) await this.verifyHash(chunk.blob, this.chunkHashes.get(chunk.blob)!, signal)
+      return result
     } finally {
       sent.abort()
     }
   }
 
-  /** A request whose file was cut short would stall. */
-  private async keepLooking(signal: AbortSignal): Promise<never> {
-    for (;;) await sleep(LOOK_MS, signal).then(() => this.compareFingerprint())
+  private async fileHash(): Promise<string> {
+    const hash = await this.file.hashQuietly()
+    this.isHashed = true
+    return hash
   }
 
-  private async compareFingerprint(): Promise<void> {
-    await expect(fingerprint(this.file.blob), await this.file.fingerprint())
+  /** A request whose file was cut short would stall. */
+  private async pollFingerprint(signal: AbortSignal): Promise<never> {
+    for (;;) {
+      await sleep(POLL_MS, signal)
+      await this.verifyFingerprint()
+    }
+  }
+
+  private async verifyFingerprint(): Promise<void> {
+    const expected = await this.file.fingerprint()
+    await verify(fingerprint(this.file.blob), expected)
+  }
+
+  private verifyHash(blob: Blob, expected: string, signal: AbortSignal): Promise<void> {
+    return verify(hashFile(blob, { algorithm: this.file.algorithm, signal }), expected)
   }
 }
 
-async function expect(reading: Promise<string>, expected: unknown): Promise<void> {
+async function verify(reading: Promise<string>, expected: string): Promise<void> {
   const found = await reading.catch((cause: unknown) => cause)
   if (found !== expected) throw new UploadError('unreadable', '', { cause: found })
 }

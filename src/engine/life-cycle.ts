@@ -4,7 +4,7 @@ import type { UploadedFile, UploadStatus, UploadTask } from '../core/types'
 const ACTIVITIES = ['queued', 'hashing', 'confirming', 'uploading', 'offline', 'merging'] as const
 
 // Another try at the same file would end the same way.
-const HOPELESS: UploadErrorCode[] = ['type', 'too-large', 'too-small', 'unreadable']
+const PERMANENT_ERRORS: UploadErrorCode[] = ['type', 'too-large', 'too-small', 'unreadable']
 
 /** What a running task does, or waits for. */
 export type Activity = (typeof ACTIVITIES)[number]
@@ -27,14 +27,15 @@ export class LifeCycle {
 
   constructor(private readonly row: UploadTask) {}
 
-  /** Gives the signal of the new run, which aborts when the task stops running. */
+  /** Returns the signal of the new run, which aborts when the task stops running. */
   start(): AbortSignal | undefined {
     if (!this.move('start', { status: 'queued', error: undefined })) return undefined
-    return (this.run = new AbortController()).signal
+    this.run = new AbortController()
+    return this.run.signal
   }
 
   report(status: Activity, retrying = this.row.retrying): void {
-    this.move('report', { status, retrying, ...(retrying && { speed: 0 }) })
+    this.move('report', retrying ? { status, retrying, speed: 0 } : { status, retrying })
   }
 
   pause(): void {
@@ -78,7 +79,7 @@ export function isUnderWay(task: UploadTask): boolean {
 }
 
 export function canRetry({ error }: UploadTask): boolean {
-  return error !== undefined && !HOPELESS.includes(error.code)
+  return error !== undefined && !PERMANENT_ERRORS.includes(error.code)
 }
 
 function isOneOf(statuses: readonly UploadStatus[], { status }: UploadTask): boolean {

@@ -1,77 +1,86 @@
 import { ignore } from '../core/abort'
 import { SCRATCH } from '../core/built-in'
 import { bytesOf } from '../core/bytes'
-import { loaded, UploadError } from '../core/error'
+import { UploadError } from '../core/error'
 import { once } from '../core/once'
-import { MiB } from '../core/size'
 import type { TransportFile } from '../core/transport'
 import type { HashAlgorithm } from '../core/types'
 import { fingerprint, fingerprintOfBytes } from '../hashing/fingerprint'
 import { hashFile } from '../hashing/hash-file'
-import type { EditGuard } from './edit-guard'
-import type { Task } from './task'
+import { hashBytes } from '../hashing/in-page'
+import { EditGuard, needsEditGuard } from './edit-guard'
+import type { LifeCycle } from './life-cycle'
+import type { Row } from './row'
 
+/** The file on the user's device, as it is read and sent. */
 export interface LocalFile extends TransportFile {
   [SCRATCH]: object
-  /** Like `hash()`, but without showing that the task waits for it. */
+  /** Like `hash()`, but the row does not show that it waits for it. */
   hashQuietly(): Promise<string>
-  /** Reads the file once, for its fingerprint, its hash and its request, and holds it until `release`. */
-  hold(): void
+  /** Reads the file once, for its fingerprint, its hash and its request, and keeps the bytes until `release`. */
+  keepInMemory(): void
   release(): void
   content(): Promise<Uint8Array>
   /** For a browser that goes on reading a file that has changed. */
-  editGuard?(): Promise<EditGuard>
+  editGuard?: EditGuard
 }
 
-const loadHashInPage = /* @__PURE__ */ once(() => loaded(import('../hashing/in-page')))
-
-/** Hashing belongs to the task, not to a run, so a pause does not throw the work away. */
-export function localFileOf(task: Task, algorithm: HashAlgorithm): LocalFile {
-  const { row, life } = task
+export function createLocalFile(row: Row, life: LifeCycle, algorithm: HashAlgorithm): LocalFile {
   const blob = row.file!
-  if (task.file?.blob === blob) return task.file
-
+  let inMemory: Promise<Uint8Array> | undefined
   row.hashPercent = 0
-  const onProgress = (fraction: number): void => void (row.hashPercent = Math.floor(fraction * 100))
-  let held: Promise<Uint8Array> | undefined
+
+  function onProgress(fraction: number): void {
+    row.hashPercent = Math.floor(fraction * 100)
+  }
+
   const hashQuietly = once(async () => {
-    if (!held) return hashFile(blob, { algorithm, signal: life.signal, onProgress })
-    const [bytes, { hashBytes }] = await Promise.all([held, loadHashInPage()])
-    return hashBytes(bytes, algorithm).finally(() => onProgress(1))
+    if (!inMemory) return hashFile(blob, { algorithm, signal: life.signal, onProgress })
+    const digest = await hashBytes(await inMemory, algorithm)
+    onProgress(1)
+    return digest
   })
-  const { name, size, type, lastModified } = blob
 
   async function hash(): Promise<string> {
     const { status } = row
-    if (row.hashPercent < 100 && !row.loaded && (status === 'queued' || status === 'uploading')) {
-      life.report('hashing')
-      await hashQuietly().finally(() => row.status === 'hashing' && life.report(status))
+    const holdsUpTheUpload = !row.loaded && (status === 'queued' || status === 'uploading')
+    if (row.hashPercent === 100 || !holdsUpTheUpload) return hashQuietly()
+    life.report('hashing')
+    try {
+      return await hashQuietly()
+    } finally {
+      if (row.status === 'hashing') life.report(status)
     }
-    return hashQuietly()
+  }
+
+  async function readFingerprint(): Promise<string> {
+    if (inMemory) return fingerprintOfBytes(await inMemory)
+    return fingerprint(blob).catch(throwUnreadable)
   }
 
   const file: LocalFile = {
-    ...{ name, size, type, lastModified, blob, algorithm, hash, hashQuietly },
+    name: blob.name,
+    size: blob.size,
+    type: blob.type,
+    lastModified: blob.lastModified,
     path: row.path,
-    fingerprint: once(() =>
-      held ? held.then(fingerprintOfBytes) : fingerprint(blob).catch(throwUnreadable),
-    ),
-    hold: () => void (held = readWhole(blob)).catch(ignore),
-    release: () => (held = undefined),
-    content: () => held ?? readWhole(blob),
+    blob,
+    algorithm,
+    hash,
+    hashQuietly,
+    fingerprint: once(readFingerprint),
+    keepInMemory() {
+      inMemory = readWhole(blob)
+      inMemory.catch(ignore)
+    },
+    release() {
+      inMemory = undefined
+    },
+    content: () => inMemory ?? readWhole(blob),
     [SCRATCH]: {},
   }
-  // No test can show this without changing a file.
-  if (globalThis.navigator?.userAgent.includes('Gecko/'))
-    file.editGuard = once(async () => new (await loaded(import('./edit-guard'))).EditGuard(file))
-  return (task.file = file)
-}
-
-/** A small file is read while it waits for its turn, so that the link is not idle while that happens. */
-export function readEarly(task: Task, algorithm: HashAlgorithm): void {
-  if (task.row.size > MiB || task.screening) return
-  const file = localFileOf(task, algorithm)
-  Promise.all([file.fingerprint(), file.hashQuietly()]).catch(ignore)
+  if (needsEditGuard()) file.editGuard = new EditGuard(file)
+  return file
 }
 
 /** A file that has changed on disk fails to send with a plain network error. Only reading it tells. */
@@ -80,8 +89,9 @@ export async function assertReadable(blob: Blob): Promise<void> {
 }
 
 async function readWhole(blob: Blob): Promise<Uint8Array> {
-  const bytes = new Uint8Array(await bytesOf(blob).catch(throwUnreadable))
-  return bytes.length === blob.size ? bytes : throwUnreadable(undefined)
+  const buffer = await bytesOf(blob).catch(throwUnreadable)
+  if (buffer.byteLength !== blob.size) throwUnreadable(undefined)
+  return new Uint8Array(buffer)
 }
 
 function throwUnreadable(cause: unknown): never {

@@ -3,61 +3,65 @@ import { abortable, ignore, sleep } from '../core/abort'
 import type { UploadError } from '../core/error'
 import { backoff, retryAfter } from '../core/retry'
 
-const FAILURES_THAT_TELL = 3
-const LONGEST_MS = 600_000
+const FAILURES_THAT_START_IT = 3
+const GIVE_UP_AFTER_MS = 600_000
 const LONGEST_PAUSE_MS = 8000
 
-/** True for what a gateway answers in place of a server that is down. */
+/** True for what a gateway responds in place of a server that is down. */
 export function isGatewayError(status: number | undefined): boolean {
   return status === 502 || status === 503 || status === 504
 }
 
-/** Whether a server that has answered before is down, and when to try it next. */
+/** Whether a server that has responded before is down, and when to try it next. */
 export class Outage {
   readonly isOn = shallowRef(false)
-  /** How often a server has answered. */
-  answers = 0
+  /** How often a server has responded. */
+  responses = 0
   failuresInARow = 0
-  /** The last failure of the latest outage that did not end. */
-  defeat: UploadError | undefined
-  private readonly known = new Set<string | undefined>()
+  /** The last error of the latest outage that was given up. */
+  finalError: UploadError | undefined
+  private readonly knownServers = new Set<string | undefined>()
   private ending = new AbortController()
-  private lastFailure: UploadError | undefined
-  private since = 0
-  private nextProbeAt = 0
+  private lastError: UploadError | undefined
+  private startedAt = 0
+  private nextTryAt = 0
 
   constructor(private readonly onEnd: () => void) {}
 
-  answered(server: string | undefined): void {
-    this.known.add(server)
-    this.answers++
+  onResponse(server: string | undefined): void {
+    this.knownServers.add(server)
+    this.responses++
     this.end()
   }
 
-  /** A server that never answered may be a wrong URL, which must fail quickly. */
-  mayExplain(server: string | undefined, { code, status }: UploadError): boolean {
-    return this.known.has(server) && (status ? isGatewayError(status) : code === 'network')
+  /** A server that never responded may be a wrong URL, which must fail quickly. */
+  couldCause(server: string | undefined, { code, status }: UploadError): boolean {
+    if (!this.knownServers.has(server)) return false
+    return status ? isGatewayError(status) : code === 'network'
   }
 
-  failed(error: UploadError): void {
-    // The files of a group all tell of its one failure.
-    if (error === this.lastFailure) return
-    this.lastFailure = error
+  onFailure(error: UploadError): void {
+    // The files of a group all report its one error.
+    if (error === this.lastError) return
+    this.lastError = error
+    this.failuresInARow++
+    if (this.failuresInARow < FAILURES_THAT_START_IT) return
+
     const now = Date.now()
-    if (++this.failuresInARow < FAILURES_THAT_TELL) return
-    if (!this.isOn.value) this.since = now
+    if (!this.isOn.value) this.startedAt = now
     this.isOn.value = true
-    const pause = backoff(this.failuresInARow - FAILURES_THAT_TELL + 1, LONGEST_PAUSE_MS)
-    this.nextProbeAt = Math.min(now + Math.max(pause, retryAfter(error.cause) ?? 0), this.since + LONGEST_MS)
-    if (now - this.since < LONGEST_MS) return
-    this.defeat = error
-    this.known.clear()
-    this.end()
+    const timeLeft = GIVE_UP_AFTER_MS - (now - this.startedAt)
+    if (timeLeft <= 0) return this.giveUp(error)
+    const ownPause = backoff(this.failuresInARow - FAILURES_THAT_START_IT + 1, LONGEST_PAUSE_MS)
+    const pause = Math.max(ownPause, retryAfter(error.cause) ?? 0)
+    this.nextTryAt = now + Math.min(pause, timeLeft)
   }
 
-  async untilNextProbe(signal: AbortSignal): Promise<void> {
-    while (this.isOn.value && Date.now() < this.nextProbeAt)
-      await abortable(sleep(this.nextProbeAt - Date.now(), this.ending.signal).catch(ignore), signal)
+  async untilNextTry(signal: AbortSignal): Promise<void> {
+    while (this.isOn.value && Date.now() < this.nextTryAt) {
+      const pause = sleep(this.nextTryAt - Date.now(), this.ending.signal).catch(ignore)
+      await abortable(pause, signal)
+    }
   }
 
   end(): void {
@@ -67,5 +71,49 @@ export class Outage {
     this.ending.abort()
     this.ending = new AbortController()
     this.onEnd()
+  }
+
+  private giveUp(error: UploadError): void {
+    this.finalError = error
+    this.knownServers.clear()
+    this.end()
+  }
+}
+
+/** One file's part in finding an outage. A file that fails while others succeed must not start one. */
+export class OutageWatch {
+  private readonly earlierFinalError: UploadError | undefined
+  private responsesAtLastFailure = Infinity
+  /** True once the server has responded to others between two failures of this file. */
+  private failsAlone = false
+
+  constructor(
+    private readonly outage: Outage,
+    private readonly server: () => string | undefined,
+  ) {
+    this.earlierFinalError = outage.finalError
+  }
+
+  onResponse(): void {
+    this.responsesAtLastFailure = Infinity
+    this.failsAlone = false
+    this.outage.onResponse(this.server())
+  }
+
+  /** Counts the error, and returns true if it is part of an outage that was on already. */
+  countFailure(error: UploadError): boolean {
+    const { outage } = this
+    if (!outage.couldCause(this.server(), error)) return false
+    const wasOn = outage.isOn.value
+    if (outage.responses > this.responsesAtLastFailure) this.failsAlone = true
+    this.responsesAtLastFailure = outage.responses
+    if (wasOn || !this.failsAlone) outage.onFailure(error)
+    return wasOn
+  }
+
+  /** Waits until the server may be tried. It throws if the outage has been given up. */
+  async untilNextTry(signal: AbortSignal): Promise<void> {
+    await this.outage.untilNextTry(signal)
+    if (this.outage.finalError !== this.earlierFinalError) throw this.outage.finalError
   }
 }

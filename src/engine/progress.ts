@@ -1,7 +1,7 @@
 import { byteCount } from '../core/ranges'
 import { createSpeedometer } from '../core/speedometer'
 import type { RemoteUpload } from './remote-upload'
-import type { Row } from './task'
+import type { Row } from './row'
 
 /** Keeps a running task's `loaded` and `speed`, from what is acknowledged and what is on its way. */
 export class Progress {
@@ -14,7 +14,7 @@ export class Progress {
     private readonly onProgress: () => void,
   ) {}
 
-  /** Measures the speed afresh. */
+  /** Measures the speed from now on. */
   begin(): void {
     this.speedAt = createSpeedometer()
     this.show()
@@ -31,13 +31,14 @@ export class Progress {
 
   /** For bytes that the server has lost. */
   fallBack(): void {
-    Object.assign(this.row, { loaded: byteCount(this.remote.held), instant: false })
+    this.row.loaded = byteCount(this.remote.acknowledged)
+    this.row.instant = false
   }
 
   show(): void {
     const { row, remote } = this
     const onTheWay = [...this.inFlight.values()].reduce((sum, bytes) => sum + bytes, 0)
-    const loaded = Math.min(row.size, Math.floor(byteCount(remote.held) + onTheWay))
+    const loaded = Math.min(row.size, Math.floor(byteCount(remote.acknowledged) + onTheWay))
     row.speed = this.speedAt(loaded)
     // The bar waits for a repeated chunk to catch up, rather than jump back.
     if (loaded <= row.loaded) return

@@ -14,110 +14,122 @@ const DISCARD_TIMEOUT_MS = 10_000
 /** What the server holds of one file, and the copy that the browser saves. Only its own methods change it. */
 export type RemoteUpload = Readonly<Upload>
 
-/** Takes up what an earlier visit saved. */
-export async function recall(
+/** Starts from what an earlier visit has saved of this upload, if anything. */
+export async function loadRemoteUpload(
   file: LocalFile,
   destination: Destination,
   isResumable: boolean,
 ): Promise<RemoteUpload> {
   const { transport } = destination
+  if (!transport.check || !isResumable) return new Upload(file, destination)
+  const slot = new ResumeSlot(await resumeKeyOf(transport, file))
   const { takesDataAtEnd, addressOf } = traitsOf(transport)
-  const slot = transport.check && isResumable ? new ResumeSlot(await resumeKeyOf(transport, file)) : undefined
-  if (!slot || takesDataAtEnd) return new Upload(file, destination, slot)
-  const fields = Object.entries({ ...(await destination.address(file)), ...(await addressOf?.(file)) }).sort(
-    ([a], [b]) => (a < b ? -1 : 1),
-  )
+  if (takesDataAtEnd) return new Upload(file, destination, slot)
+  const fields = Object.entries({ ...(await destination.address(file)), ...(await addressOf?.(file)) })
+  fields.sort(([a], [b]) => (a < b ? -1 : 1))
   return new Upload(file, destination, slot, await fingerprint(new Blob([JSON.stringify(fields)])))
 }
 
 class Upload {
   plan!: ChunkPlan
   session: unknown
-  /** The bytes that the server has acknowledged. */
-  held: Ranges = []
+  /** The bytes that the server has confirmed. */
+  acknowledged: Ranges = []
   parts: Parts = {}
   duplicate: CheckResult['duplicate']
-  /** What a chunk's answer said of the finished file. */
+  /** What the response to a chunk said of the finished file. */
   stored: Stored | undefined
   /** The finished file. */
   result: Stored | undefined
   /** Of the file whose bytes an earlier visit sent. */
   earlierHash: string | undefined
   /** The size that the server's chunk numbers refer to, and whether the server chose it. */
-  private cutting: { chunkSize?: number; dictated?: boolean } = {}
+  private chunking: { chunkSize?: number; dictated?: boolean } = {}
   /** Counted only while the server does not say what it holds. */
   private failedMerges = 0
-  /** `spoilt`: the server's bytes were wrong, so its next list of them does not count. */
-  private stage: 'unopened' | 'open' | 'spoilt' = 'unopened'
+  /** `corrupt`: the server's bytes were wrong, so its next list of them does not count. */
+  private stage: 'unopened' | 'open' | 'corrupt' = 'unopened'
 
   /** `address` stands for the `data` that a session is bound to. */
   constructor(
     private readonly file: LocalFile,
     private readonly destination: Destination,
-    private readonly slot: ResumeSlot | undefined,
+    private readonly slot?: ResumeSlot,
     private readonly address?: string,
   ) {
     const saved = slot?.load()
-    if (!saved) return
-    const { session, chunkSize, dictated, hash, address: savedAddress = address } = saved
-    this.cutting = { chunkSize, dictated }
+    if (!slot || !saved) return
+    this.chunking = { chunkSize: saved.chunkSize, dictated: saved.dictated }
     // Opened with other fields, it would end up where those pointed.
-    if (address && savedAddress !== address) return
-    this.session = session
-    this.earlierHash = hash
-    this.parts = slot!.loadParts(file.size / (chunkSize ?? MiB))
+    if (address && saved.address && saved.address !== address) return
+    this.session = saved.session
+    this.earlierHash = saved.hash
+    this.parts = slot.loadParts(file.size / (saved.chunkSize ?? MiB))
   }
 
-  get missing(): number {
-    return this.file.size - byteCount(this.held)
+  get missingBytes(): number {
+    return this.file.size - byteCount(this.acknowledged)
   }
 
   /** Numbered chunks of two sizes must never mix, so an upload keeps the size that it began with. */
-  cut(wantedSize: number | undefined): void {
-    const { chunkSize = wantedSize, dictated } = this.cutting
+  planChunks(wantedSize: number | undefined): void {
+    const { chunkSize = wantedSize, dictated } = this.chunking
     this.plan = this.destination.planner(this.destination.transport, this.file.size, chunkSize, dictated)
-    if (!this.plan.byOffset) this.cutting = { chunkSize: this.plan.size, dictated }
+    if (!this.plan.byOffset) this.chunking = { chunkSize: this.plan.size, dictated }
   }
 
-  /** Takes the answer of `check`. */
-  adopt({ session, chunkSize, uploaded, duplicate, result }: CheckResult): void {
-    let isSame = JSON.stringify(session) === JSON.stringify(this.session)
-    if (chunkSize != null && (!isSame || session === undefined)) {
-      const size = dictatedSize(chunkSize)
-      isSame &&= size === this.cutting.chunkSize
-      this.cutting = { chunkSize: size, dictated: true }
-      this.cut(size)
+  /** Takes what the transport's `check` has returned. */
+  applyCheck({ session, chunkSize, uploaded, duplicate, result }: CheckResult): void {
+    let isSameUpload = JSON.stringify(session) === JSON.stringify(this.session)
+    if (chunkSize != null && (!isSameUpload || session === undefined)) {
+      const size = parseDictatedSize(chunkSize)
+      if (size !== this.chunking.chunkSize) isSameUpload = false
+      this.chunking = { chunkSize: size, dictated: true }
+      this.planChunks(size)
     }
-    const reported = uploaded ? this.plan.toRanges(uploaded) : isSame ? this.held : []
-    const held = this.stage === 'spoilt' ? [] : reported
-    // What it has beyond our chunks came with an answer that we never saw, so an earlier one is not its last word.
-    const hasGrown = byteCount(held) > byteCount(this.held) && !this.destination.transport.merge
-    if (!isSame || !held.length || hasGrown) this.stored = undefined
-    if (!isSame || !held.length || session === undefined) this.earlierHash = undefined
-    if (!isSame) this.parts = {}
+
+    const acknowledged = this.rangesAfterCheck(uploaded, isSameUpload)
+    const startsOver = !isSameUpload || !acknowledged.length
+    // Bytes beyond our chunks came with a response that we never saw, so an earlier one is not the server's last word.
+    const hasGrown =
+      byteCount(acknowledged) > byteCount(this.acknowledged) && !this.destination.transport.merge
+    if (startsOver || hasGrown) this.stored = undefined
+    if (startsOver || session === undefined) this.earlierHash = undefined
+    if (!isSameUpload) this.parts = {}
     if (uploaded) this.failedMerges = 0
-    Object.assign(this, { session, held, duplicate, result, stage: 'open' })
+
+    this.session = session
+    this.acknowledged = acknowledged
+    this.duplicate = duplicate
+    this.result = result
+    this.stage = 'open'
     if (!this.slot) return
     this.save()
     this.file.hashQuietly().then((hash) => this.save(hash), ignore)
   }
 
-  acknowledge({ index, start, end }: Chunk, answer: ChunkResult | void): void {
-    this.held = union([...this.held, [start, end]])
-    if (!answer) return
-    const { part, ...stored } = answer
+  /** Takes what the transport's `sendChunk` has returned. */
+  acknowledge({ index, start, end }: Chunk, returned: ChunkResult | void): void {
+    this.acknowledged = union([...this.acknowledged, [start, end]])
+    if (!returned) return
+    const { part, ...stored } = returned
     if (part !== undefined) {
       this.parts[index] = part
       if (this.stage === 'open') this.slot?.savePart(index, this.parts)
-      if (!worthOf(stored)) return
+      if (!rankOf(stored)) return
     }
-    // In parallel, the answer that names the file need not be the last.
-    if (worthOf(stored) >= worthOf(this.stored)) this.stored = typeof answer === 'object' ? stored : answer
+    // In parallel, the response that names the file need not be the last.
+    if (rankOf(stored) < rankOf(this.stored)) return
+    this.stored = typeof returned === 'object' ? stored : returned
   }
 
-  /** True if the chunks are likely gone, as after a merge whose answer was lost, and no other try can succeed. */
-  mergeFailed(): boolean {
-    return ++this.failedMerges > 1
+  countFailedMerge(): void {
+    this.failedMerges++
+  }
+
+  /** True if the chunks are likely gone, as after a merge whose response was lost, so that no other try can succeed. */
+  get isMergeHopeless(): boolean {
+    return this.failedMerges > 1
   }
 
   /** Kept, so that a pause or a failure from here on does not store the file twice. */
@@ -126,47 +138,65 @@ class Upload {
   }
 
   /** For an upload that the server has lost, or holds wrong bytes of. */
-  startAnew(spoilt: boolean): void {
-    this.forget()
-    if (spoilt) this.stage = 'spoilt'
-    if (!this.plan.byOffset) this.cutting = { chunkSize: this.plan.size }
+  restart(isCorrupt: boolean): void {
+    this.reset()
+    if (isCorrupt) this.stage = 'corrupt'
+    if (!this.plan.byOffset) this.chunking = { chunkSize: this.plan.size }
   }
 
-  /** Drops all that is known of the upload, here and in the browser's storage. */
-  forget(): void {
+  /** Clears all that is known of the upload, here and in the browser's storage. The server is not told. */
+  reset(): void {
     this.slot?.forget()
-    this.session = this.duplicate = this.stored = this.result = this.earlierHash = undefined
-    Object.assign(this, { held: [], parts: {}, cutting: {}, failedMerges: 0, stage: 'unopened' })
+    this.session = undefined
+    this.acknowledged = []
+    this.parts = {}
+    this.duplicate = undefined
+    this.stored = undefined
+    this.result = undefined
+    this.earlierHash = undefined
+    this.chunking = {}
+    this.failedMerges = 0
+    this.stage = 'unopened'
   }
 
-  /** Also has the server throw its bytes away. It never fails: the server expires what is left. */
-  async discard(): Promise<void> {
+  /** Has the server delete its bytes, if the transport can. It never fails: the server expires what is left. */
+  async deleteOnServer(): Promise<void> {
     const { session, destination } = this
     const { transport } = destination
-    // Before `check` has answered, only an earlier visit's session names anything.
-    const isNamed =
-      session !== undefined || this.held.length > 0 || (!transport.check && this.stage === 'open')
     if (!transport.discard) return
-    this.forget()
-    if (!isNamed) return
+    // Before `check` has returned, only an earlier visit's session names anything.
+    const isOnServer =
+      session !== undefined || this.acknowledged.length > 0 || (!transport.check && this.stage === 'open')
+    this.reset()
+    if (!isOnServer) return
     const options = { signal: new AbortController().signal, stallTimeout: DISCARD_TIMEOUT_MS }
     await Promise.resolve()
       .then(() => transport.discard?.({ ...destination.context(this.file, options), session }))
       .catch(ignore)
   }
 
+  private rangesAfterCheck(uploaded: CheckResult['uploaded'], isSameUpload: boolean): Ranges {
+    if (this.stage === 'corrupt') return []
+    if (uploaded) return this.plan.toRanges(uploaded)
+    return isSameUpload ? this.acknowledged : []
+  }
+
   private save(hash?: string): void {
-    const { session, cutting, address, earlierHash } = this
-    if (this.stage === 'open') this.slot?.save({ session, ...cutting, address, hash: earlierHash ?? hash })
+    if (this.stage !== 'open') return
+    const { session, chunking, address, earlierHash } = this
+    this.slot?.save({ session, ...chunking, address, hash: earlierHash ?? hash })
   }
 }
 
-function dictatedSize(given: unknown): number {
+function parseDictatedSize(given: unknown): number {
   const size = Number(given)
   if (Number.isInteger(size) && size > 0) return size
   throw new TypeError(`"chunkSize" from check must be a whole number of bytes, not "${String(given)}"`)
 }
 
-function worthOf({ url, id, response }: Stored = {}): number {
-  return url ? 3 : id != null ? 2 : response ? 1 : 0
+/** How much a response says of the finished file. */
+function rankOf({ url, id, response }: Stored = {}): number {
+  if (url) return 3
+  if (id != null) return 2
+  return response ? 1 : 0
 }

@@ -9,17 +9,17 @@ import { retrying } from '../core/retry'
 import { MiB } from '../core/size'
 import type { Transport, TransportContext } from '../core/transport'
 import type { MaybePromise } from '../core/types'
-import type { EngineSettings } from './settings'
-import type { Step } from './explain'
+import type { Step } from './error-message'
 import type { Activity } from './life-cycle'
 import { assertReadable, type LocalFile } from './local-file'
 import { isGatewayError } from './outage'
 import { Progress } from './progress'
-import type { Turn } from './queue'
 import type { RemoteUpload } from './remote-upload'
+import type { EngineSettings } from './settings'
 import type { Task } from './task'
+import type { Turn } from './turn'
 
-const USUAL_RETRIES = 5
+const DEFAULT_RETRIES = 5
 const STALL_TIMEOUT_MS = 30_000
 // A server that joins the chunks by copying them is silent for that long.
 const SLOW_MERGE_BYTES_PER_MS = (20 * MiB) / 1000
@@ -29,19 +29,19 @@ type StepCall<T> = (context: TransportContext) => MaybePromise<T>
 export interface StepOptions {
   /** Stops the step, in place of the run's own. */
   signal?: AbortSignal
-  /** True if the server may put the whole file together before it answers. */
+  /** True if the server may put the whole file together before it responds. */
   merges?: boolean
   onProgress?(sent: number, total: number): void
 }
 
-/** One go at a task that has passed its checks, from start or resume until it ends or its signal aborts. */
+/** One attempt at a task that has passed its checks: from start or resume, until it ends or its signal aborts. */
 export class Run {
   readonly file: LocalFile
   readonly remote: RemoteUpload
   readonly signal: AbortSignal
   readonly progress: Progress
-  private lastAnswer: TransportResponse | undefined
-  private mergeStalls = 0
+  private lastResponse: TransportResponse | undefined
+  private mergeTimeouts = 0
 
   constructor(
     readonly task: Task,
@@ -52,17 +52,18 @@ export class Run {
     this.file = task.file!
     this.remote = task.remote!
     this.signal = turn.signal
-    this.remote.cut(turn.inGroup ? this.file.size || 1 : settings.chunkSize)
     this.progress = new Progress(task.row, this.remote, onProgress)
+    // In a group, the whole file is one chunk.
+    this.remote.planChunks(turn.group ? Math.max(this.file.size, 1) : settings.chunkSize)
   }
 
   get transport(): Transport {
-    return this.turn.inGroup ?? this.task.destination!.transport
+    return this.turn.group ?? this.task.destination!.transport
   }
 
   async leaveGroup(): Promise<void> {
-    await this.turn.goAlone()
-    this.remote.cut(this.settings.chunkSize)
+    await this.turn.leaveGroup()
+    this.remote.planChunks(this.settings.chunkSize)
   }
 
   /** Says what the task is doing, unless this run is over. */
@@ -85,66 +86,78 @@ export class Run {
     }
   }
 
-  /** A transport has tripped, most often over an answer that it did not expect, so that is quoted too. */
+  /** A transport has crashed, most often on a response that it did not expect, so that is quoted too. */
   unexpected(step: Step, cause: unknown): UploadError {
-    const said = this.lastAnswer && responseError(this.lastAnswer).message
+    const quote = this.lastResponse && responseError(this.lastResponse).message
+    const message = [messageOf(cause), quote].filter(Boolean).join('; ')
     this.task.failedStep = step
-    return new UploadError('server', [messageOf(cause), said].filter(Boolean).join('; '), { cause })
+    return new UploadError('server', message, { cause })
   }
 
-  /** Repeats `attempt` through passing faults, while the task shows `activity`. */
-  retry<T>(activity: Activity, attempt: (again: boolean) => Promise<T>): Promise<T> {
+  /** Repeats `attempt` after temporary errors, while the task shows `activity`. */
+  retry<T>(activity: Activity, attempt: (isRepeat: boolean) => Promise<T>): Promise<T> {
     const { retries } = this.settings
-    const tryOnce = (again: boolean): Promise<T> => {
+    const waitsOutOutages = retries === undefined
+    const tryOnce = (isRepeat: boolean): Promise<T> => {
       throwIfAborted(this.signal)
       if (this.task.row.status !== 'offline' || navigator.onLine) this.report(activity)
-      return attempt(again)
+      return attempt(isRepeat)
     }
     return retrying(tryOnce, {
       signal: this.signal,
-      retries: retries ?? USUAL_RETRIES,
-      progress: () => byteCount(this.remote.held),
-      onWait: (reason) => this.report(reason === 'offline' ? reason : activity, true),
-      excuse: retries === undefined ? this.turn.failed : undefined,
+      retries: retries ?? DEFAULT_RETRIES,
+      progress: () => byteCount(this.remote.acknowledged),
+      onWait: (reason) => this.report(reason === 'offline' ? 'offline' : activity, true),
+      excuse: waitsOutOutages ? (error) => this.turn.onFailure(error) : undefined,
     })
   }
 
   private async call<T>(step: Step, call: StepCall<T>, options: StepOptions): Promise<T> {
-    const { file, task, turn } = this
-    const { merges, onProgress, signal = this.signal } = options
     throwIfAborted(this.signal)
-    this.lastAnswer = undefined
-    const requestOptions: RequestOptions = {
+    this.lastResponse = undefined
+    const requestOptions = this.requestOptions(step, options)
+    const context = this.task.destination!.context(this.file, requestOptions)
+    if (this.turn.group) Object.assign(context, { member: this.groupMember(requestOptions) })
+    try {
+      return await abortable(call(context), requestOptions.signal)
+    } catch (error) {
+      throwIfAborted(this.signal)
+      this.task.failedStep = step
+      if (!(error instanceof UploadError) || error.code === 'network') await assertReadable(this.file.blob)
+      throw error instanceof UploadError ? error : this.unexpected(step, error)
+    }
+  }
+
+  private requestOptions(
+    step: Step,
+    { merges, onProgress, signal = this.signal }: StepOptions,
+  ): RequestOptions {
+    const mergeTimeout = STALL_TIMEOUT_MS + this.file.size / SLOW_MERGE_BYTES_PER_MS
+    return {
       signal,
       onProgress,
       isCheck: step === 'check',
       stallTimeout: STALL_TIMEOUT_MS,
-      responseTimeout: merges
-        ? (STALL_TIMEOUT_MS + file.size / SLOW_MERGE_BYTES_PER_MS) * (1 + this.mergeStalls)
-        : undefined,
-      onStall: () => merges && this.mergeStalls++,
+      responseTimeout: merges ? mergeTimeout * (1 + this.mergeTimeouts) : undefined,
+      onStall: () => {
+        if (merges) this.mergeTimeouts++
+      },
       onResponse: (response) => {
-        this.lastAnswer = response
-        if (!isGatewayError(response.status)) turn.onResponse()
+        this.lastResponse = response
+        if (!isGatewayError(response.status)) this.turn.onResponse()
       },
     }
-    const contextWith = (own?: Partial<RequestOptions>): TransportContext =>
-      task.destination!.context(file, { ...requestOptions, ...own })
-    const member: GroupMember | undefined = turn.inGroup && {
-      uploader: task.destination!.planner,
+  }
+
+  private groupMember(options: RequestOptions): GroupMember {
+    const { file } = this
+    const destination = this.task.destination!
+    return {
+      uploader: destination.planner,
       content: file.content,
-      request: (signal, onProgress) => contextWith({ signal, onProgress }).request,
-      onProgress: (fraction) => onProgress?.(fraction * file.size, file.size),
-      onResponse: turn.onResponse,
-    }
-    const context = { ...contextWith(), ...(member && { member }) }
-    try {
-      return await abortable(call(context), signal)
-    } catch (error) {
-      throwIfAborted(this.signal)
-      task.failedStep = step
-      if (!(error instanceof UploadError) || error.code === 'network') await assertReadable(file.blob)
-      throw error instanceof UploadError ? error : this.unexpected(step, error)
+      request: (signal, onProgress) => destination.context(file, { ...options, signal, onProgress }).request,
+      onProgress: (fraction) => options.onProgress?.(fraction * file.size, file.size),
+      onResponse: () => this.turn.onResponse(),
     }
   }
 }

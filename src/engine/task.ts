@@ -1,22 +1,16 @@
-import { shallowReactive, toRaw } from 'vue'
-import { pathOf } from '../core/file-origin'
-import type { UploadedFile, UploadTask } from '../core/types'
-import { nameOf } from '../core/file-name'
+import { toRaw } from 'vue'
+import type { HashAlgorithm, UploadTask } from '../core/types'
 import type { Destination } from './destination'
-import type { Step } from './explain'
+import type { Step } from './error-message'
 import { LifeCycle } from './life-cycle'
-import type { LocalFile } from './local-file'
+import { createLocalFile, type LocalFile } from './local-file'
 import type { RemoteUpload } from './remote-upload'
-
-type Open = 'file' | 'loaded' | 'hashPercent' | 'speed' | 'instant'
-
-/** The fields that are not the life cycle's can be written. */
-export type Row = Omit<UploadTask, Open> & { -readonly [Name in Open]: UploadTask[Name] }
+import { createRow, type Row, type RowSource } from './row'
 
 /** The files of one pick, drop or paste. */
 export interface Batch {
   size: number
-  /** The answer to give for all its duplicates. */
+  /** The user's answer for all its duplicates. */
   takeDuplicates?: boolean
 }
 
@@ -30,17 +24,17 @@ export interface Task {
   readonly batch: Batch
   /** The file before any hook replaced it. */
   picked: File | undefined
-  /** What resuming does while the file is absent. */
+  /** What Resume does for a restored row that has no file yet. */
   askForFile?(): unknown
   destination?: Destination
   /** The file as it is read and sent. */
   file?: LocalFile
-  /** The checks that could not be made at the pick, with `transform`. */
-  screening?: () => Promise<void>
+  /** The checks that take time, such as those after `transform`. Once they have passed, they do not run again. */
+  slowChecks?: () => Promise<void>
   /** True once `before-upload` has passed it. */
-  approved?: boolean
+  isApproved?: boolean
   /** True once it is settled that the file is wanted, duplicate or not. */
-  wanted?: boolean
+  isWanted?: boolean
   /** True once it has failed to travel in a group. */
   goesAlone?: boolean
   remote?: RemoteUpload
@@ -50,50 +44,24 @@ export interface Task {
   idle?: Promise<void>
 }
 
+/** What the methods of a row do. */
 export type Controls = Record<'pause' | 'resume' | 'retry' | 'cancel', (task: Task) => void>
 
-let lastId = 0
-
-/** What is known of a row that has come back after a reload, until it has its file. */
-type Absent = Pick<UploadTask, 'name' | 'size' | 'path' | 'loaded' | 'status'>
-
-/** A task for a picked file, for a finished one that was set from outside, or for one that is absent. */
-export function createTask(
-  { file, result, absent }: { file?: File; result?: UploadedFile; absent?: Absent },
-  batch: Batch,
-  controls: Controls,
-): Task {
-  const row: Row = shallowReactive({
-    id: ++lastId,
-    get name() {
-      return this.result ? nameOf(this.result) : ((this.file ?? absent)?.name ?? '')
-    },
-    get size() {
-      return Number(this.result?.size ?? (this.file ?? absent)?.size) || 0
-    },
-    get percent() {
-      return this.status === 'success' ? 100 : Math.floor((this.loaded / this.size) * 100) || 0
-    },
-    get eta() {
-      return this.speed ? (this.size - this.loaded) / this.speed : undefined
-    },
-    get path() {
-      return this.file ? pathOf(this.file) : (this.result ?? absent)?.path
-    },
-    file,
-    result,
-    status: absent?.status ?? (file ? 'ready' : 'success'),
-    loaded: absent?.loaded ?? (Number(result?.size) || 0),
-    hashPercent: 0,
-    speed: 0,
-    retrying: false,
-    instant: false,
-    error: undefined,
+export function createTask(source: RowSource, batch: Batch, controls: Controls): Task {
+  const row = createRow(source, {
     pause: () => controls.pause(task),
     resume: () => controls.resume(task),
     retry: () => controls.retry(task),
     cancel: () => controls.cancel(task),
-  } satisfies Row & ThisType<UploadTask>)
-  const task: Task = { row, untracked: toRaw(row), batch, picked: file, life: new LifeCycle(row) }
+  })
+  const task: Task = { row, untracked: toRaw(row), batch, picked: source.file, life: new LifeCycle(row) }
   return task
+}
+
+/** Hashing belongs to the task, not to a run, so a pause does not throw the work away. */
+export function openFile(task: Task, algorithm: HashAlgorithm): LocalFile {
+  if (!task.file || task.file.blob !== task.row.file) {
+    task.file = createLocalFile(task.row, task.life, algorithm)
+  }
+  return task.file
 }

@@ -1,6 +1,6 @@
 import { UploadError } from '../../core/error'
 import type { UploadedFile } from '../../core/types'
-import { Refusal } from '../../engine/explain'
+import { Rejection } from '../../engine/error-message'
 import type { Task } from '../../engine/task'
 import type { Parts, TaskControls } from '../useTaskControls'
 import { entryFor } from './value'
@@ -25,7 +25,7 @@ export function useFinishing(
     const replaced = replacedBy(finished.map(([, file]) => file))
     replaced.forEach(list.drop)
     for (const [task, file] of finished) {
-      task.remote?.forget()
+      task.remote?.reset()
       task.life.succeed(file)
     }
     model.publish()
@@ -46,9 +46,9 @@ export function useFinishing(
 
   return (task, file, signal) => {
     if (model.format().asUrls && !file.url) {
-      task.remote?.forget()
+      task.remote?.reset()
       const message = wording().t('errorNoUrl', { name: file.name })
-      return fail(task, new Refusal(new UploadError('server', message, { cause: file })))
+      return fail(task, new Rejection(new UploadError('server', message, { cause: file })))
     }
     if (due.push([task, entryFor(file, model.format()), signal]) > 1) return
     if (list.size() > LONG_LIST) setTimeout(flush, list.size() / ROWS_PER_MS)

@@ -1,6 +1,6 @@
 import { ElCheckbox } from 'element-plus'
 import { h, ref, type VNode } from 'vue'
-import type { Wording } from '../../locales/wording'
+import type { TextKey, Wording } from '../../locales/wording'
 import type { Task } from '../../engine/task'
 import { ask, inTurn } from './ask'
 import DuplicatePair from './DuplicatePair.vue'
@@ -15,13 +15,16 @@ export function askAboutDuplicate(
   const { name, file } = row
   const { t } = wording
   const forAll = ref(false)
-  const onChange = (checked: unknown): void => void (forAll.value = Boolean(checked))
-  const checkbox = (): VNode =>
-    h(ElCheckbox, { modelValue: forAll.value, onChange }, () => t('duplicateForAll'))
-  const text = t(original === name ? 'duplicateOfItself' : original ? 'duplicateOf' : 'duplicateOfUnnamed', {
-    name,
-    original: original ?? '',
-  })
+
+  function onChange(checked: unknown): void {
+    forAll.value = Boolean(checked)
+  }
+
+  function checkbox(): VNode {
+    return h(ElCheckbox, { modelValue: forAll.value, onChange }, () => t('duplicateForAll'))
+  }
+
+  const text = t(textFor(name, original), { name, original: original ?? '' })
   const question = {
     title: t('duplicateTitle'),
     body: () => [
@@ -38,4 +41,9 @@ export function askAboutDuplicate(
     if (forAll.value) batch.takeDuplicates = take
     return take
   }, signal)
+}
+
+function textFor(name: string, original: string | undefined): TextKey {
+  if (!original) return 'duplicateOfUnnamed'
+  return original === name ? 'duplicateOfItself' : 'duplicateOf'
 }

@@ -28,11 +28,19 @@ export async function ask({ title, body, yes, no }: Question, signal: AbortSigna
   throwIfAborted(signal)
   let content: VNode | undefined
   let vanished!: () => void
-  const gone = (lastGone = new Promise<void>((resolve) => (vanished = resolve)))
+  const gone = new Promise<void>((resolve) => {
+    vanished = resolve
+  })
+  lastGone = gone
+
+  function message(): VNode {
+    content = h('div', { class: 'chunked-upload-question', onVnodeUnmounted: vanished }, [body()])
+    return content
+  }
+
   const answer = ElMessageBox({
     title,
-    message: () =>
-      (content = h('div', { class: 'chunked-upload-question', onVnodeUnmounted: vanished }, [body()])),
+    message,
     confirmButtonText: yes,
     cancelButtonText: no,
     cancelButtonClass: NO_BUTTON,

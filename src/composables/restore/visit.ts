@@ -1,7 +1,7 @@
 import { h, toValue } from 'vue'
 import { ignore, sleep, throwIfAborted } from '../../core/abort'
 import { randomId } from '../../core/hex'
-import { Refusal } from '../../engine/explain'
+import { Rejection } from '../../engine/error-message'
 import { createTask, type Task } from '../../engine/task'
 import { createMatcher } from '../model/sameness'
 import { ask, inTurn } from '../questions/ask'
@@ -51,7 +51,7 @@ export function openVisit(
   }
 
   function taskFor(saved: SavedRow, status: 'ready' | 'paused', batch = { size: 1 }): Task {
-    const task = createTask({ absent: { ...saved, status } }, batch, controls)
+    const task = createTask({ restored: { ...saved, status } }, batch, controls)
     task.destination = saved.fields && fixDestination(saved.fields)()
     keeper!.follow(task, saved)
     return task
@@ -70,7 +70,7 @@ export function openVisit(
       const objection = file && validation.objection(task, taken)
       list.insert(task)
       if (!objection) taken++
-      if (objection) controls.fail(task, new Refusal(objection))
+      if (objection) controls.fail(task, new Rejection(objection))
       else if (file && saved.status === 'queued') controls.start(task)
     })
   }

@@ -5,53 +5,70 @@ import { union, type ByteRange } from '../../core/ranges'
 import { isTransient } from '../../core/retry'
 import type { Chunk, ChunkResult } from '../../core/transport'
 import type { HashAlgorithm } from '../../core/types'
-import { hashFile } from '../../hashing/hash-file'
 import type { Run } from '../../engine/run'
-import { check, lacksChunks } from './check'
+import { hashFile } from '../../hashing/hash-file'
+import { check, checkForLostChunks } from './check'
 
-/** Sends what the server lacks. With one lane, each chunk waits for the last one's answer. */
+/** Sends what the server lacks. A retry repeats the whole pass over the missing bytes. */
 export function sendMissingChunks(run: Run): Promise<void> {
-  const { remote, transport, task } = run
-  return run.retry('uploading', async (again) => {
+  const { remote, transport, task, turn } = run
+  return run.retry('uploading', async (isRepeat) => {
     // The server may have kept part of the broken chunk, or have finished the file with it.
-    const mayHaveMerged = !transport.merge && isNearEnd(run)
-    if (again && (remote.plan.byOffset || mayHaveMerged || traitsOf(transport).appends)) await check(run)
-    if (remote.duplicate || remote.result) task.row.instant = !task.row.loaded && run.file.size > 0
-    else {
-      await run.turn.sending(() => sendAll(run))
-      if (await lacksChunks(run)) await run.turn.sending(() => sendAll(run))
+    const isUnsure = remote.plan.byOffset || mayMergeSoon(run) || traitsOf(transport).appends
+    if (isRepeat && isUnsure) await check(run)
+    if (remote.duplicate || remote.result) {
+      task.row.instant = !task.row.loaded && run.file.size > 0
+      return
     }
+    await turn.whenMaySend(() => sendAll(run))
+    const hasLostChunks = await checkForLostChunks(run)
+    if (hasLostChunks) await turn.whenMaySend(() => sendAll(run))
   })
 }
 
+/** Each lane sends one chunk after another. With one lane, the default, they arrive in order. */
 async function sendAll(run: Run): Promise<void> {
   const { file, remote, transport, settings } = run
   const { plan } = remote
   const inFlight = new Set<ByteRange>()
-  const failures: unknown[] = []
-  let index = remote.held[0]?.[0] === 0 ? plan.indexAt(remote.held[0][1]) : 0
+  const errors: unknown[] = []
+  const [first] = remote.acknowledged
+  // Where chunks can start anywhere, they are numbered as they leave.
+  let nextIndex = first?.[0] === 0 ? plan.indexAt(first[1]) : 0
+
+  function nextRange(): ByteRange | undefined {
+    return plan.next(union([...remote.acknowledged, ...inFlight]))
+  }
 
   async function send(range: ByteRange): Promise<void> {
+    const index = plan.byOffset ? nextIndex : plan.indexAt(range[0])
+    nextIndex++
     inFlight.add(range)
-    const chunk = chunkOf(run, range, plan.byOffset ? index++ : plan.indexAt(range[0]))
-    const isLast = !plan.next(union([...remote.held, ...inFlight]))
-    await sendChunk(run, chunk, isLast).catch((error: unknown) => failures.push(error))
+    const isLast = !nextRange()
+    try {
+      await sendChunk(run, createChunk(run, range, index), isLast)
+    } catch (error) {
+      errors.push(error)
+    }
     inFlight.delete(range)
   }
 
-  // After a failure no new chunk starts, but those on their way may finish.
-  async function lane(): Promise<void> {
-    for (let range; !failures.length && (range = plan.next(union([...remote.held, ...inFlight])));)
+  // After an error no new chunk starts, but those on their way may finish.
+  async function runLane(): Promise<void> {
+    while (!errors.length) {
+      const range = nextRange()
+      if (!range) return
       await send(range)
+    }
   }
 
   run.progress.begin()
-  // An empty file gets its one request, and a server that merges by itself answers only to a chunk.
-  const needsAnswer = !file.size || (!transport.merge && !remote.stored)
-  if (needsAnswer && !plan.next(remote.held)) await send(plan.rangeOf(plan.count - 1))
+  // An empty file gets its one request, and a server that merges by itself responds only to a chunk.
+  const needsResponse = !file.size || (!transport.merge && !remote.stored)
+  if (needsResponse && !nextRange()) await send(plan.rangeOf(plan.count - 1))
   const lanes = Math.max(1, Math.min(settings.concurrency, transport.maxConcurrency ?? Infinity, plan.count))
-  await Promise.all(Array.from({ length: lanes }, lane))
-  if (failures.length) throw failures.find((error) => !isTransient(error)) ?? failures[0]
+  await Promise.all(Array.from({ length: lanes }, runLane))
+  if (errors.length) throw errors.find((error) => !isTransient(error)) ?? errors[0]
 }
 
 async function sendChunk(run: Run, chunk: Chunk, isLast: boolean): Promise<void> {
@@ -64,29 +81,33 @@ async function sendChunk(run: Run, chunk: Chunk, isLast: boolean): Promise<void>
     // `total` has the encoding's overhead in it; a smaller one is some other request of this step.
     if (total < chunk.size || run.signal.aborted) return
     run.report('uploading', false)
-    progress.sent(chunk.start, (sent / total) * chunk.size || 0)
+    const fraction = total ? sent / total : 0
+    progress.sent(chunk.start, fraction * chunk.size)
   }
 
   async function send(): Promise<ChunkResult | void> {
     const startedAt = performance.now()
-    const answer = await run.step(
+    const returned = await run.step(
       'chunk',
       (context) => transport.sendChunk({ ...context, chunk, session: remote.session }),
-      { merges: isLast || (!transport.merge && isNearEnd(run)), signal, onProgress },
+      { merges: isLast || mayMergeSoon(run), signal, onProgress },
     )
     sizer?.succeeded(chunk.size, performance.now() - startedAt)
-    return answer
+    return returned
   }
 
   try {
-    const guard = file.editGuard && !run.turn.inGroup && (await file.editGuard())
-    remote.acknowledge(chunk, await (guard ? guard.around(chunk, isLast, signal, send) : send()))
+    // A file in a group is sent from memory, where it cannot change.
+    const guard = run.turn.group ? undefined : file.editGuard
+    const returned = guard ? await guard.around(chunk, isLast, signal, send) : await send()
+    remote.acknowledge(chunk, returned)
   } catch (error) {
     if (!(error instanceof UploadError)) throw error
     // A request that took too long for a gateway may pass if it is smaller.
     if (error.code === 'network' || error.status === 408 || error.status === 504) sizer?.failed(chunk.size)
     if (error.status !== 413) throw error
-    if (!sizer?.refused(chunk.size)) throw new UploadError('chunk-too-large', error.message, error)
+    const hasShrunk = sizer?.refused(chunk.size)
+    if (!hasShrunk) throw new UploadError('chunk-too-large', error.message, error)
   } finally {
     progress.ended(chunk.start)
   }
@@ -95,24 +116,38 @@ async function sendChunk(run: Run, chunk: Chunk, isLast: boolean): Promise<void>
   progress.show()
 }
 
-function chunkOf({ file, remote: { plan }, signal }: Run, [start, end]: ByteRange, index: number): Chunk {
-  // On demand: a slice costs a call to the browser's process, and a file that goes whole needs none.
-  let slice: Blob | undefined
-  const blob = (): Blob => (slice ??= file.blob.slice(start, end, file.type))
+function createChunk({ file, remote, signal }: Run, [start, end]: ByteRange, index: number): Chunk {
+  const { plan } = remote
   const hashes: Partial<Record<HashAlgorithm, Promise<string>>> = {}
+  let slice: Blob | undefined
+
+  // On demand: a slice costs a call to the browser's process, and a file that goes whole needs none.
+  function blob(): Blob {
+    slice ??= file.blob.slice(start, end, file.type)
+    return slice
+  }
+
+  function hash(algorithm = file.algorithm): Promise<string> {
+    hashes[algorithm] ??= hashFile(blob(), { algorithm, signal })
+    return hashes[algorithm]
+  }
+
+  const chunksAfterIt = Math.ceil((file.size - end) / plan.size)
   return {
-    ...{ index, start, end },
+    index,
+    start,
+    end,
+    size: end - start,
+    nominalSize: plan.size,
+    count: plan.byOffset ? index + 1 + chunksAfterIt : plan.count,
     get blob() {
       return blob()
     },
-    size: end - start,
-    nominalSize: plan.size,
-    count: plan.byOffset ? index + 1 + Math.ceil((file.size - end) / plan.size) : plan.count,
-    hash: (algorithm = file.algorithm) => (hashes[algorithm] ??= hashFile(blob(), { algorithm, signal })),
+    hash,
   }
 }
 
-/** True if one of the chunks now due may be the one with which the server finishes the file. */
-function isNearEnd({ settings, remote }: Run): boolean {
-  return remote.missing < (settings.concurrency + 1) * remote.plan.size
+/** True if the server merges by itself, and may do so with one of the chunks that are due now. */
+function mayMergeSoon({ transport, settings, remote }: Run): boolean {
+  return !transport.merge && remote.missingBytes < (settings.concurrency + 1) * remote.plan.size
 }

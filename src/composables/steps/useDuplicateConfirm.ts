@@ -1,13 +1,13 @@
 import { toValue } from 'vue'
 import { abortable, throwIfAborted } from '../../core/abort'
-import { loaded } from '../../core/error'
 import type { KnownFile, UploadedFile } from '../../core/types'
-import type { Wording } from '../../locales/wording'
 import type { Run } from '../../engine/run'
 import type { Task } from '../../engine/task'
+import type { Wording } from '../../locales/wording'
 import type { UploaderOptions } from '../options'
+import { askAboutDuplicate } from '../questions/ask-about-duplicate'
 import type { Settings } from '../settings'
-import { findKnown, findTwin, Lookalikes } from './lookalikes'
+import { findEqualTask, findKnownFile, FingerprintIndex } from './duplicates'
 
 export interface DuplicateConfirm {
   /** False if the file repeats one in the list or in `known-files`, and is not wanted. */
@@ -23,54 +23,69 @@ export function useDuplicateConfirm(
   valuesFromOutside: () => UploadedFile[],
   wording: () => Wording,
 ): DuplicateConfirm {
-  const lookalikes = new Lookalikes()
+  const index = new FingerprintIndex()
+
+  function knownFiles(): Partial<KnownFile>[] {
+    const given = toValue(options.knownFiles) ?? []
+    const entries = given.map((known) => (typeof known === 'string' ? { hash: known } : known))
+    return [...valuesFromOutside(), ...entries]
+  }
 
   async function confirmLocal(run: Run): Promise<boolean> {
     const { task, file, signal } = run
     // Empty files are all alike, and a project's folder is full of them.
-    task.wanted ||= !file.size
-    const others = await abortable(lookalikes.of(task, file), signal)
-    const twin = file.size ? await findTwin(others, file, signal) : undefined
-    if (!task.wanted) {
-      const listed = (toValue(options.knownFiles) ?? []).map((hash) =>
-        typeof hash === 'string' ? { hash } : hash,
-      )
-      const original = twin?.row ?? (await findKnown([...valuesFromOutside(), ...listed], file, signal))
-      if (original && !(await confirm(run, original.name))) return false
+    if (!file.size) task.isWanted = true
+    const candidates = await abortable(index.add(task, file), signal)
+    const equal = file.size ? await findEqualTask(candidates, file, signal) : undefined
+    if (!task.isWanted) {
+      const original = equal?.row ?? (await findKnownFile(knownFiles(), file, signal))
+      if (original) task.isWanted = await confirm(run, original.name)
+      if (original && !task.isWanted) return false
     }
-    // After its twin, the upload is instant. A namesake would share its place on the server.
-    const ahead = others.filter((other) => other === twin || isNamesake(other, task))
-    if (ahead.length)
-      await run.turn.stepAside(() => abortable(Promise.all(ahead.map(({ idle }) => idle)), signal))
+
+    // After an equal file, the upload is instant. One with the same name would share its place on the server.
+    const goFirst = candidates.filter((other) => other === equal || hasSameName(other, task))
+    if (goFirst.length) {
+      const allDone = Promise.all(goFirst.map(({ idle }) => idle))
+      await run.turn.stepAside(() => abortable(allDone, signal))
+    }
     return true
   }
 
   async function confirmRemote(run: Run): Promise<boolean> {
-    const { duplicate } = run.remote
-    const name = typeof duplicate === 'object' ? duplicate.name : undefined
-    return (run.task.wanted ||= !duplicate || (await confirm(run, name)))
+    const { task, remote } = run
+    const { duplicate } = remote
+    if (duplicate && !task.isWanted) {
+      const originalName = typeof duplicate === 'object' ? duplicate.name : undefined
+      task.isWanted = await confirm(run, originalName)
+    } else {
+      task.isWanted = true
+    }
+    return task.isWanted
   }
 
-  async function confirm(run: Run, name: string | undefined): Promise<boolean> {
+  async function confirm(run: Run, originalName: string | undefined): Promise<boolean> {
     const { task, file, signal } = run
-    const original: KnownFile = { name, size: file.size, hash: await abortable(file.hash(), signal) }
-    options.onDuplicate?.(task.row, original)
+    const hash = await abortable(file.hash(), signal)
+    options.onDuplicate?.(task.row, { name: originalName, size: file.size, hash })
     throwIfAborted(signal)
-    if (settings().duplicate === 'skip') options.onNotice?.('skipped', [task.row.name])
-    if (settings().duplicate !== 'confirm') return (task.wanted = settings().duplicate === 'allow')
+
+    if (settings().duplicate === 'allow') return true
+    if (settings().duplicate === 'skip') {
+      options.onNotice?.('skipped', [task.row.name])
+      return false
+    }
     run.report('confirming')
     return run.turn.stepAside(async () => {
-      const { askAboutDuplicate } = await abortable(
-        loaded(import('../questions/ask-about-duplicate')),
-        signal,
-      )
-      return (task.wanted = await askAboutDuplicate(task, name, wording(), signal))
+      // Noted at once, as a pause may come while the file waits for its slot again.
+      task.isWanted = await askAboutDuplicate(task, originalName, wording(), signal)
+      return task.isWanted
     })
   }
 
   return { confirmLocal, confirmRemote }
 }
 
-function isNamesake(a: Task, b: Task): boolean {
+function hasSameName(a: Task, b: Task): boolean {
   return a.row.name === b.row.name && a.row.path === b.row.path
 }

@@ -1,16 +1,16 @@
 import { unref } from 'vue'
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import { matchesAsGiven, needsTable } from '../../core/accept'
-import { traitsOf } from '../../core/built-in'
 import { messageOf, UploadError } from '../../core/error'
 import { flawOf, inPlaceOf } from '../../core/file-origin'
 import { createLimiter } from '../../core/limiter'
 import { once } from '../../core/once'
 import type { Wording } from '../../locales/wording'
-import { Refusal } from '../../engine/explain'
-import { localFileOf, type LocalFile } from '../../engine/local-file'
-import { USUAL_PARALLEL_FILES, type Turn } from '../../engine/queue'
-import type { Task } from '../../engine/task'
+import { Rejection } from '../../engine/error-message'
+import { type LocalFile } from '../../engine/local-file'
+import { DEFAULT_PARALLEL_FILES } from '../../engine/queue'
+import type { Turn } from '../../engine/turn'
+import { openFile, type Task } from '../../engine/task'
 import type { UploaderOptions } from '../options'
 import type { Settings } from '../settings'
 import { describeTypes, loadTypeTable, typeTable } from '../type-table'
@@ -25,7 +25,7 @@ export interface FileValidation {
   validate(task: Task, turn: Turn): Promise<LocalFile>
 }
 
-/** Type, size, count and the app's own hooks. A "no" is thrown as a `Refusal`. */
+/** Type, size, count and the app's own hooks. A "no" is thrown as a `Rejection`. */
 export function useFileValidation(
   options: UploaderOptions,
   settings: () => Settings,
@@ -33,7 +33,7 @@ export function useFileValidation(
 ): FileValidation {
   const transforms = createLimiter(() => TRANSFORMS_AT_ONCE)
   // Groups let hundreds of files start at once, and a hook may ask a server.
-  const hooks = createLimiter(() => settings().parallelFiles ?? USUAL_PARALLEL_FILES)
+  const hooks = createLimiter(() => settings().parallelFiles ?? DEFAULT_PARALLEL_FILES)
 
   function flawObjection(file: File): UploadError | undefined {
     const { name } = file
@@ -68,9 +68,9 @@ export function useFileValidation(
   function objection(task: Task, others: number): UploadError | undefined {
     const file = task.row.file!
     const takesTime = unref(options.transform) || (!typeTable.value && needsTable(file, settings().accept))
-    if (takesTime) task.screening ??= screeningOf(task)
+    if (takesTime) task.slowChecks ??= screeningOf(task)
     // What `before-upload` has put in the file's place is not held to `accept`.
-    const misfit = task.approved || task.screening ? undefined : misfitOf(file)
+    const misfit = task.isApproved || task.slowChecks ? undefined : misfitOf(file)
     return flawObjection(file) ?? misfit ?? countObjection(file, others)
   }
 
@@ -78,10 +78,10 @@ export function useFileValidation(
     return typeObjection(file) ?? sizeObjection(file)
   }
 
-  function refusal({ name }: File, thrown?: unknown): Refusal {
-    if (thrown instanceof UploadError && thrown.message) return new Refusal(thrown)
+  function refusal({ name }: File, thrown?: unknown): Rejection {
+    if (thrown instanceof UploadError && thrown.message) return new Rejection(thrown)
     const text = messageOf(thrown) || wording().t('errorRefused', { name })
-    return new Refusal(
+    return new Rejection(
       new UploadError('refused', text, { cause: typeof thrown === 'string' ? undefined : thrown }),
     )
   }
@@ -102,7 +102,7 @@ export function useFileValidation(
       await transformed()
       if (needsTable(task.row.file!, settings().accept)) await loadTypeTable()
       const misfit = misfitOf(task.row.file!)
-      if (misfit) throw new Refusal(misfit)
+      if (misfit) throw new Rejection(misfit)
     })
   }
 
@@ -118,22 +118,20 @@ export function useFileValidation(
     if (!(verdict instanceof Blob)) return
     const replacement = inPlaceOf(file, verdict)
     const misfit = sizeObjection(replacement)
-    if (misfit) throw new Refusal(misfit)
+    if (misfit) throw new Rejection(misfit)
     row.file = replacement
   }
 
   async function validate(task: Task, turn: Turn): Promise<LocalFile> {
     const { signal } = turn
-    if (!task.approved) {
-      if (task.screening) await abortable(task.screening(), signal)
+    if (!task.isApproved) {
+      if (task.slowChecks) await abortable(task.slowChecks(), signal)
       await askApp(task, signal)
-      task.approved = true
+      task.isApproved = true
     }
-    const file = localFileOf(task, settings().algorithm)
-    // A hook may have made it larger, or sent it elsewhere.
-    const { transport } = task.destination!
-    turn.inGroup &&= traitsOf(transport).inGroup?.(transport, file.size)
-    if (turn.inGroup) file.hold()
+    const file = openFile(task, settings().algorithm)
+    turn.recheckGroup()
+    if (turn.group) file.keepInMemory()
     file.hashQuietly().catch(ignore)
     return file
   }

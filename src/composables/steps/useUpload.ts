@@ -1,13 +1,14 @@
 import { abortable } from '../../core/abort'
 import type { UploadedFile } from '../../core/types'
 import type { Wording } from '../../locales/wording'
-import type { Turn } from '../../engine/queue'
-import { recall } from '../../engine/remote-upload'
+import type { Turn } from '../../engine/turn'
+import { loadRemoteUpload } from '../../engine/remote-upload'
 import { Run } from '../../engine/run'
 import type { Task } from '../../engine/task'
 import type { UploaderOptions } from '../options'
 import type { Settings } from '../settings'
-import { check, startingAnewOnce } from './check'
+import { check } from './check'
+import { withRestart } from './restart'
 import { sendMissingChunks } from './chunks'
 import { merge } from './merge'
 import { useDuplicateConfirm } from './useDuplicateConfirm'
@@ -27,10 +28,10 @@ export function useUpload(
 
   return async function upload(task, turn) {
     const file = await validate(task, turn)
-    task.remote ??= await abortable(recall(file, task.destination!, !turn.inGroup), turn.signal)
+    task.remote ??= await abortable(loadRemoteUpload(file, task.destination!, !turn.group), turn.signal)
     const run = new Run(task, turn, settings(), () => options.onProgress?.(task.row))
     if (!(await confirmLocal(run))) return undefined
-    return startingAnewOnce(run, async () => {
+    return withRestart(run, async () => {
       if (!run.remote.result) await run.retry('uploading', () => check(run))
       if (!(await confirmRemote(run))) return undefined
       await sendMissingChunks(run)

@@ -1,39 +1,41 @@
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import type { KnownFile } from '../../core/types'
-import { parseDigest } from '../../hashing/algorithm'
 import type { LocalFile } from '../../engine/local-file'
 import type { Task } from '../../engine/task'
+import { parseDigest } from '../../hashing/algorithm'
 
-/** The tasks of one list by fingerprint, so that each new file meets only those that it may equal. */
-export class Lookalikes {
-  private readonly groups = new Map<string, Set<Task>>()
-  private lastInLine: Promise<unknown> = Promise.resolve()
+/** The tasks of one list by fingerprint, so that each new file is compared only with those that it may equal. */
+export class FingerprintIndex {
+  private readonly tasksByFingerprint = new Map<string, Set<Task>>()
+  private lastAdded: Promise<unknown> = Promise.resolve()
 
-  /** Enters the task, and gives the earlier and finished ones with its fingerprint. */
-  async of(task: Task, file: LocalFile): Promise<Task[]> {
+  /** Adds the task, and returns the earlier and the finished tasks that have its fingerprint. */
+  async add(task: Task, file: LocalFile): Promise<Task[]> {
     // In the order of the calls, so that the first of two equal files is the original.
-    const entering = Promise.all([file.fingerprint(), this.lastInLine])
-    this.lastInLine = entering.then(ignore, ignore)
-    const [fingerprint] = await entering
+    const adding = Promise.all([file.fingerprint(), this.lastAdded])
+    this.lastAdded = adding.then(ignore, ignore)
+    const [fingerprint] = await adding
     throwIfAborted(task.life.signal)
 
-    const group = this.groups.get(fingerprint) ?? new Set()
-    if (!group.has(task)) {
-      this.groups.set(fingerprint, group.add(task))
+    const alike = this.tasksByFingerprint.get(fingerprint) ?? new Set()
+    if (!alike.has(task)) {
+      alike.add(task)
+      this.tasksByFingerprint.set(fingerprint, alike)
       task.life.signal.addEventListener('abort', () => {
-        if (group.delete(task) && !group.size) this.groups.delete(fingerprint)
+        alike.delete(task)
+        if (!alike.size) this.tasksByFingerprint.delete(fingerprint)
       })
     }
-    const tasks = [...group]
-    const own = tasks.indexOf(task)
+    const tasks = [...alike]
+    const ownIndex = tasks.indexOf(task)
     return tasks.filter(
-      ({ row }, index) => row.status === 'success' || (index < own && row.status !== 'error'),
+      ({ row }, index) => row.status === 'success' || (index < ownIndex && row.status !== 'error'),
     )
   }
 }
 
 /** The first of `tasks` with the content of `file`. */
-export async function findTwin(
+export async function findEqualTask(
   tasks: Task[],
   file: LocalFile,
   signal: AbortSignal,
@@ -47,7 +49,7 @@ export async function findTwin(
 }
 
 /** The first of `known` with the content of `file`. It waits for the hash only if a size may match. */
-export async function findKnown(
+export async function findKnownFile(
   known: Partial<KnownFile>[],
   file: LocalFile,
   signal: AbortSignal,
