@@ -14,8 +14,9 @@ import { useFocusKeeper } from './behaviours/useFocusKeeper'
 import { useFormField } from './behaviours/useFormField'
 import { useNotices } from './behaviours/useNotices'
 import FilePicker from './FilePicker.vue'
-import { ListSummary } from './on-demand'
 import type { ChunkedUploadProps } from './props'
+import ListSummary from './queue/ListSummary.vue'
+import { useDraggingModule } from './sorting/useDraggingModule'
 import TaskList from './TaskList.vue'
 import TaskRow from './TaskRow.vue'
 import { VIEW } from './view'
@@ -137,6 +138,7 @@ provide(
     disabled: isDisabled,
     ...{ props, cards, tasks, announce },
     move: uploader.move,
+    dragging: useDraggingModule(() => Boolean(props.sortable)),
     replace: computed(() => (isFilled.value ? openPicker : undefined)),
   }),
 )
@@ -177,8 +179,7 @@ defineExpose({ ...uploader.exposed, add })
     <TaskList v-if="!cards && listed.length" v-slot="{ task }" :tasks="listed" :sortable>
       <slot name="file" :task><TaskRow :task /></slot>
     </TaskList>
-    <!-- Once mounted, so that it has come when the network fails, and a server has nothing to wait for. -->
-    <ListSummary v-if="limits.multiple && root" v-model:only-failed="onlyFailed" :queue="uploader.exposed" />
+    <ListSummary v-if="limits.multiple" v-model:only-failed="onlyFailed" :queue="uploader.exposed" />
     <div class="chunked-upload__announcer" role="status" aria-live="polite">{{ announcement }}</div>
   </div>
 </template>

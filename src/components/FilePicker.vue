@@ -5,7 +5,7 @@ import { computed, onMounted, onUpdated, ref } from 'vue'
 import type { Limits } from '../composables/settings'
 import { describeTypes } from '../composables/type-table'
 import { nextTask } from '../core/next-task'
-import { HandlePicker } from './on-demand'
+import { useHandlePicker } from './behaviours/useHandlePicker'
 import { useView } from './view'
 
 const LONG_PICK = 100
@@ -69,6 +69,12 @@ function adjustElUpload(): void {
 onMounted(adjustElUpload)
 onUpdated(adjustElUpload)
 
+const needsHandles = computed(() => Boolean(view.props.restoreKey) && !directory)
+useHandlePicker(
+  () => (needsHandles.value ? input.value : undefined),
+  (files) => emit('pick', files),
+)
+
 defineExpose({ open: (): void => input.value?.click() })
 </script>
 
@@ -108,7 +114,6 @@ defineExpose({ open: (): void => input.value?.click() })
       <div v-if="hint && !drag && !$slots.default" class="chunked-upload__tip">
         <bdi>{{ hint }}</bdi>
       </div>
-      <HandlePicker v-if="input && view.props.restoreKey && !directory" :input @pick="emit('pick', $event)" />
     </template>
   </ElUpload>
 </template>

@@ -2,6 +2,7 @@ import { inject, type InjectionKey } from 'vue'
 import type { UploadTask } from '../core/types'
 import type { Wording } from '../locales/wording'
 import type { ChunkedUploadProps } from './props'
+import type { DraggingModule } from './sorting/useDraggingModule'
 
 /** What every part of the component reads. It is reactive. */
 export interface View {
@@ -13,6 +14,8 @@ export interface View {
   readonly tasks: UploadTask[]
   /** Opens the file picker, where a row has taken the drop zone's place. */
   readonly replace: (() => void) | undefined
+  /** What sorts by dragging, once it has been fetched. */
+  readonly dragging: DraggingModule | undefined
   announce(text: string): void
   move(from: number, to: number): void
 }

@@ -1,4 +1,5 @@
 import { standIn, withHandle } from '../../core/file-origin'
+import { filesIn } from './folder-files'
 
 type ItemWithHandle = DataTransferItem & { getAsFileSystemHandle?(): Promise<FileSystemHandle | null> }
 
@@ -13,15 +14,14 @@ export async function transferredFiles(
   const found = items.map((item) => {
     const entry = item.webkitGetAsEntry?.()
     if (!entry?.isDirectory) return fileOf(item, keepsHandles) ?? []
-    if (!opensFolders) return standIn(entry.name, 'folder')
-    return import('./folder-files')
-      .then(({ filesIn }) => filesIn(entry))
-      .then(
-        (files) => (files.length ? files : standIn(entry.name, 'empty-folder')),
-        () => standIn(entry.name, 'unreadable'),
-      )
+    return opensFolders ? filesInFolder(entry) : standIn(entry.name, 'folder')
   })
   return (await Promise.all(found)).flat()
+}
+
+async function filesInFolder(folder: FileSystemEntry): Promise<File[]> {
+  const files = await filesIn(folder)
+  return files.length ? files : [standIn(folder.name, 'empty-folder')]
 }
 
 function fileOf(item: ItemWithHandle, keepsHandle: boolean): File | null {

@@ -1,27 +1,10 @@
 <script setup lang="ts">
 import { ElImageViewer } from 'element-plus'
-import { computed, ref, shallowRef, watch, watchPostEffect, type CSSProperties } from 'vue'
+import { computed, ref, shallowRef, watch, watchPostEffect } from 'vue'
 import type { UploadTask } from '../../core/types'
 import { storedUrl } from './stored-url'
 import { useView } from '../view'
 import { isPicture, unshowable } from './pictures'
-
-// Here and not in the stylesheet, which every app loads.
-const CAPTION: CSSProperties = {
-  position: 'absolute',
-  top: '44px',
-  left: '50%',
-  maxWidth: 'calc(100% - 220px)',
-  padding: '6px 16px',
-  overflow: 'hidden',
-  borderRadius: '18px',
-  background: '#606266',
-  color: '#fff',
-  font: '14px/24px system-ui, sans-serif',
-  textOverflow: 'ellipsis',
-  whiteSpace: 'nowrap',
-  transform: 'translateX(-50%)',
-}
 
 const { first } = defineProps<{ first: UploadTask }>()
 const emit = defineEmits<{ close: [] }>()
@@ -75,7 +58,7 @@ watchPostEffect(() => {
     @switch="index = $event"
     @close="emit('close')"
   >
-    <div ref="caption" :style="CAPTION" aria-live="polite">
+    <div ref="caption" data-chunked-upload-caption aria-live="polite">
       <template v-if="pictures.length > 1">{{ index + 1 }} / {{ pictures.length }} · </template>
       <bdi>{{ current.name }}</bdi>
     </div>

@@ -42,17 +42,12 @@ onBeforeUnmount(() => filter(false))
 
 <template>
   <div v-if="totals.files > 1 || canFilter" class="chunked-upload__summary">
-    <div style="flex: auto; padding: 3px 0">
+    <div>
       <bdi>{{ line }}</bdi>
     </div>
     <!-- Not an el-checkbox, which would take the label of the form item around it. -->
     <label v-if="canFilter">
-      <input
-        type="checkbox"
-        style="margin: 0 2px; vertical-align: -2px; accent-color: var(--chunked-upload-primary)"
-        :checked="onlyFailed"
-        @change="filter(!onlyFailed)"
-      />
+      <input type="checkbox" :checked="onlyFailed" @change="filter(!onlyFailed)" />
       {{ view.wording.t('onlyFailed') }}
     </label>
     <!-- Keyed by place, so that "Pause all" keeps the focus as it turns into "Resume all". -->
@@ -60,7 +55,6 @@ onBeforeUnmount(() => filter(false))
       v-for="(action, place) in actions"
       :key="place"
       size="small"
-      style="margin: 0"
       :disabled="false"
       @click="queue[action]()"
     >
@@ -68,7 +62,6 @@ onBeforeUnmount(() => filter(false))
     </ElButton>
     <ElProgress
       v-if="!isOver"
-      style="width: 100%"
       :percentage="percent"
       :stroke-width="4"
       :show-text="false"
