@@ -19,9 +19,10 @@ import ListSummary from './queue/ListSummary.vue'
 import { useDraggingModule } from './sorting/useDraggingModule'
 import TaskList from './TaskList.vue'
 import TaskRow from './TaskRow.vue'
+import { useLayout } from './useLayout'
 import { VIEW } from './view'
 
-// Not false, so that the app's defaults and the form's `disabled` can tell a prop that is not given.
+// Vue would make an absent boolean prop false, which would override the app's defaults and the form's `disabled`.
 const given = withDefaults(defineProps<ChunkedUploadProps>(), {
   autoUpload: undefined,
   blockSubmit: undefined,
@@ -53,10 +54,12 @@ defineSlots<{
 // Not `useTemplateRef`: in a built library, it makes early Vue 3.5 warn on each render.
 const root = ref<HTMLElement | null>(null)
 const picker = ref<InstanceType<typeof FilePicker>>()
+
 const options = withAppDefaults(toRefs(given))
 const props: ChunkedUploadProps = reactive(options)
 const isDisabled = useFormDisabled(computed(() => props.disabled))
 const hasDropZone = computed(() => props.drag ?? true)
+const cards = computed(() => props.listType === 'picture-card')
 const size = useFormSize()
 const theme = useTheme()
 const wording = useWording(() => props.locale)
@@ -86,62 +89,63 @@ const uploader = useUploader({
 })
 const { tasks, busy } = uploader.exposed
 const limits = computed(uploader.settings)
-const outage = computed(() => (uploader.isWaitingForServer() ? wording().t('outage') : ''))
-watch(outage, (text) => text && announce(text))
+const { isFilled, hidesPicker, onlyFailed, listed } = useLayout({ tasks, limits, cards })
+const sortable = computed(
+  () => props.sortable && limits.value.multiple && !isDisabled.value && !onlyFailed.value,
+)
+
+const outageNotice = computed(() => (uploader.isWaitingForServer() ? wording().t('outage') : ''))
+const allNotices = computed(() => [outageNotice.value, ...notices.value].filter(Boolean))
+watch(outageNotice, (text) => {
+  if (text) announce(text)
+})
 
 function add(files: Parameters<typeof uploader.exposed.add>[0]): void {
   clearNotices()
   uploader.exposed.add(files)
 }
 
-const isFilled = computed(() => !limits.value.multiple && tasks.value.some((task) => task.result))
-const cards = computed(() => props.listType === 'picture-card')
-const hidesPicker = computed(() => {
-  const limit = limits.value.multiple ? limits.value.limit : 1
-  if (!cards.value) return isFilled.value
-  return tasks.value.length >= limit && tasks.value.filter((task) => !task.error).length >= limit
-})
-const onlyFailed = ref(false)
-const listed = computed(() => {
-  const all = tasks.value
-  if (onlyFailed.value) return all.filter((task) => task.error)
-  // An avatar's successor takes its place at once, and gives it back if it fails.
-  const isReplaced = cards.value && isFilled.value && all.some((task) => !task.result && !task.error)
-  return isReplaced ? all.filter((task) => !task.result) : all
-})
-const sortable = computed(
-  () => props.sortable && limits.value.multiple && !isDisabled.value && !onlyFailed.value,
-)
-const openPicker = (): void => picker.value?.open()
-const label = useFormField({
+function openPicker(): void {
+  picker.value?.open()
+}
+
+const labelAttributes = useFormField({
   value: () => given.modelValue,
   validationError: () => (props.blockSubmit && busy.value ? wording().t('stillUploading') : undefined),
   onReset: uploader.reset,
   onNewModel: uploader.followModel,
   onLabelClick: openPicker,
 })
+
 const isDraggedOver = useDropAndPaste(root, {
-  take: (files) => (clearNotices(), uploader.take(files)),
+  take(files) {
+    clearNotices()
+    uploader.take(files)
+  },
   onNoFile: () => note('notAFile', []),
   canDrop: () => hasDropZone.value,
   opensFolders: () => Boolean(props.directory),
   keepsHandles: () => Boolean(props.restoreKey),
   disabled: () => isDisabled.value,
 })
+
 useFocusKeeper(root)
+
 // The first use of `Intl` loads its data, which would otherwise hold up the first upload.
 onMounted(() => setTimeout(() => wording().size(0)))
-provide(
-  VIEW,
-  reactive({
-    wording: computed(wording),
-    disabled: isDisabled,
-    ...{ props, cards, tasks, announce },
-    move: uploader.move,
-    dragging: useDraggingModule(() => Boolean(props.sortable)),
-    replace: computed(() => (isFilled.value ? openPicker : undefined)),
-  }),
-)
+
+const view = reactive({
+  wording: computed(wording),
+  disabled: isDisabled,
+  props,
+  cards,
+  tasks,
+  replace: computed(() => (isFilled.value ? openPicker : undefined)),
+  dragging: useDraggingModule(() => Boolean(props.sortable)),
+  announce,
+  move: uploader.move,
+})
+provide(VIEW, view)
 
 defineExpose({ ...uploader.exposed, add })
 </script>
@@ -153,7 +157,7 @@ defineExpose({ ...uploader.exposed, add })
     :class="{ 'is-dragged-over': isDraggedOver, 'is-filled': isFilled, 'is-cards': cards }"
     :data-size="size || undefined"
     :style="theme"
-    v-bind="label"
+    v-bind="labelAttributes"
   >
     <TaskList v-if="cards && listed.length" v-slot="{ task }" :tasks="listed" :sortable>
       <slot name="file" :task><TaskRow :task /></slot>
@@ -169,11 +173,7 @@ defineExpose({ ...uploader.exposed, add })
       <template v-if="$slots.default" #default><slot /></template>
     </FilePicker>
     <div v-if="$slots.tip && (cards || !isFilled)" class="chunked-upload__tip"><slot name="tip" /></div>
-    <div
-      v-for="notice in outage ? [outage, ...notices] : notices"
-      :key="notice"
-      class="chunked-upload__notice"
-    >
+    <div v-for="notice in allNotices" :key="notice" class="chunked-upload__notice">
       {{ notice }}
     </div>
     <TaskList v-if="!cards && listed.length" v-slot="{ task }" :tasks="listed" :sortable>

@@ -8,6 +8,7 @@ import { nextTask } from '../core/next-task'
 import { useHandlePicker } from './behaviours/useHandlePicker'
 import { useView } from './view'
 
+// In files.
 const LONG_PICK = 100
 
 const { limits, directory } = defineProps<{ limits: Limits; drag: boolean; directory: boolean }>()
@@ -20,9 +21,9 @@ const hint = computed(() => {
   const { t, size } = view.wording
   const { accept, maxSize, minSize, limit, multiple } = limits
   // Cards say "pictures" by themselves.
-  const isPlain = view.cards && accept.join() === 'image/*'
+  const areTypesObvious = view.cards && accept.join() === 'image/*'
   const parts = [
-    accept.length && !isPlain && t('hintTypes', { types: describeTypes(accept, view.wording) }),
+    accept.length && !areTypesObvious && t('hintTypes', { types: describeTypes(accept, view.wording) }),
     minSize && t('hintMinSize', { size: size(minSize) }),
     maxSize < Infinity && t('hintMaxSize', { size: size(maxSize) }),
     multiple && limit > 1 && limit < Infinity && t('hintLimit', { count: limit }),
@@ -30,15 +31,18 @@ const hint = computed(() => {
   return parts.filter(Boolean).join(' · ')
 })
 
-const invitation = computed(() => view.wording.t(directory ? 'selectFolder' : 'selectFile'))
+const buttonText = computed(() => view.wording.t(directory ? 'selectFolder' : 'selectFile'))
 
 const batch: File[] = []
 
 /** The files of one pick come one by one, within one task. */
 function gather(file: File): void {
-  if (batch.push(file) === 1) nextTask(() => emit('pick', batch.splice(0)))
+  batch.push(file)
+  if (batch.length > 1) return
+  nextTask(() => emit('pick', batch.splice(0)))
 }
 
+/** Stands in for el-upload's request, only to learn of the file. */
 function collect({ file }: UploadRequestOptions): Promise<never> {
   gather(file)
   // It never settles, so el-upload has nothing to report.
@@ -47,15 +51,17 @@ function collect({ file }: UploadRequestOptions): Promise<never> {
 
 /** el-upload asks for the size of every file at once, which would block the page for seconds. */
 function takeLongPick(event: Event): void {
-  const input = event.target as HTMLInputElement
-  if (!input.files || input.files.length <= LONG_PICK) return
+  const element = event.target as HTMLInputElement
+  if (!element.files || element.files.length <= LONG_PICK) return
   event.stopPropagation()
-  for (const file of input.files) gather(file)
-  input.value = ''
+  for (const file of element.files) gather(file)
+  element.value = ''
 }
 
-// Its own list would keep every file alive.
-const emptyOwnList = (): void => upload.value?.clearFiles()
+/** el-upload's own list would keep every file in memory. */
+function clearElUploadList(): void {
+  upload.value?.clearFiles()
+}
 
 function adjustElUpload(): void {
   input.value = upload.value?.$el.querySelector('input[type=file]')
@@ -88,14 +94,14 @@ defineExpose({ open: (): void => input.value?.click() })
     :drag
     :list-type="view.cards ? 'picture-card' : 'text'"
     :show-file-list="false"
-    :before-upload="emptyOwnList"
+    :before-upload="clearElUploadList"
     :http-request="collect"
     v-bind="{ onChangeCapture: takeLongPick }"
   >
     <slot>
       <div v-if="view.cards" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
         <ElIcon class="chunked-upload__cloud" aria-hidden="true"><Plus /></ElIcon>
-        {{ invitation }}
+        {{ buttonText }}
       </div>
       <div v-else-if="drag" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
         <ElIcon class="chunked-upload__cloud" aria-hidden="true"><UploadFilled /></ElIcon>
@@ -107,7 +113,7 @@ defineExpose({ open: (): void => input.value?.click() })
         </div>
       </div>
       <ElButton v-else :disabled="view.disabled" :icon="UploadFilled">
-        {{ invitation }}
+        {{ buttonText }}
       </ElButton>
     </slot>
     <template #tip>

@@ -10,10 +10,16 @@ import DownloadLink from './DownloadLink.vue'
 import { safeLink } from './safe-link'
 import { useView } from './view'
 
+interface Action {
+  key: TextKey
+  icon: Component
+  run(): void
+}
+
 const { task } = defineProps<{ task: UploadTask }>()
 const view = useView()
 
-function named(key: TextKey): { title: string; 'aria-label': string } {
+function labelAttributes(key: TextKey): { title: string; 'aria-label': string } {
   const text = view.wording.t(key, { name: task.name })
   return { title: text, 'aria-label': text }
 }
@@ -21,11 +27,11 @@ function named(key: TextKey): { title: string; 'aria-label': string } {
 const link = computed(() => safeLink(task.result?.url))
 
 // One button whose job changes, so that it keeps the focus.
-const main = computed((): { key: TextKey; icon: Component; act(): void } | undefined => {
-  if (task.status === 'paused') return { key: 'resume', icon: VideoPlay, act: task.resume }
-  if (isRunning(task)) return { key: 'pause', icon: VideoPause, act: task.pause }
-  if (canRetry(task)) return { key: 'retry', icon: RefreshRight, act: task.retry }
-  if (task.result && view.replace) return { key: 'replace', icon: Upload, act: view.replace }
+const mainAction = computed((): Action | undefined => {
+  if (task.status === 'paused') return { key: 'resume', icon: VideoPlay, run: task.resume }
+  if (isRunning(task)) return { key: 'pause', icon: VideoPause, run: task.pause }
+  if (canRetry(task)) return { key: 'retry', icon: RefreshRight, run: task.retry }
+  if (task.result && view.replace) return { key: 'replace', icon: Upload, run: view.replace }
   return undefined
 })
 </script>
@@ -36,25 +42,25 @@ const main = computed((): { key: TextKey; icon: Component; act(): void } | undef
       v-if="view.props.resolveUrl && task.result"
       :task
       :download="task.name"
-      v-bind="named('download')"
+      v-bind="labelAttributes('download')"
     />
-    <DownloadLink v-else-if="link" :href="link" :download="task.name" v-bind="named('download')" />
+    <DownloadLink v-else-if="link" :href="link" :download="task.name" v-bind="labelAttributes('download')" />
     <template v-if="!view.disabled">
       <ElButton
-        v-if="main"
+        v-if="mainAction"
         text
         circle
         :disabled="false"
-        :icon="main.icon"
-        v-bind="named(main.key)"
-        @click="main.act()"
+        :icon="mainAction.icon"
+        v-bind="labelAttributes(mainAction.key)"
+        @click="mainAction.run()"
       />
       <ElButton
         text
         circle
         :disabled="false"
         :icon="Close"
-        v-bind="named(isUnderWay(task) ? 'cancel' : 'remove')"
+        v-bind="labelAttributes(isUnderWay(task) ? 'cancel' : 'remove')"
         @click="task.cancel()"
       />
     </template>

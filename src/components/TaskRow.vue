@@ -11,21 +11,21 @@ import { useView } from './view'
 const { task } = defineProps<{ task: UploadTask }>()
 const view = useView()
 
-const icon = computed(() => (task.error ? CircleClose : task.result && task.file ? CircleCheck : Document))
+// Not a stored file that came with `v-model`.
+const isUploaded = computed(() => Boolean(task.result && task.file))
+const icon = computed(() => {
+  if (task.error) return CircleClose
+  return isUploaded.value ? CircleCheck : Document
+})
 const hasBar = computed(() => !['ready', 'success', 'error'].includes(task.status))
-const isHeld = computed(() => task.status === 'paused' || task.status === 'offline')
+const isHalted = computed(() => task.status === 'paused' || task.status === 'offline')
 const status = computed(() => statusLine(task, view.wording, view.cards))
 </script>
 
 <template>
   <div class="chunked-upload__row">
     <TaskThumbnail v-if="view.cards || view.props.listType === 'picture'" :task />
-    <ElIcon
-      v-else
-      class="chunked-upload__icon"
-      :class="{ 'is-done': icon === CircleCheck }"
-      aria-hidden="true"
-    >
+    <ElIcon v-else class="chunked-upload__icon" :class="{ 'is-done': isUploaded }" aria-hidden="true">
       <component :is="icon" />
     </ElIcon>
     <div class="chunked-upload__body">
@@ -37,7 +37,7 @@ const status = computed(() => statusLine(task, view.wording, view.cards))
         :percentage="task.percent"
         :stroke-width="4"
         :show-text="false"
-        :color="isHeld ? 'var(--chunked-upload-muted)' : undefined"
+        :color="isHalted ? 'var(--chunked-upload-muted)' : undefined"
         :aria-label="task.name"
       />
       <div class="chunked-upload__status" :title="view.cards ? status : undefined">

@@ -62,9 +62,10 @@ interface Constructor {
 }
 
 const install: Constructor['install'] = (app, defaults = {}) => {
-  if (typeof defaults !== 'object' || !defaults || Array.isArray(defaults))
-    throw new TypeError('The defaults for ChunkedUpload must be an object of props')
-  app.component('ChunkedUpload', Component).provide(APP_DEFAULTS, defaults)
+  const isObject = typeof defaults === 'object' && defaults !== null && !Array.isArray(defaults)
+  if (!isObject) throw new TypeError('The defaults for ChunkedUpload must be an object of props')
+  app.component('ChunkedUpload', Component)
+  app.provide(APP_DEFAULTS, defaults)
 }
 
 /** A form field that uploads files in chunks. It is also a plugin for `app.use`. */

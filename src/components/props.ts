@@ -7,7 +7,7 @@ export interface ChunkedUploadProps extends UploadValues, UploadHooks {
   drag?: boolean
   /** `'picture'` shows rows with thumbnails. `'picture-card'` shows cards, or without `multiple` an avatar. */
   listType?: 'text' | 'picture' | 'picture-card'
-  /** Lets the person reorder the files, by dragging or by keyboard. */
+  /** Lets the user reorder the files, by dragging or by keyboard. */
   sortable?: boolean
   /** Gives the URL for a stored file's thumbnail, preview and download, in place of its `url`. */
   resolveUrl?: (file: UploadedFile) => MaybePromise<string | null | undefined>

@@ -12,7 +12,7 @@ function partsOf(
   isBrief: boolean,
 ): unknown[] {
   const sent = isBrief ? percent(task.percent) : `${size(task.loaded)} / ${size(task.size)}`
-  const whole = !isBrief && size(task.size)
+  const total = !isBrief && size(task.size)
   switch (task.status) {
     case 'error':
       return [task.error?.message]
@@ -22,15 +22,16 @@ function partsOf(
         task.file && t(task.instant ? 'instant' : 'success'),
       ]
     case 'hashing':
-      return [whole, t('hashing'), percent(task.hashPercent)]
+      return [total, t('hashing'), percent(task.hashPercent)]
     case 'uploading':
-      if (task.retrying || task.eta === undefined) return [sent, t(task.retrying ? 'retrying' : 'uploading')]
+      if (task.retrying) return [sent, t('retrying')]
+      if (task.eta === undefined) return [sent, t('uploading')]
       return [sent, !isBrief && speed(task.speed), t('timeLeft', { time: duration(task.eta) })]
     case 'paused':
       return [sent, t(task.file ? 'paused' : 'needsFile')]
     case 'offline':
-      return [sent, t(task.status)]
+      return [sent, t('offline')]
     default:
-      return [whole, t(task.status)]
+      return [total, t(task.status)]
   }
 }

@@ -58,7 +58,9 @@ test("follows the form's label, size and disabled", async ({ open }) => {
   const app = await open(mountForm)
   const height = async () => (await app.page.locator('.chunked-upload').boundingBox()).height
   const usual = await height()
-  await app.page.evaluate(() => (window.state.props.size = 'small'))
+  await app.page.evaluate(() => {
+    window.state.props.size = 'small'
+  })
   expect(await height()).toBeLessThan(usual)
 
   const label = app.page.getByRole('group', { name: 'Attachment' }).getByText('Attachment')
@@ -66,7 +68,9 @@ test("follows the form's label, size and disabled", async ({ open }) => {
   await chooser.setFiles(makeFile('a.bin', 5).path)
   await app.uploaded()
 
-  await app.page.evaluate(() => (window.state.props.disabled = true))
+  await app.page.evaluate(() => {
+    window.state.props.disabled = true
+  })
   expect(await app.rows().getByRole('button').count()).toBe(0)
   await Promise.all([
     app.page.waitForEvent('download'),
@@ -96,9 +100,13 @@ test('inside KeepAlive, an upload goes on while it is hidden', async ({ open }) 
   const file = makeFile('a.bin', 100 * KiB)
   await app.pick(file)
   await app.until('uploading')
-  await app.page.evaluate(() => (window.state.shown = false))
+  await app.page.evaluate(() => {
+    window.state.shown = false
+  })
   release()
   await expect.poll(app.model).not.toBeNull()
-  await app.page.evaluate(() => (window.state.shown = true))
+  await app.page.evaluate(() => {
+    window.state.shown = true
+  })
   await app.expectStored(await app.uploaded(), file)
 })

@@ -43,7 +43,9 @@ const node = (app, code) => run(app, 'node', '--input-type=module', '--eval', co
 
 const root = mkdtempSync(join(tmpdir(), 'package-'))
 let tarball
-beforeAll(async () => void (tarball = await packTarball(join(root, 'packed'))), INSTALL_MS)
+beforeAll(async () => {
+  tarball = await packTarball(join(root, 'packed'))
+}, INSTALL_MS)
 afterAll(() => rmSync(root, { recursive: true, force: true }))
 
 /** Starts the app's Vite on an empty store, and gives `visit(path)`. Any warning in a page fails the test. */

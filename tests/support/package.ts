@@ -42,12 +42,18 @@ export function run(cwd, command, ...args) {
 export function serve(cwd, ...args) {
   const child = spawn(process.execPath, args, { cwd, env })
   const exited = new Promise((resolve) => child.on('exit', resolve))
-  onTestFinished(async () => void (child.kill(), await exited))
+  onTestFinished(async () => {
+    child.kill()
+    await exited
+  })
   let output = ''
   return new Promise((resolve, reject) => {
-    child.stderr.on('data', (text) => (output += text))
+    child.stderr.on('data', (text) => {
+      output += text
+    })
     child.stdout.on('data', (text) => {
-      const url = /http:\/\/\S+:\d+/.exec(stripVTControlCharacters((output += text)))
+      output += text
+      const url = /http:\/\/\S+:\d+/.exec(stripVTControlCharacters(output))
       if (url) resolve(url[0])
     })
     exited.then(() => reject(new Error(output)))

@@ -2,17 +2,19 @@ import { standIn, withPath } from '../../core/file-origin'
 
 /** Every file in a dropped folder, at any depth. */
 export async function filesIn(entry: FileSystemEntry): Promise<File[]> {
+  // The full path starts with a slash.
+  const path = entry.fullPath.slice(1)
   try {
     if (entry.isFile) {
       const file = await new Promise<File>((resolve, reject) =>
         (entry as FileSystemFileEntry).file(resolve, reject),
       )
-      return [withPath(file, entry.fullPath.slice(1))]
+      return [withPath(file, path)]
     }
     const children = await entriesOf(entry as FileSystemDirectoryEntry)
     return (await Promise.all(children.map(filesIn))).flat()
   } catch {
-    return [withPath(standIn(entry.name, 'unreadable'), entry.fullPath.slice(1))]
+    return [withPath(standIn(entry.name, 'unreadable'), path)]
   }
 }
 

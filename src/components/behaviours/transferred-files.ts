@@ -26,6 +26,7 @@ async function filesInFolder(folder: FileSystemEntry): Promise<File[]> {
 
 function fileOf(item: ItemWithHandle, keepsHandle: boolean): File | null {
   const file = item.getAsFile()
-  const handle = keepsHandle && isSecureContext && item.getAsFileSystemHandle?.()
-  return file && handle ? withHandle(file, handle) : file
+  if (!file || !keepsHandle || !isSecureContext) return file
+  const handle = item.getAsFileSystemHandle?.()
+  return handle ? withHandle(file, handle) : file
 }

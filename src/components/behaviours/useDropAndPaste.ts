@@ -23,9 +23,11 @@ export function useDropAndPaste(
 
   function take(transfer: DataTransfer | null): void {
     if (!transfer || options.disabled()) return
-    if (transfer.files.length)
-      options.take(transferredFiles(transfer, options.opensFolders(), options.keepsHandles()))
-    else options.onNoFile()
+    if (transfer.files.length === 0) {
+      options.onNoFile()
+      return
+    }
+    options.take(transferredFiles(transfer, options.opensFolders(), options.keepsHandles()))
   }
 
   // el-upload's own handling would lose the files that do not fit, so the events stop here.
@@ -43,7 +45,8 @@ export function useDropAndPaste(
     if (!element || event.defaultPrevented || !event.clipboardData?.files.length) return
     const { activeElement } = document
     const hasFocus = element.contains(event.target as Node) || element.contains(activeElement)
-    const isPointedAt = element.matches(':hover') && !activeElement?.matches(':read-write, .chunked-upload *')
+    const isFocusInAField = activeElement?.matches(':read-write, .chunked-upload *')
+    const isPointedAt = element.matches(':hover') && !isFocusInAField
     if (!hasFocus && !isPointedAt) return
     event.preventDefault()
     take(event.clipboardData)

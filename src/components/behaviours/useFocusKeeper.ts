@@ -17,17 +17,22 @@ export function useFocusKeeper(root: Readonly<Ref<HTMLElement | null>>): void {
 
   function forget(): void {
     // Later, because the removal of an element also blurs it.
-    setTimeout(() => isShown(focused) && document.activeElement !== focused && (focused = undefined))
+    setTimeout(() => {
+      const userMovedOn = isShown(focused) && document.activeElement !== focused
+      if (userMovedOn) focused = undefined
+    })
   }
 
   function restore(): void {
     const { activeElement, body } = document
-    if (!focused || isShown(focused) || (activeElement !== body && activeElement !== focused)) return
+    if (!focused || isShown(focused)) return
+    const isFocusLost = activeElement === body || activeElement === focused
+    if (!isFocusLost) return
     focused = undefined
-    const [own, ...neighbours] = nearest
+    const [ownRow, ...neighbours] = nearest
     const candidates = [
-      own,
-      ...neighbours.map((row) => [...(row?.querySelectorAll(CONTROL) ?? [])].pop() ?? row),
+      ownRow,
+      ...neighbours.map((row) => lastControlIn(row) ?? row),
       ...(root.value?.querySelectorAll(`${CONTROL}, ${ROW}`) ?? []),
     ]
     candidates.find(isShown)?.focus({ preventScroll: true })
@@ -41,6 +46,11 @@ export function useFocusKeeper(root: Readonly<Ref<HTMLElement | null>>): void {
     observer.observe(element, { childList: true, subtree: true, attributeFilter: ['data-status'] })
   })
   onBeforeUnmount(() => observer?.disconnect())
+}
+
+function lastControlIn(row: Element | null | undefined): Element | undefined {
+  const controls = row?.querySelectorAll(CONTROL) ?? []
+  return controls[controls.length - 1]
 }
 
 function isShown(element: Element | null | undefined): element is HTMLElement {

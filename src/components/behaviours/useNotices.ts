@@ -6,7 +6,7 @@ const GATHER_MS = 150
 interface Notices {
   /** For the live region. */
   announcement: Ref<string>
-  /** Lines that say why files came to nothing. */
+  /** Lines that say why files were not uploaded. */
   notices: ComputedRef<string[]>
   announce(text: string): void
   note(key: TextKey, names: string[]): void
@@ -25,7 +25,8 @@ export function useNotices(wording: () => Wording): Notices {
 
   /** Outcomes that come together are read together, or the last would hide the others. */
   function announce(text: string): void {
-    if (gathered.push(text) > 1) return
+    gathered.push(text)
+    if (gathered.length > 1) return
     announcement.value = ''
     setTimeout(() => {
       announcement.value = wording().shortened(gathered).join('. ')
@@ -33,17 +34,20 @@ export function useNotices(wording: () => Wording): Notices {
     }, GATHER_MS)
   }
 
-  return {
-    announcement,
-    announce,
-    notices: computed(() =>
-      Object.entries(noted.value).map(([key, names]) => lineFor(key as TextKey, names)),
-    ),
-    note(key, names) {
-      noted.value = { ...noted.value, [key]: (noted.value[key] ?? []).concat(names) }
-      announce(lineFor(key, names))
-    },
-    // Only if there are any: a render that is due at a pick makes a later change of the props count for it.
-    clearNotices: () => void (Object.keys(noted.value).length && (noted.value = {})),
+  function note(key: TextKey, names: string[]): void {
+    const earlier = noted.value[key] ?? []
+    noted.value = { ...noted.value, [key]: earlier.concat(names) }
+    announce(lineFor(key, names))
   }
+
+  function clearNotices(): void {
+    // Only if there are any: a render that is due at a pick makes a later change of the props count for it.
+    if (Object.keys(noted.value).length > 0) noted.value = {}
+  }
+
+  const notices = computed(() =>
+    Object.entries(noted.value).map(([key, names]) => lineFor(key as TextKey, names)),
+  )
+
+  return { announcement, notices, announce, note, clearNotices }
 }

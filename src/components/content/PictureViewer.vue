@@ -10,8 +10,11 @@ const { first } = defineProps<{ first: UploadTask }>()
 const emit = defineEmits<{ close: [] }>()
 const view = useView()
 
-const hasSource = ({ file, result }: UploadTask): unknown =>
-  file ?? (result && (view.props.resolveUrl ?? result.url))
+function hasSource({ file, result }: UploadTask): boolean {
+  if (file) return true
+  return Boolean(result && (view.props.resolveUrl || result.url))
+}
+
 const pictures = view.tasks.filter(
   (task) => task === first || (isPicture(task) && hasSource(task) && !unshowable.has(task)),
 )
@@ -21,17 +24,23 @@ const current = computed(() => pictures[index.value]!)
 
 // Only the picture in view has a URL: older viewers load every one that they are given.
 const urls = shallowRef<string[]>([])
+
+function show(task: UploadTask, url: string | undefined): void {
+  urls.value = pictures.map((other) => (other === task ? url : undefined)) as string[]
+}
+
 watch(
   current,
   async (task, _before, onCleanup) => {
-    const local = task.file && URL.createObjectURL(task.file)
-    const show = (url?: string): void =>
-      void (urls.value = pictures.map((other) => (other === task ? url : undefined)!))
-    onCleanup(() => local && URL.revokeObjectURL(local))
-    show(local)
-    if (local) return
-    const url = await storedUrl(task, view, true)
-    if (task === current.value) show(url)
+    if (task.file) {
+      const localUrl = URL.createObjectURL(task.file)
+      onCleanup(() => URL.revokeObjectURL(localUrl))
+      show(task, localUrl)
+      return
+    }
+    show(task, undefined)
+    const url = await storedUrl(task, view, { renew: true })
+    if (task === current.value) show(task, url)
   },
   { immediate: true },
 )
@@ -44,7 +53,9 @@ watchPostEffect(() => {
   const { name } = current.value
   viewer.setAttribute('role', 'dialog')
   viewer.setAttribute('aria-label', view.wording.t('preview', { name }))
-  for (const image of viewer.querySelectorAll('img')) image.alt = image.src ? name : ''
+  for (const image of viewer.querySelectorAll('img')) {
+    image.alt = image.src ? name : ''
+  }
   if (!viewer.contains(document.activeElement)) viewer.focus()
 })
 </script>

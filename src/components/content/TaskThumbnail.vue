@@ -21,7 +21,10 @@ const brokenUrl = ref<string>()
 const isBroken = computed(
   () => local.value === null || (url.value !== undefined && url.value === brokenUrl.value),
 )
-watchEffect(() => unshowable[isBroken.value ? 'add' : 'delete'](task))
+watchEffect(() => {
+  if (isBroken.value) unshowable.add(task)
+  else unshowable.delete(task)
+})
 
 let mayHaveExpired = true
 

@@ -5,31 +5,42 @@ import type { View } from '../view'
 
 type Url = string | undefined
 
-/** What `resolve-url` said last, so that a row's thumbnail and link share one call. */
-const answers = new WeakMap<UploadTask, { place: string; url: Promise<Url> }>()
+/** What `resolve-url` returned last, so that a row's thumbnail and link share one call. */
+const cache = new WeakMap<UploadTask, { fileKey: string; url: Promise<Url> }>()
 
-const placeOf = ({ result }: UploadTask): string => (result ? `${result.id} ${result.url}` : '')
+function fileKeyOf({ result }: UploadTask): string {
+  return result ? `${result.id} ${result.url}` : ''
+}
 
-/** Where a row's stored file can be fetched. A signed link expires, so `anew` asks for another. */
-export async function storedUrl(task: UploadTask, { props }: View, anew = false): Promise<Url> {
+/** Where a row's stored file can be fetched. A signed link expires, so `renew` asks for another. */
+export async function storedUrl(
+  task: UploadTask,
+  { props }: View,
+  { renew }: { renew: boolean },
+): Promise<Url> {
   const { result } = task
   const { resolveUrl } = props
   if (!result || !resolveUrl) return safeLink(result?.url)
-  const place = placeOf(task)
-  const last = answers.get(task)
-  if (last?.place === place) {
-    const url = await last.url
+
+  const fileKey = fileKeyOf(task)
+  const cached = cache.get(task)
+  if (cached?.fileKey === fileKey) {
+    const url = await cached.url
     // Content that the app has fetched does not expire.
-    if (!anew || /^(blob|data):/.test(url ?? '')) return url
+    const isLocal = /^(blob|data):/.test(url ?? '')
+    if (!renew || isLocal) return url
   }
-  const ask = async (): Promise<Url> =>
-    safeLink((await resolveUrl({ ...result, name: task.name })) ?? undefined)
-  const url = ask().catch((error: unknown) => {
-    answers.delete(task)
+
+  const resolve = async (): Promise<Url> => {
+    const resolved = await resolveUrl({ ...result, name: task.name })
+    return safeLink(resolved ?? undefined)
+  }
+  const url = resolve().catch((error: unknown) => {
+    cache.delete(task)
     console.error(error)
     return undefined
   })
-  answers.set(task, { place, url })
+  cache.set(task, { fileKey, url })
   return url
 }
 
@@ -39,16 +50,22 @@ export function useStoredUrl(
   view: View,
   isWanted = (): boolean => true,
 ): { url: Ref<Url>; renew(): Promise<void> } {
-  const url = shallowRef(isWanted() && !view.props.resolveUrl ? safeLink(task.result?.url) : undefined)
-  // Not the function itself, which a template may make anew on each render.
-  const question = (): string => (isWanted() ? `${!view.props.resolveUrl} ${placeOf(task)}` : '')
+  const url = shallowRef<Url>()
+  if (isWanted() && !view.props.resolveUrl) url.value = safeLink(task.result?.url)
 
-  async function update(anew: boolean): Promise<void> {
-    const asked = question()
-    const answer = asked ? await storedUrl(task, view, anew) : undefined
-    if (asked === question()) url.value = answer ?? (anew ? url.value : undefined)
+  /** All that the URL depends on. Not `resolve-url` itself, which may be a new function on each render. */
+  function inputs(): string {
+    return isWanted() ? `${Boolean(view.props.resolveUrl)} ${fileKeyOf(task)}` : ''
   }
 
-  onMounted(() => watch(question, () => update(false), { immediate: true }))
-  return { url, renew: () => update(true) }
+  async function update({ renew }: { renew: boolean }): Promise<void> {
+    const inputsBefore = inputs()
+    const next = isWanted() ? await storedUrl(task, view, { renew }) : undefined
+    if (inputs() !== inputsBefore) return
+    // A renewal that fails leaves the old link.
+    if (next || !renew) url.value = next
+  }
+
+  onMounted(() => watch(inputs, () => update({ renew: false }), { immediate: true }))
+  return { url, renew: () => update({ renew: true }) }
 }

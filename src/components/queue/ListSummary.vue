@@ -7,6 +7,7 @@ import { useView } from '../view'
 
 // Among more rows than this, even one is hard to find.
 const FEW_ROWS = 10
+const ACTIONS = ['pauseAll', 'resumeAll', 'retryAll'] as const
 
 const { queue, onlyFailed } = defineProps<{ queue: UseChunkedUploadReturn; onlyFailed: boolean }>()
 const emit = defineEmits<{ 'update:onlyFailed': [value: boolean] }>()
@@ -14,7 +15,10 @@ const view = useView()
 
 const totals = useTally(() => view.tasks)
 const isOver = computed(() => totals.value.done + totals.value.failed === totals.value.files)
-const percent = computed(() => Math.floor((totals.value.loaded / totals.value.size) * 100) || 0)
+const percent = computed(() => {
+  const { loaded, size } = totals.value
+  return size > 0 ? Math.floor((loaded / size) * 100) : 0
+})
 
 const line = computed(() => {
   const { t, size } = view.wording
@@ -28,16 +32,17 @@ const line = computed(() => {
 })
 
 const isLong = computed(() => view.tasks.length > FEW_ROWS)
-const actions = computed(() =>
-  (['pauseAll', 'resumeAll', 'retryAll'] as const).filter(
-    (action) => !view.disabled && totals.value[action] > (isLong.value ? 0 : 1),
-  ),
-)
+const actions = computed(() => {
+  if (view.disabled) return []
+  // In a short list, one row's own button does as well.
+  const fewestRows = isLong.value ? 1 : 2
+  return ACTIONS.filter((action) => totals.value[action] >= fewestRows)
+})
 
 const canFilter = computed(() => isLong.value && totals.value.failed > 0)
-const filter = (isOn: boolean): void => emit('update:onlyFailed', isOn)
-watch(canFilter, () => filter(false))
-onBeforeUnmount(() => filter(false))
+const setFilter = (isOn: boolean): void => emit('update:onlyFailed', isOn)
+watch(canFilter, () => setFilter(false))
+onBeforeUnmount(() => setFilter(false))
 </script>
 
 <template>
@@ -47,13 +52,13 @@ onBeforeUnmount(() => filter(false))
     </div>
     <!-- Not an el-checkbox, which would take the label of the form item around it. -->
     <label v-if="canFilter">
-      <input type="checkbox" :checked="onlyFailed" @change="filter(!onlyFailed)" />
+      <input type="checkbox" :checked="onlyFailed" @change="setFilter(!onlyFailed)" />
       {{ view.wording.t('onlyFailed') }}
     </label>
-    <!-- Keyed by place, so that "Pause all" keeps the focus as it turns into "Resume all". -->
+    <!-- Keyed by position, so that "Pause all" keeps the focus as it turns into "Resume all". -->
     <ElButton
-      v-for="(action, place) in actions"
-      :key="place"
+      v-for="(action, position) in actions"
+      :key="position"
       size="small"
       :disabled="false"
       @click="queue[action]()"

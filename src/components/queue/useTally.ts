@@ -3,19 +3,21 @@ import { canRetry, isRunning } from '../../engine/life-cycle'
 import type { UploadTask } from '../../core/types'
 
 // Summed in groups, so that one file's progress does not cost a pass over thousands.
-const GROUP = 100
+const GROUP_SIZE = 100
 const NONE = { files: 0, done: 0, failed: 0, size: 0, loaded: 0, pauseAll: 0, resumeAll: 0, retryAll: 0 }
 
 /** Counts of files and bytes, and for each action on all rows, how many it would reach. */
 type Tally = typeof NONE
 
-/** Sums up the uploads. Stored files that came with `v-model` are none. */
+/** Sums up the uploads. Stored files that came with `v-model` do not count. */
 export function useTally(tasks: () => UploadTask[]): ComputedRef<Tally> {
   const groups = computed(() => {
     const all = tasks()
-    return Array.from({ length: Math.ceil(all.length / GROUP) }, (_, n) =>
-      computed(() => sum(all.slice(n * GROUP, (n + 1) * GROUP).map(tallyOf))),
-    )
+    const tallies: ComputedRef<Tally>[] = []
+    for (let start = 0; start < all.length; start += GROUP_SIZE) {
+      tallies.push(computed(() => sum(all.slice(start, start + GROUP_SIZE).map(tallyOf))))
+    }
+    return tallies
   })
   return computed(() => sum(groups.value.map((group) => group.value)))
 }
@@ -25,7 +27,10 @@ function tallyOf(task: UploadTask): Partial<Tally> {
   if (result && !file) return {}
   if (error) return { files: 1, failed: 1, retryAll: Number(canRetry(task)) }
   return {
-    ...{ files: 1, done: result ? 1 : 0, size: file?.size ?? task.size, loaded },
+    files: 1,
+    done: result ? 1 : 0,
+    size: file?.size ?? task.size,
+    loaded,
     pauseAll: Number(isRunning(task)),
     // A row without its file needs a click of its own.
     resumeAll: Number(task.status === 'paused' && file !== undefined),
@@ -34,7 +39,8 @@ function tallyOf(task: UploadTask): Partial<Tally> {
 
 function sum(tallies: Partial<Tally>[]): Tally {
   const total = { ...NONE }
-  for (const tally of tallies)
-    for (const key in tally) total[key as keyof Tally] += tally[key as keyof Tally]!
+  for (const tally of tallies) {
+    for (const key of Object.keys(tally) as (keyof Tally)[]) total[key] += tally[key]!
+  }
   return total
 }

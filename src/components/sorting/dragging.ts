@@ -40,7 +40,8 @@ function putBack(list: HTMLElement, dragged: HTMLElement, order: number[]): void
   const others = [...list.children].filter((item) => item !== dragged)
   const items = new Map([dragged, ...others].map((item) => [idOf(item), item]))
   // Vue ends a `v-for` with an empty node.
-  let next = [...list.childNodes].filter((node) => node.nodeType !== Node.ELEMENT_NODE).pop() ?? null
+  const markers = [...list.childNodes].filter((node) => node.nodeType !== Node.ELEMENT_NODE)
+  let next = markers.pop() ?? null
   dragged.remove()
   for (const id of [...order].reverse()) {
     const item = items.get(id)!

@@ -8,14 +8,16 @@ export function indexAfterKey(
   item: HTMLElement,
 ): number | undefined {
   const forward = getComputedStyle(item).direction === 'rtl' ? -1 : 1
-  const line = columnsOf([...item.parentElement!.children] as HTMLElement[])
+  const columns = columnsOf([...item.parentElement!.children] as HTMLElement[])
   const steps: Record<string, number> = {
     ArrowLeft: -forward,
     ArrowRight: forward,
-    ArrowUp: -line,
-    ArrowDown: line,
+    ArrowUp: -columns,
+    ArrowDown: columns,
     Home: -count,
     End: count,
   }
-  return key in steps ? Math.max(0, Math.min(from + steps[key]!, count - 1)) : undefined
+  const step = steps[key]
+  if (step === undefined) return undefined
+  return Math.max(0, Math.min(from + step, count - 1))
 }

@@ -3,7 +3,9 @@ import de from 'element-plus/es/locale/lang/de'
 import { onMounted, ref } from 'vue'
 
 const urls = ref(['/files/old.txt'])
-onMounted(() => (document.title = 'Mounted'))
+onMounted(() => {
+  document.title = 'Mounted'
+})
 </script>
 
 <template>

@@ -5,7 +5,9 @@ import de from 'element-plus/es/locale/lang/de'
 import { onMounted, ref } from 'vue'
 
 const files = ref<UploadedFile[]>([{ name: 'old.txt', size: 1536, url: '/old.txt' }])
-onMounted(() => (document.title = 'Mounted'))
+onMounted(() => {
+  document.title = 'Mounted'
+})
 </script>
 
 <template>

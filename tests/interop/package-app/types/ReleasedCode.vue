@@ -23,7 +23,9 @@ const either = ref<UploadModel>(props.modelValue ?? null)
 const text = ref('')
 const declared = ref<Instance>()
 
-const onUpdate = (value: UploadModel): void => void (either.value = value)
+const onUpdate = (value: UploadModel): void => {
+  either.value = value
+}
 const isBusy = (): boolean | undefined => declared.value?.busy
 const instanceProps: Instance['$props'] = { action: '/', 'onUpdate:modelValue': onUpdate }
 onUpdate(instanceProps.modelValue ?? null)
