@@ -3,7 +3,7 @@ import { UploadError } from '../core/error'
 import type { UploadTask } from '../core/types'
 import { createDestinations } from '../engine/destination'
 import { canRetry, isRunning, isUnderWay } from '../engine/life-cycle'
-import type { Controls, Task } from '../engine/task'
+import type { Task } from '../engine/task'
 import { useModelSync } from './model/useModelSync'
 import type { UploaderOptions } from './options'
 import { useRestore } from './restore/useRestore'
@@ -11,11 +11,13 @@ import { connectionOf, useSettings, type Settings } from './settings'
 import { useFileValidation } from './steps/useFileValidation'
 import { until } from './until'
 import type { UseChunkedUploadReturn } from './useChunkedUpload'
-import { useIntake } from './useIntake'
+import { useIntake } from './intake/useIntake'
 import { useLeaveWarning } from './useLeaveWarning'
 import { usePreload } from './usePreload'
-import { useTaskControls } from './useTaskControls'
-import { useTaskList } from './useTaskList'
+import { useStoredFiles } from './model/useStoredFiles'
+import { useUpload } from './steps/useUpload'
+import { createEngine } from '../engine/engine'
+import { TaskList } from '../engine/task-list'
 import { useWording } from './useWording'
 
 /** The public face of an uploader, and what only the component needs. */
@@ -37,24 +39,29 @@ export interface Uploader {
 export function useUploader(options: UploaderOptions): Uploader {
   const settings = useSettings(options)
   const wording = useWording(options.locale)
-  const later: Controls = {
-    pause: (task) => controls.pause(task),
-    resume: (task) => controls.resume(task),
-    retry: (task) => controls.retry(task),
-    cancel: (task) => controls.cancel(task),
-  }
-  const list = useTaskList(later)
-  const model = useModelSync(options, settings, list, followRecord)
-  const validation = useFileValidation(options, settings, wording)
+  const list = new TaskList()
+  const parts = { options, settings, wording, list }
+  const validation = useFileValidation(parts)
   const fixDestination = createDestinations(
     () => ({ transport: settings().transport, data: unref(options.data) }),
     () => connectionOf(options),
     Boolean(options.viaProps),
   )
-  const parts = { options, settings, wording, list, model, validation, fixDestination }
-  const controls = useTaskControls(parts)
-  const restore = useRestore(parts, controls, take, leaveRecord)
-  const intake = useIntake(parts, controls, restore.claim)
+  const engine = createEngine(list, {
+    settings,
+    wording,
+    destination: () => fixDestination()(),
+    validationError: validation.validationError,
+    onAdmit: validation.onAdmit,
+    upload: useUpload(parts, validation.validate),
+    onStored: (task, file, signal) => storedFiles.add(task, file, signal),
+    onError: (task, error) => options.onError?.(error, task.row),
+    onRemoveRequest: (task) => void storedFiles.remove(task),
+  })
+  const model = useModelSync(parts, engine, followRecord)
+  const storedFiles = useStoredFiles(parts, engine, model)
+  const restore = useRestore(parts, { engine, fixDestination, storedFiles, take }, leaveRecord)
+  const intake = useIntake(parts, { engine, fixDestination, claim: restore.claim })
   const busy = computed(() => intake.isBehind() || someOf(list.rows.value, isUnderWay))
   let toDiscard: Task[] = []
   const disposed = shallowRef(false)
@@ -65,11 +72,11 @@ export function useUploader(options: UploaderOptions): Uploader {
 
   function reset(): void {
     intake.stop()
-    list.unfinished().forEach(controls.abandon)
+    list.remove(list.unfinished(), 'cancelled')
   }
 
   function followRecord(isReset?: boolean): void {
-    if (restore.carriesOver()) list.unfinished().forEach(list.drop)
+    if (restore.carriesOver()) list.remove(list.unfinished(), 'another-record')
     else leaveRecord(isReset)
   }
 
@@ -79,8 +86,8 @@ export function useUploader(options: UploaderOptions): Uploader {
     intake.stop()
     // The same render may yet show that this is no reset, but another record that is empty too.
     toDiscard = isReset ? list.unfinished() : []
-    void nextTick(() => toDiscard.splice(0).forEach(controls.abandon))
-    list.unfinished().forEach(list.drop)
+    void nextTick(() => toDiscard.splice(0).forEach((task) => task.remote?.deleteOnServer()))
+    list.remove(list.unfinished(), 'another-record')
     if (!stopped.length) return
     if (options.onNotice)
       return options.onNotice(
@@ -94,14 +101,18 @@ export function useUploader(options: UploaderOptions): Uploader {
   function clear(): void {
     const hadFiles = list.results().length > 0
     reset()
-    list.all().forEach(list.drop)
+    list.remove(list.all(), 'cancelled')
     if (hadFiles) model.publish()
   }
 
   async function submit(): Promise<void> {
     const destination = fixDestination()
     intake.afterwards(() => {
-      for (const task of list.all()) if (task.row.status === 'ready') controls.start(task, destination)
+      for (const task of list.all()) {
+        if (task.row.status !== 'ready') continue
+        task.destination ??= destination()
+        engine.start(task)
+      }
     })
     await until(() => disposed.value || (!busy.value && !model.isAwaitingEcho()))
     await nextTick()
@@ -115,7 +126,7 @@ export function useUploader(options: UploaderOptions): Uploader {
       restore.close()
       intake.stop()
       // Not abandoned: the partial uploads stay on the server, for a resume.
-      list.all().forEach(list.drop)
+      list.remove(list.all(), 'unmounted')
     })
   }
 
@@ -126,12 +137,16 @@ export function useUploader(options: UploaderOptions): Uploader {
         const files = (given instanceof Blob ? [given] : [...(given ?? [])]).map(asFile)
         if (files.length) take(files)
       },
-      pauseAll: () => intake.afterwards(() => list.all().forEach(controls.pause)),
+      pauseAll: () => intake.afterwards(() => list.all().forEach(engine.pause)),
       resumeAll: () =>
         intake.afterwards(() =>
-          list.all().forEach((task) => task.row.status === 'paused' && task.picked && controls.resume(task)),
+          list.all().forEach((task) => task.row.status === 'paused' && task.picked && engine.resume(task)),
         ),
-      retryAll: () => controls.retryAll(list.all().filter(({ row }) => canRetry(row))),
+      retryAll: () =>
+        list
+          .all()
+          .filter(({ row }) => canRetry(row))
+          .forEach(engine.retry),
     },
     ...{ settings, take, reset },
     move(from, to) {
@@ -140,7 +155,7 @@ export function useUploader(options: UploaderOptions): Uploader {
       if (list.results().some((file, index) => file !== before[index])) model.publish()
     },
     followModel: () => void (model.isEchoing() || followRecord()),
-    isWaitingForServer: controls.isWaitingForServer,
+    isWaitingForServer: engine.isWaitingForServer,
   }
 }
 

@@ -9,6 +9,8 @@ import { createRow, type Row, type RowSource } from './row'
 
 /** The files of one pick, drop or paste. */
 export interface Batch {
+  /** A later pick has a higher number. Rows that were not picked on this page have 0. */
+  order: number
   size: number
   /** The user's answer for all its duplicates. */
   takeDuplicates?: boolean

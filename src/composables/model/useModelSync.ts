@@ -1,8 +1,9 @@
 import { computed, isReactive, isReadonly, isRef, nextTick, shallowRef, toValue, watch } from 'vue'
 import type { UploadedFile } from '../../core/types'
-import type { AnyModel, UploaderOptions } from '../options'
-import type { Settings } from '../settings'
-import type { TaskList } from '../useTaskList'
+import type { AnyModel } from '../options'
+import type { Engine } from '../../engine/engine'
+import type { Parts } from '../parts'
+import { showStoredFiles } from './stored-rows'
 import { createMatcher, isEchoOf, isSameList } from './sameness'
 import { filesOf, valueOf, type Format } from './value'
 
@@ -24,9 +25,8 @@ export interface ModelSync {
  * for a new empty list in place of an empty one, which can only be a reset.
  */
 export function useModelSync(
-  options: UploaderOptions,
-  settings: () => Settings,
-  list: TaskList,
+  { options, settings, list }: Parts,
+  engine: Engine,
   onLeave: (isReset: boolean) => void,
 ): ModelSync {
   const model = (): AnyModel | undefined => toValue(options.modelValue)
@@ -75,7 +75,7 @@ export function useModelSync(
 
   function settle(files: UploadedFile[], isEcho = false): void {
     clearTimeout(echoTimer)
-    list.show(files, isEcho)
+    showStoredFiles(list, engine, files, isEcho)
     unechoed.value = []
   }
 
@@ -93,7 +93,7 @@ export function useModelSync(
     options['onUpdate:modelValue']?.(value)
   }
 
-  list.show(received)
+  showStoredFiles(list, engine, received)
   watch(current, receive, { flush: 'sync' })
 
   return { format, publish, isAwaitingEcho: () => unechoed.value.length > 0, isEchoing: () => isEchoing }

@@ -5,7 +5,7 @@ import { randomId } from '../../core/hex'
 import { fingerprint } from '../../hashing/fingerprint'
 import { canRetry, isRunning } from '../../engine/life-cycle'
 import type { Task } from '../../engine/task'
-import type { TaskList } from '../useTaskList'
+import type { TaskList } from '../../engine/task-list'
 import { deleteRows, saveCopies, saveRows, type SavedRow } from './saved-rows'
 
 const ROWS_PER_WRITE = 100

@@ -1,7 +1,7 @@
 import { computed, toValue, watch } from 'vue'
 import { ignore } from '../../core/abort'
-import type { Parts, TaskControls } from '../useTaskControls'
-import type { Visit } from './visit'
+import type { Parts } from '../parts'
+import type { Visit, VisitOptions } from './visit'
 
 // An edit form often gets its record some time after it is shown.
 const LOADING_MS = 10_000
@@ -15,12 +15,7 @@ export interface Restore {
 }
 
 /** Saves and restores rows while there is a `restore-key`. `onLeave` is called when the key names another record. */
-export function useRestore(
-  parts: Parts,
-  controls: TaskControls,
-  take: (files: File[]) => void,
-  onLeave: () => void,
-): Restore {
+export function useRestore(parts: Parts, visitOptions: VisitOptions, onLeave: () => void): Restore {
   const key = computed(() => (globalThis.document && toValue(parts.options.restoreKey)) || undefined)
   let visit: Visit | undefined
   let ready: Promise<unknown> = Promise.resolve()
@@ -33,7 +28,7 @@ export function useRestore(
     visit = undefined
     if (!next) return
     Promise.all([import('./visit'), ready]).then(([{ openVisit }]) => {
-      if (own === turn) visit = openVisit(String(next), parts, controls, take)
+      if (own === turn) visit = openVisit(String(next), parts, visitOptions)
     }, ignore)
   }
 

@@ -1,11 +1,13 @@
 import { h, toValue } from 'vue'
 import { ignore, sleep, throwIfAborted } from '../../core/abort'
 import { randomId } from '../../core/hex'
-import { Rejection } from '../../engine/error-message'
-import { createTask, type Task } from '../../engine/task'
+import type { FixDestination } from '../../engine/destination'
+import type { Engine } from '../../engine/engine'
+import type { StoredFiles } from '../model/useStoredFiles'
+import type { Task } from '../../engine/task'
 import { createMatcher } from '../model/sameness'
 import { ask, inTurn } from '../questions/ask'
-import type { Parts, TaskControls } from '../useTaskControls'
+import type { Parts } from '../parts'
 import { AbsentFiles, giveFile } from './absent-files'
 import { Keeper } from './keeper'
 import { bePresent, isPresent } from './presence'
@@ -13,6 +15,13 @@ import { copyOf, deleteRows, holdersOf, takeOver, type SavedRow } from './saved-
 
 // Time for the page before a reload to let go of its rows, and for a form to get its record.
 const SETTLE_MS = 1000
+
+export interface VisitOptions {
+  engine: Engine
+  fixDestination: FixDestination
+  storedFiles: StoredFiles
+  take(files: File[]): void
+}
 
 /** The time for which an uploader has one `restore-key`. */
 export interface Visit {
@@ -24,14 +33,13 @@ export interface Visit {
 export function openVisit(
   key: string,
   parts: Parts,
-  controls: TaskControls,
-  take: (files: File[]) => void,
+  { engine, fixDestination, storedFiles, take }: VisitOptions,
 ): Visit {
-  const { options, settings, wording, list, validation, fixDestination } = parts
+  const { options, settings, wording, list } = parts
   const holder = randomId()
   const closing = new AbortController()
   const { signal } = closing
-  const absentFiles = new AbsentFiles(take, controls.resume)
+  const absentFiles = new AbsentFiles(take, engine.resume)
   const presence = bePresent(holder)
   let keeper: Keeper | undefined
 
@@ -50,8 +58,8 @@ export function openVisit(
       .length
   }
 
-  function taskFor(saved: SavedRow, status: 'ready' | 'paused', batch = { size: 1 }): Task {
-    const task = createTask({ restored: { ...saved, status } }, batch, controls)
+  function taskFor(saved: SavedRow, status: 'ready' | 'paused', batch = { order: 0, size: 1 }): Task {
+    const task = engine.createTask({ restored: { ...saved, status } }, batch)
     task.destination = saved.fields && fixDestination(saved.fields)()
     keeper!.follow(task, saved)
     return task
@@ -60,18 +68,13 @@ export function openVisit(
   async function bringBack(rows: SavedRow[]): Promise<void> {
     const copies = await Promise.all(rows.map((saved) => copyOf(saved).catch(ignore)))
     throwIfAborted(signal)
-    const batch = { size: rows.length }
-    let taken = rivals()
+    const batch = { order: 0, size: rows.length }
     rows.forEach((saved, index) => {
       const file = copies[index]
       const task = taskFor(saved, file && saved.status === 'ready' ? 'ready' : 'paused', batch)
       if (file) giveFile(task, file, saved)
       else absentFiles.add(task, saved)
-      const objection = file && validation.objection(task, taken)
-      list.insert(task)
-      if (!objection) taken++
-      if (objection) controls.fail(task, new Rejection(objection))
-      else if (file && saved.status === 'queued') controls.start(task)
+      engine.admit(task, saved.status === 'queued' ? 'start' : 'wait')
     })
   }
 
@@ -90,8 +93,8 @@ export function openVisit(
     const wanted = unsaved.length && (await inTurn(() => ask(question, signal), signal)) ? unsaved : []
     for (const saved of wanted) {
       const task = taskFor(saved, 'paused')
-      list.insert(task)
-      controls.finish(task, saved.result!, task.life.start()!)
+      engine.admit(task, 'wait')
+      storedFiles.add(task, saved.result!, task.life.start()!)
     }
     await deleteRows(finished.filter((saved) => !wanted.includes(saved)))
   }

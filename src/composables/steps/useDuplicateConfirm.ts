@@ -1,12 +1,10 @@
-import { toValue } from 'vue'
+import { computed, toValue } from 'vue'
 import { abortable, throwIfAborted } from '../../core/abort'
-import type { KnownFile, UploadedFile } from '../../core/types'
+import type { KnownFile } from '../../core/types'
 import type { Run } from '../../engine/run'
 import type { Task } from '../../engine/task'
-import type { Wording } from '../../locales/wording'
-import type { UploaderOptions } from '../options'
+import type { Parts } from '../parts'
 import { askAboutDuplicate } from '../questions/ask-about-duplicate'
-import type { Settings } from '../settings'
 import { findEqualTask, findKnownFile, FingerprintIndex } from './duplicates'
 
 export interface DuplicateConfirm {
@@ -17,18 +15,15 @@ export interface DuplicateConfirm {
 }
 
 /** Finds duplicates by content, and asks about each file at most once. */
-export function useDuplicateConfirm(
-  options: UploaderOptions,
-  settings: () => Settings,
-  valuesFromOutside: () => UploadedFile[],
-  wording: () => Wording,
-): DuplicateConfirm {
+export function useDuplicateConfirm({ options, settings, wording, list }: Parts): DuplicateConfirm {
   const index = new FingerprintIndex()
+  const withoutLocalFile = computed(() => list.all().filter(({ untracked }) => !untracked.file))
 
   function knownFiles(): Partial<KnownFile>[] {
     const given = toValue(options.knownFiles) ?? []
     const entries = given.map((known) => (typeof known === 'string' ? { hash: known } : known))
-    return [...valuesFromOutside(), ...entries]
+    const storedElsewhere = withoutLocalFile.value.flatMap(({ untracked }) => untracked.result ?? [])
+    return [...storedElsewhere, ...entries]
   }
 
   async function confirmLocal(run: Run): Promise<boolean> {

@@ -1,109 +1,93 @@
 import { unref } from 'vue'
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
-import { matchesAsGiven, needsTable } from '../../core/accept'
+import { needsTable } from '../../core/accept'
 import { messageOf, UploadError } from '../../core/error'
-import { flawOf, inPlaceOf } from '../../core/file-origin'
+import { fullName, inPlaceOf } from '../../core/file-origin'
 import { createLimiter } from '../../core/limiter'
 import { once } from '../../core/once'
-import type { Wording } from '../../locales/wording'
 import { Rejection } from '../../engine/error-message'
-import { type LocalFile } from '../../engine/local-file'
+import type { LocalFile } from '../../engine/local-file'
 import { DEFAULT_PARALLEL_FILES } from '../../engine/queue'
-import type { Turn } from '../../engine/turn'
 import { openFile, type Task } from '../../engine/task'
-import type { UploaderOptions } from '../options'
-import type { Settings } from '../settings'
-import { describeTypes, loadTypeTable, typeTable } from '../type-table'
+import type { Turn } from '../../engine/turn'
+import type { Parts } from '../parts'
+import { loadTypeTable, typeTable } from '../type-table'
+import { countError, isFromEarlierPick, readError, sizeError, typeError } from './limits'
 
 // A transform may hold a whole picture in memory.
 const TRANSFORMS_AT_ONCE = 2
 
+/** A file is checked at three moments, in this order. */
 export interface FileValidation {
-  /** What speaks against a task's joining `others` that count against the limit. What takes time is left in its `screening`. */
-  objection(task: Task, others: number): UploadError | undefined
-  /** Screens the file and asks `before-upload`, once, and gives the file to send. */
+  /** When it is picked or retried: what can be told at once. */
+  validationError(task: Task): UploadError | undefined
+  /** When it has its row: sets up the checks that take time. In a field for one file, it then replaces the last pick. */
+  onAdmit(task: Task, willStart: boolean): Promise<void>
+  /** When its turn has come: finishes those checks, asks `before-upload`, and returns the file to send. */
   validate(task: Task, turn: Turn): Promise<LocalFile>
 }
 
 /** Type, size, count and the app's own hooks. A "no" is thrown as a `Rejection`. */
-export function useFileValidation(
-  options: UploaderOptions,
-  settings: () => Settings,
-  wording: () => Wording,
-): FileValidation {
+export function useFileValidation(parts: Parts): FileValidation {
+  const { options, settings, wording, list } = parts
   const transforms = createLimiter(() => TRANSFORMS_AT_ONCE)
   // Groups let hundreds of files start at once, and a hook may ask a server.
   const hooks = createLimiter(() => settings().parallelFiles ?? DEFAULT_PARALLEL_FILES)
 
-  function flawObjection(file: File): UploadError | undefined {
-    const { name } = file
-    if (flawOf(file) === 'folder') return new UploadError('type', wording().t('errorFolder', { name }))
-    return flawOf(file) && new UploadError('unreadable', wording().t('errorUnreadable', { name }))
-  }
-
-  function typeObjection(file: File): UploadError | undefined {
-    const { accept } = settings()
-    if (matchesAsGiven(file, accept)) return undefined
-    if (needsTable(file, accept) && typeTable.value?.isAccepted(file, accept)) return undefined
-    const types = describeTypes(accept, wording())
-    return new UploadError('type', wording().t('errorType', { name: file.name, types }))
-  }
-
-  function sizeObjection({ name, size: bytes }: File): UploadError | undefined {
-    const { maxSize, minSize } = settings()
-    const { t, size } = wording()
-    if (bytes > maxSize)
-      return new UploadError('too-large', t('errorTooLarge', { name, size: size(maxSize) }))
-    if (bytes < minSize)
-      return new UploadError('too-small', t('errorTooSmall', { name, size: size(minSize) }))
-    return undefined
-  }
-
-  function countObjection({ name }: File, others: number): UploadError | undefined {
-    const count = settings().multiple ? settings().limit : 1
-    if (others < count) return undefined
-    return new UploadError('limit', wording().t(count === 1 ? 'errorOnlyOne' : 'errorLimit', { name, count }))
-  }
-
-  function objection(task: Task, others: number): UploadError | undefined {
+  function validationError(task: Task): UploadError | undefined {
     const file = task.row.file!
-    const takesTime = unref(options.transform) || (!typeTable.value && needsTable(file, settings().accept))
-    if (takesTime) task.slowChecks ??= screeningOf(task)
     // What `before-upload` has put in the file's place is not held to `accept`.
-    const misfit = task.isApproved || task.slowChecks ? undefined : misfitOf(file)
-    return flawObjection(file) ?? misfit ?? countObjection(file, others)
+    const checksNow = !task.isApproved && !needsSlowChecks(task)
+    const limitError = checksNow ? typeOrSizeError(file) : undefined
+    return readError(file, parts) ?? limitError ?? countError(task, parts)
   }
 
-  function misfitOf(file: File): UploadError | undefined {
-    return typeObjection(file) ?? sizeObjection(file)
+  function typeOrSizeError(file: File): UploadError | undefined {
+    return typeError(file, parts) ?? sizeError(file, parts)
   }
 
-  function refusal({ name }: File, thrown?: unknown): Rejection {
-    if (thrown instanceof UploadError && thrown.message) return new Rejection(thrown)
-    const text = messageOf(thrown) || wording().t('errorRefused', { name })
-    return new Rejection(
-      new UploadError('refused', text, { cause: typeof thrown === 'string' ? undefined : thrown }),
-    )
+  function needsSlowChecks({ slowChecks, row }: Task): boolean {
+    if (slowChecks || unref(options.transform)) return true
+    return !typeTable.value && needsTable(row.file!, settings().accept)
+  }
+
+  async function onAdmit(task: Task, willStart: boolean): Promise<void> {
+    const { multiple } = settings()
+    if (needsSlowChecks(task)) task.slowChecks ??= createSlowChecks(task)
+    if (!multiple) replaceEarlierPicks(task)
+    if (!willStart) await task.slowChecks?.()
+  }
+
+  function createSlowChecks(task: Task): () => Promise<void> {
+    const transformOnce = once(() => transform(task))
+    return once(async () => {
+      await transformOnce()
+      const file = task.row.file!
+      if (needsTable(file, settings().accept)) await loadTypeTable()
+      const error = typeOrSizeError(file)
+      if (error) throw new Rejection(error)
+    })
+  }
+
+  /** A file that is picked again goes on from its bytes on the server, so those must stay. */
+  function replaceEarlierPicks(task: Task): void {
+    for (const other of list.unfinished()) {
+      if (other.row.error || !isFromEarlierPick(other, task)) continue
+      const isSameFile = other.picked && fullName(other.picked) === fullName(task.picked!)
+      list.remove([other], isSameFile ? 'replaced' : 'cancelled')
+    }
   }
 
   async function transform({ row, life }: Task): Promise<void> {
     const file = row.file!
     const hook = unref(options.transform)
     if (!hook) return
-    const given = await transforms
-      .run(() => abortable(hook(file), life.signal), life.signal)
-      .catch((thrown: unknown) => Promise.reject(refusal(file, thrown)))
-    if (given instanceof Blob) row.file = inPlaceOf(file, given)
-  }
-
-  function screeningOf(task: Task): () => Promise<void> {
-    const transformed = once(() => transform(task))
-    return once(async () => {
-      await transformed()
-      if (needsTable(task.row.file!, settings().accept)) await loadTypeTable()
-      const misfit = misfitOf(task.row.file!)
-      if (misfit) throw new Rejection(misfit)
-    })
+    try {
+      const returned = await transforms.run(() => abortable(hook(file), life.signal), life.signal)
+      if (returned instanceof Blob) row.file = inPlaceOf(file, returned)
+    } catch (thrown) {
+      throw rejectionOf(file, thrown)
+    }
   }
 
   async function askApp({ row, destination }: Task, signal: AbortSignal): Promise<void> {
@@ -112,14 +96,21 @@ export function useFileValidation(
     if (!hook) return
     const verdict = await hooks
       .run(() => destination!.amendBy(() => hook(file), signal), signal)
-      .catch((thrown: unknown) => Promise.reject(refusal(file, thrown)))
+      .catch((thrown: unknown) => Promise.reject(rejectionOf(file, thrown)))
     throwIfAborted(signal)
-    if (verdict === false || typeof verdict === 'string') throw refusal(file, verdict || '')
+    if (verdict === false || typeof verdict === 'string') throw rejectionOf(file, verdict || '')
     if (!(verdict instanceof Blob)) return
     const replacement = inPlaceOf(file, verdict)
-    const misfit = sizeObjection(replacement)
-    if (misfit) throw new Rejection(misfit)
+    const error = sizeError(replacement, parts)
+    if (error) throw new Rejection(error)
     row.file = replacement
+  }
+
+  function rejectionOf({ name }: File, thrown?: unknown): Rejection {
+    if (thrown instanceof UploadError && thrown.message) return new Rejection(thrown)
+    const message = messageOf(thrown) || wording().t('errorRefused', { name })
+    const cause = typeof thrown === 'string' ? undefined : thrown
+    return new Rejection(new UploadError('refused', message, { cause }))
   }
 
   async function validate(task: Task, turn: Turn): Promise<LocalFile> {
@@ -136,5 +127,5 @@ export function useFileValidation(
     return file
   }
 
-  return { objection, validate }
+  return { validationError, onAdmit, validate }
 }

@@ -1,0 +1,45 @@
+import { shallowRef } from 'vue'
+import { nextTask } from '../../core/next-task'
+
+// The first look at a file's size blocks the page while the browser asks the disk.
+const STEPS_PER_TASK = 128
+
+/** If it returns a promise, the steps after it wait for that. */
+export type QueuedStep = () => Promise<unknown> | void
+
+/** Runs steps in order: at once if there are few, and else with breaks in which the page can draw. */
+export class StepQueue {
+  /** True while steps are left for later. */
+  readonly isBehind = shallowRef(false)
+  private steps: QueuedStep[] = []
+
+  add(...steps: QueuedStep[]): void {
+    this.steps.push(...steps)
+    if (!this.isBehind.value) this.run()
+  }
+
+  /** For a running step, to say what comes right after it. */
+  addNext(steps: QueuedStep[]): void {
+    this.steps = [...steps, ...this.steps]
+  }
+
+  clear(): void {
+    this.steps = []
+  }
+
+  private run(): void {
+    const runAgain = (): void => this.run()
+    let waiting: ReturnType<QueuedStep> = undefined
+    try {
+      for (let count = 0; count < STEPS_PER_TASK && this.steps.length && !waiting; count++) {
+        const step = this.steps.shift()!
+        waiting = step()
+      }
+    } finally {
+      // Also after a listener of the app has thrown.
+      this.isBehind.value = this.steps.length > 0
+      if (waiting) waiting.then(runAgain, runAgain)
+      else if (this.isBehind.value) nextTask(runAgain)
+    }
+  }
+}

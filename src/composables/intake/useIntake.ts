@@ -1,0 +1,103 @@
+import { toValue } from 'vue'
+import { needsTable } from '../../core/accept'
+import { flawOf, fullName, isSystemFile, withComposedName } from '../../core/file-origin'
+import type { Destination, FixDestination } from '../../engine/destination'
+import type { Engine } from '../../engine/engine'
+import type { Batch } from '../../engine/task'
+import type { Parts } from '../parts'
+import { loadTypeTable, typeTable } from '../type-table'
+import { replaceFailedRows } from './failed-rows'
+import { StepQueue } from './step-queue'
+
+export interface Intake {
+  /** Gives each file a row. In a pick of hundreds, most get theirs a moment later. */
+  take(files: File[] | Promise<File[]>): void
+  /** Calls back once every file has its row, which is mostly at once. */
+  afterwards(callback: () => void): void
+  isBehind(): boolean
+  /** Forgets the files that have no row yet. */
+  stop(): void
+}
+
+export interface IntakeOptions {
+  engine: Engine
+  fixDestination: FixDestination
+  /** Gives files to restored rows that wait for them, and returns the others. Nothing if no row waits. */
+  claim(files: File[]): Promise<File[]> | undefined
+}
+
+/** One pick, drop or paste on its way into the list. */
+interface PendingPick {
+  files: File[]
+  batch: Batch
+  /** Makes a file's destination. There is none yet if the files wait for `submit()`. */
+  destination: (() => Destination) | undefined
+}
+
+/** Turns picked files into tasks. */
+export function useIntake(
+  { options, settings, list }: Parts,
+  { engine, fixDestination, claim }: IntakeOptions,
+): Intake {
+  const steps = new StepQueue()
+  let pickCount = 0
+
+  function take(picked: File[] | Promise<File[]>): void {
+    const autoUpload = toValue(options.autoUpload) ?? true
+    pickCount++
+    const pick: PendingPick = {
+      files: Array.isArray(picked) ? picked : [],
+      batch: { order: pickCount, size: 0 },
+      destination: autoUpload ? fixDestination() : undefined,
+    }
+
+    function setFiles(files: File[]): void {
+      pick.files = files
+    }
+
+    steps.add(
+      () => (Array.isArray(picked) ? undefined : picked.then(setFiles)),
+      () => claim(pick.files)?.then(setFiles),
+      () => waitForTypeTable(pick),
+      () => planRows(pick),
+    )
+  }
+
+  /** A type that the browser has not settled decides which files fit the limit, so it is settled first. */
+  function waitForTypeTable({ files }: PendingPick): Promise<void> | undefined {
+    if (typeTable.value) return undefined
+    const { accept } = settings()
+    return files.some((file) => needsTable(file, accept)) ? loadTypeTable() : undefined
+  }
+
+  function planRows(pick: PendingPick): void {
+    pick.files = withoutLeftovers(pick.files)
+    pick.batch.size = pick.files.length
+    replaceFailedRows(list, pick.files, settings().multiple)
+    steps.addNext(pick.files.map((file) => () => addRow(pick, file)))
+  }
+
+  function addRow({ batch, destination }: PendingPick, file: File): void {
+    const task = engine.createTask({ file: withComposedName(file) }, batch)
+    task.destination = destination?.()
+    engine.admit(task, destination ? 'start' : 'wait')
+  }
+
+  /** Leaves out empty folders and unwanted system files. A folder that comes to nothing gets a notice. */
+  function withoutLeftovers(files: File[]): File[] {
+    const isEmptyFolder = (file: File): boolean => flawOf(file) === 'empty-folder'
+    const skipsSystemFiles = toValue(options.skipSystemFiles)
+    const wanted = files.filter((file) => !isEmptyFolder(file) && !(skipsSystemFiles && isSystemFile(file)))
+    const inEmptyFolders = wanted.length ? files.filter(isEmptyFolder) : files
+    const folders = new Set(inEmptyFolders.map((file) => fullName(file).split('/')[0]!))
+    if (folders.size) options.onNotice?.('emptyFolder', [...folders])
+    return wanted
+  }
+
+  return {
+    take,
+    afterwards: (callback) => steps.add(callback),
+    isBehind: () => steps.isBehind.value,
+    stop: () => steps.clear(),
+  }
+}
