@@ -1,6 +1,7 @@
 import { shallowReadonly, shallowRef, toValue, watch, type MaybeRefOrGetter, type Ref } from 'vue'
 import type { HashAlgorithm } from '../core/types'
 import { hashFile } from '../hashing/hash-file'
+import { useHashingCode } from './useOptionalCode'
 
 /** Options of `useFileHash`. */
 export interface UseFileHashOptions {
@@ -32,6 +33,8 @@ export function useFileHash(
   const hashing = shallowRef(false)
   const error = shallowRef<Error>()
   let controller: AbortController | undefined
+
+  useHashingCode(() => toValue(options.algorithm))
 
   function cancel(): void {
     controller?.abort()

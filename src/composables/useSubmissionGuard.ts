@@ -4,6 +4,7 @@ import type { HashAlgorithm } from '../core/types'
 import { hashSubmission } from '../hashing/hash-submission'
 import type { Submission } from '../hashing/submission'
 import { ask, inTurn } from './questions/ask'
+import { useHashingCode } from './useOptionalCode'
 import { useWording } from './useWording'
 
 /** Options of `useSubmissionGuard`. */
@@ -27,6 +28,7 @@ export function useSubmissionGuard(options: UseSubmissionGuardOptions): UseSubmi
   const wording = useWording(options.locale)
   const life = new AbortController()
   if (getCurrentScope()) onScopeDispose(() => life.abort())
+  useHashingCode(() => toValue(options.algorithm))
 
   function askToRepeat(): Promise<boolean> {
     const { t } = wording()

@@ -13,7 +13,7 @@ import { until } from './until'
 import type { UseChunkedUploadReturn } from './useChunkedUpload'
 import { useIntake } from './intake/useIntake'
 import { useLeaveWarning } from './useLeaveWarning'
-import { usePreload } from './usePreload'
+import { useOptionalCode } from './useOptionalCode'
 import { useStoredFiles } from './model/useStoredFiles'
 import { useUpload } from './steps/useUpload'
 import { createEngine } from '../engine/engine'
@@ -118,7 +118,7 @@ export function useUploader(options: UploaderOptions): Uploader {
     await nextTick()
   }
 
-  usePreload(() => settings().algorithm)
+  useOptionalCode(settings)
   useLeaveWarning(() => someOf(list.rows.value, isRunning))
   if (getCurrentScope()) {
     onScopeDispose(() => {

@@ -2,9 +2,8 @@ import { nextTick } from 'vue'
 import { abortable, ignore } from '../core/abort'
 import { createPlanner, type Planner } from '../core/chunk-plan'
 import { createLimiter } from '../core/limiter'
-import type { RequestOptions } from '../core/request'
+import { createRequester, type RequestOptions } from '../core/request'
 import { resolveFields } from '../core/request/app-settings'
-import { createRequesterOnDemand } from '../core/request/on-demand'
 import type { Connection } from '../core/request/types'
 import type { Transport, TransportContext, TransportFile } from '../core/transport'
 import {
@@ -48,7 +47,7 @@ export function createDestinations(
   viaProps: boolean,
 ): FixDestination {
   const planner = createPlanner()
-  const requester = createRequesterOnDemand()
+  const requester = createRequester()
   const hookLock = createLimiter(() => 1)
   // A hook that sets a field to the value that the last one left has changed nothing, so their changes add up.
   const byHooks = new Ledger()

@@ -1,4 +1,4 @@
-import { messageOf, UploadError, type UploadErrorCode } from '../core/error'
+import { messageOf, MissingCodeError, UploadError, type UploadErrorCode } from '../core/error'
 import { wasNeverSent } from '../core/request/never-sent'
 import type { TextKey, Wording } from '../locales/wording'
 
@@ -36,6 +36,7 @@ export function errorForUser(
 }
 
 function textFor(error: UploadError, step: Step | undefined): TextKey {
+  if (error instanceof MissingCodeError) return 'errorReload'
   if (error.code === 'server') return TEXT_OF_STEP[step ?? 'check']
   const text = TEXT_OF_CODE[error.code]
   if (text) return text

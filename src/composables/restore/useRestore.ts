@@ -1,7 +1,7 @@
 import { computed, toValue, watch } from 'vue'
 import { ignore } from '../../core/abort'
 import type { Parts } from '../parts'
-import type { Visit, VisitOptions } from './visit'
+import { openVisit, type Visit, type VisitOptions } from './visit'
 
 // An edit form often gets its record some time after it is shown.
 const LOADING_MS = 10_000
@@ -27,7 +27,7 @@ export function useRestore(parts: Parts, visitOptions: VisitOptions, onLeave: ()
     ready = Promise.all([ready, visit?.close(keepFinished)])
     visit = undefined
     if (!next) return
-    Promise.all([import('./visit'), ready]).then(([{ openVisit }]) => {
+    ready.then(() => {
       if (own === turn) visit = openVisit(String(next), parts, visitOptions)
     }, ignore)
   }
