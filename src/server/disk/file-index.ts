@@ -6,7 +6,7 @@ import { createLock } from '../locks'
 import type { Usage } from '../options'
 import { parseRecord } from '../records'
 import { createEmpty, createEmptySync, exists, inFolderSync, namesIn, readTextSync } from './durable'
-import type { DiskRecord } from './finished-files'
+import type { DiskRecord } from './record'
 import { inTurns } from './turns'
 
 type Keyed = Pick<DiskRecord, 'owner' | 'id' | 'slot'>

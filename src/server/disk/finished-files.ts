@@ -8,20 +8,16 @@ import { isId } from '../ids'
 import { createLock } from '../locks'
 import type { Logger } from '../logger'
 import type { Usage } from '../options'
-import { deadlineName, parseRecord, type FileRecord, type FileStore, type Outcome } from '../records'
+import { deadlineName, parseRecord, type FileStore, type Outcome } from '../records'
 import { buildIndex } from './build-index'
 import { Contents, openContent, type Content } from './content'
 import * as disk from './durable'
 import { FileIndex } from './file-index'
 import type { Folder } from './folder'
 import { GroupJournal } from './group-journal'
+import type { DiskRecord } from './record'
 import { inTurns } from './turns'
 import { UnsyncedFiles, type ContentOf } from './unsynced-files'
-
-export interface DiskRecord extends FileRecord {
-  /** Stands for the merge key. Without it, the id does. */
-  slot?: string
-}
 
 /**
  * Finished files: a record for each, its content, and its entries in the index. While these are added or

@@ -4,8 +4,8 @@ import { MiB } from '../../core/size'
 import { hasCode } from '../http/errors'
 import { createLock } from '../locks'
 import { ifMissing, inFolder, syncAll, syncFolder } from './durable'
-import type { DiskRecord } from './finished-files'
 import { readEntries, writeFrame, type Entry, type FileEntry } from './journal-segment'
+import type { DiskRecord } from './record'
 
 // Linux writes files out by itself after 30 seconds, and a sync of them then costs little.
 export const RETIRE_AFTER_MS = 40_000

@@ -4,7 +4,7 @@ import { dirname } from 'node:path'
 import { ignore } from '../../core/abort'
 import { noSpace } from '../http/errors'
 import { syncFolder } from './durable'
-import type { DiskRecord } from './finished-files'
+import type { DiskRecord } from './record'
 
 /** A file's latest record, with its content if that is new. */
 export interface FileEntry {

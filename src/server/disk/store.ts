@@ -22,12 +22,13 @@ import {
 import type { StoreSettings } from '../rules'
 import { Sweeper } from '../sweeper'
 import { exists, namesIn } from './durable'
-import { FinishedFiles, type DiskRecord } from './finished-files'
+import { FinishedFiles } from './finished-files'
 import { openFolder, type Folder } from './folder'
 import { RETIRE_AFTER_MS } from './group-journal'
 import { GroupStore } from './group-store'
 import { OpenUploads } from './open-uploads'
 import { asMissingUpload, type PartialUpload } from './partial-upload'
+import type { DiskRecord } from './record'
 
 const HOUR_MS = 3_600_000
 

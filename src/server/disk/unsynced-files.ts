@@ -6,10 +6,10 @@ import { deadlineName } from '../records'
 import type { Contents } from './content'
 import { inFolderSync, readTextSync } from './durable'
 import type { FileIndex } from './file-index'
-import type { DiskRecord } from './finished-files'
 import type { Folder } from './folder'
 import type { Likeness } from './group-journal'
 import type { FileEntry } from './journal-segment'
+import type { DiskRecord } from './record'
 import { inTurns } from './turns'
 
 /** The verified bytes for a content's path, if its group has brought them. */

@@ -1,6 +1,6 @@
 import { ignore } from '../../core/abort'
 import { createLimiter } from '../../core/limiter'
-import type { DiskRecord } from '../disk/finished-files'
+import type { DiskRecord } from '../disk/record'
 import type { Member } from '../disk/group-store'
 import type { Spool } from '../disk/spool'
 import type { DiskStore } from '../disk/store'

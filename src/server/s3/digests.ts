@@ -4,8 +4,8 @@ import { parseDigest } from '../../hashing/algorithm'
 import { logFailure } from '../http/errors'
 import type { Logger } from '../logger'
 import type { Bucket } from './bucket'
-import type { S3Record } from './finished-files'
 import type { Layout } from './layout'
+import type { S3Record } from './record'
 
 // Reading this much again costs no more than reading a note about it.
 const TOO_SMALL_TO_NOTE = MiB / 4

@@ -3,20 +3,15 @@ import { notFound } from '../http/errors'
 import { whileRequestWaits } from '../http/patience'
 import { isId } from '../ids'
 import type { Usage } from '../options'
-import { parseRecord, type FileRecord, type FileStore } from '../records'
+import { parseRecord, type FileStore } from '../records'
 import type { Bucket } from './bucket'
 import { Deadlines } from './deadlines'
 import type { Digests } from './digests'
 import { parseEntry, slotOf, type Layout, type Likeness } from './layout'
+import type { S3Record } from './record'
 
 // More than one, since an entry may have no record, or a hash that its client made up.
 const CANDIDATES = 20
-
-/** A finished file, as it is stored. */
-export interface S3Record extends FileRecord {
-  /** The id of the content, which duplicates share. */
-  content: string
-}
 
 /**
  * Each file has a record, and an entry in its owner's index. The entries find duplicates, and count

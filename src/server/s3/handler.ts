@@ -10,12 +10,12 @@ import type { UploadHandler } from '../options'
 import { createRules } from '../rules'
 import { Service } from '../service'
 import { Bucket } from './bucket'
-import type { S3Record } from './finished-files'
 import { Layout } from './layout'
 import type { Upload } from './open-uploads'
 import type { S3HandlerOptions, S3StoredFile } from './options'
 import { parsePartSize } from './parts'
 import { signDownload } from './presign'
+import type { S3Record } from './record'
 import { S3Store } from './store'
 
 /** The server for `s3Transport`. It keeps everything in the bucket, so any number of them can serve one. */

@@ -10,9 +10,10 @@ import { Sweeper } from '../sweeper'
 import type { Bucket } from './bucket'
 import type { Deadline } from './deadlines'
 import { Digests } from './digests'
-import { FinishedFiles, type S3Record } from './finished-files'
+import { FinishedFiles } from './finished-files'
 import { fileId, type Layout } from './layout'
 import { OpenUploads, type S3Header, type Upload } from './open-uploads'
+import type { S3Record } from './record'
 
 const SAME_UPLOAD = ['name', 'path', 'size', 'fingerprint', 'algorithm', 'partSize'] as const
 const HOUR_MS = 3_600_000
