@@ -18,6 +18,21 @@ const stylesheet: Plugin = {
   },
 }
 
+const REQUEST = 'src/core/request/index.ts'
+const REQUEST_IN_NODE = 'src/core/request/in-node.ts'
+
+/** Imports the request layer as `#request`, for which package.json gives Node and browsers a module each. */
+const requestByCondition: Plugin = {
+  name: 'request-by-condition',
+  apply: 'build',
+  enforce: 'pre',
+  async resolveId(id, importer) {
+    if (!importer || importer.endsWith(REQUEST_IN_NODE)) return null
+    const resolved = await this.resolve(id, importer)
+    return resolved?.id.endsWith(REQUEST) ? { id: '#request', external: true } : null
+  },
+}
+
 const modules: BuildEnvironmentOptions = {
   // The browser's part of the source keeps to older syntax by itself; see scripts/browser-floor.js.
   target: 'es2022',
@@ -28,6 +43,8 @@ const modules: BuildEnvironmentOptions = {
       index: 'src/index.ts',
       style: 'src/style.ts',
       resolver: 'src/resolver.ts',
+      'core/request/index': REQUEST,
+      'core/request/in-node': REQUEST_IN_NODE,
       'cli/index': 'src/cli/index.ts',
       'server/index': 'src/server/index.ts',
       'server/s3/index': 'src/server/s3/index.ts',
@@ -59,7 +76,7 @@ const script: BuildEnvironmentOptions = {
 const inBrowser = { globalSetup: 'tests/support/build-harness.ts', testTimeout: 90_000, hookTimeout: 90_000 }
 
 export default defineConfig(({ mode }) => ({
-  plugins: mode === 'script' ? [vue()] : [vue(), stylesheet],
+  plugins: mode === 'script' ? [vue()] : [vue(), stylesheet, requestByCondition],
   resolve: { alias: sourceAliases },
   build: mode === 'script' ? script : modules,
   worker: {
