@@ -6,6 +6,8 @@ import { backoff, retryAfter } from '../core/retry'
 const FAILURES_THAT_START_IT = 3
 const GIVE_UP_AFTER_MS = 600_000
 const LONGEST_PAUSE_MS = 8000
+// A try that hangs, and a timer in a hidden tab, can take this long. Any more time has passed with the device asleep.
+const LONGEST_TRY_MS = 90_000
 
 /** True for what a gateway responds in place of a server that is down. */
 export function isGatewayError(status: number | undefined): boolean {
@@ -23,7 +25,9 @@ export class Outage {
   private readonly knownServers = new Set<string | undefined>()
   private ending = new AbortController()
   private lastError: UploadError | undefined
-  private startedAt = 0
+  /** How long it has lasted, not counting the time in which the device slept. */
+  private duration = 0
+  private lastFailureAt = 0
   private nextTryAt = 0
 
   constructor(private readonly onEnd: () => void) {}
@@ -48,9 +52,11 @@ export class Outage {
     if (this.failuresInARow < FAILURES_THAT_START_IT) return
 
     const now = Date.now()
-    if (!this.isOn.value) this.startedAt = now
+    const awakeUntil = Math.min(now, this.nextTryAt + LONGEST_TRY_MS)
+    this.duration = this.isOn.value ? this.duration + (awakeUntil - this.lastFailureAt) : 0
+    this.lastFailureAt = now
     this.isOn.value = true
-    const timeLeft = GIVE_UP_AFTER_MS - (now - this.startedAt)
+    const timeLeft = GIVE_UP_AFTER_MS - this.duration
     if (timeLeft <= 0) return this.giveUp(error)
     const ownPause = backoff(this.failuresInARow - FAILURES_THAT_START_IT + 1, LONGEST_PAUSE_MS)
     const pause = Math.max(ownPause, retryAfter(error.cause) ?? 0)
