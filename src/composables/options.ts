@@ -19,6 +19,14 @@ export type UploadModel = UploadedFile | UploadedFile[] | null
 /** What `v-model` may hold in either format. A string is the URL of a stored file. */
 export type AnyModel = UploadedFile | string | ReadonlyArray<UploadedFile | string> | null
 
+export type BeforeUpload = (
+  file: File,
+  context: {
+    /** This file's own copy of the `data` prop, for the hook to change. */
+    data: Record<string, unknown>
+  },
+) => MaybePromise<boolean | string | Blob | null | void>
+
 /** The props that are plain values. */
 export interface UploadValues {
   /** The finished uploads, in the order in which they were picked. */
@@ -79,7 +87,7 @@ export interface UploadValues {
 export interface UploadHooks {
   /** Extra headers, or a function that is asked before each request. */
   headers?: Fields | Headers
-  /** Extra fields, fixed when a file is picked; or a function that gets the file before each request. */
+  /** Extra fields, copied when a file is picked. A function, as a field or as the whole, is called for each request. */
   data?: UploadData
   /** The app's own instance, with its base URL and interceptors. */
   axios?: AppAxios
@@ -89,8 +97,8 @@ export interface UploadHooks {
   isSuccess?: (body: TransportResponse['data']) => boolean
   /** Gives what to upload in a file's place. It runs before the checks of type and size. */
   transform?: (file: File) => MaybePromise<Blob | null | void>
-  /** `false`, a string or a throw refuses the file, and the text is shown. A Blob replaces it. */
-  beforeUpload?: (file: File) => MaybePromise<boolean | string | Blob | null | void>
+  /** `false`, a string or a throw refuses the file, and the text is shown. A Blob replaces it. It may change the file's own `data`. */
+  beforeUpload?: BeforeUpload
   /** `false` or a throw keeps a finished file in the list. */
   beforeRemove?: (file: UploadedFile, files: UploadedFile[]) => unknown
 }

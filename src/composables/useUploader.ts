@@ -1,13 +1,13 @@
-import { computed, getCurrentScope, nextTick, onScopeDispose, shallowRef, toValue, unref } from 'vue'
+import { computed, getCurrentScope, nextTick, onScopeDispose, shallowRef, toValue } from 'vue'
 import { UploadError } from '../core/error'
 import type { UploadTask } from '../core/types'
-import { createDestinations } from '../engine/destination'
+import { useDestinations } from './destination/useDestinations'
 import { canRetry, isRunning, isUnderWay } from '../engine/life-cycle'
 import type { Task } from '../engine/task'
 import { useModelSync } from './model/useModelSync'
 import type { UploaderOptions } from './options'
 import { useRestore } from './restore/useRestore'
-import { connectionOf, useSettings, type Settings } from './settings'
+import { useSettings, type Settings } from './settings'
 import { useFileValidation } from './steps/useFileValidation'
 import { until } from './until'
 import type { UseChunkedUploadReturn } from './useChunkedUpload'
@@ -41,16 +41,12 @@ export function useUploader(options: UploaderOptions): Uploader {
   const wording = useWording(options.locale)
   const list = new TaskList()
   const parts = { options, settings, wording, list }
-  const validation = useFileValidation(parts)
-  const fixDestination = createDestinations(
-    () => ({ transport: settings().transport, data: unref(options.data) }),
-    () => connectionOf(options),
-    Boolean(options.viaProps),
-  )
+  const destinations = useDestinations(parts)
+  const validation = useFileValidation(parts, destinations)
   const engine = createEngine(list, {
     settings,
     wording,
-    destination: () => fixDestination()(),
+    destination: () => destinations.forPick()(),
     validationError: validation.validationError,
     onAdmit: validation.onAdmit,
     upload: useUpload(parts, validation.validate),
@@ -60,8 +56,8 @@ export function useUploader(options: UploaderOptions): Uploader {
   })
   const model = useModelSync(parts, engine, followRecord)
   const storedFiles = useStoredFiles(parts, engine, model)
-  const restore = useRestore(parts, { engine, fixDestination, storedFiles, take }, leaveRecord)
-  const intake = useIntake(parts, { engine, fixDestination, claim: restore.claim })
+  const restore = useRestore(parts, { engine, destinations, storedFiles, take }, leaveRecord)
+  const intake = useIntake(parts, { engine, destinations, claim: restore.claim })
   const busy = computed(() => intake.isBehind() || someOf(list.rows.value, isUnderWay))
   let toDiscard: Task[] = []
   const disposed = shallowRef(false)
@@ -106,7 +102,7 @@ export function useUploader(options: UploaderOptions): Uploader {
   }
 
   async function submit(): Promise<void> {
-    const destination = fixDestination()
+    const destination = destinations.forPick()
     intake.afterwards(() => {
       for (const task of list.all()) {
         if (task.row.status !== 'ready') continue

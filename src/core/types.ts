@@ -8,9 +8,15 @@ export type HashAlgorithm = 'md5' | 'sha256'
 
 export type MaybePromise<T> = T | Promise<T>
 
-/** Extra fields, or a function that is asked for them before each request about a file. */
+/** Extra fields, a promise of them, or a function that is asked for them before each request about a file. */
 export type UploadData =
-  Record<string, unknown> | ((file: File) => MaybePromise<Record<string, unknown> | undefined>)
+  | DataObject
+  | Promise<DataObject | undefined>
+  | ((file: File) => MaybePromise<Record<string, unknown> | undefined>)
+
+/** A field that is a function is called before each request about a file, and may be async. */
+// Any value will do. It is spelled out, because beside `unknown` an editor could not tell the type of `file`.
+type DataObject = Record<string, ((file: File) => unknown) | NonNullable<unknown> | null | undefined>
 
 /** A finished upload, as plain JSON: what `v-model` holds. */
 export interface UploadedFile {

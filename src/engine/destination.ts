@@ -1,127 +1,94 @@
-import { nextTick } from 'vue'
-import { abortable, ignore } from '../core/abort'
-import { createPlanner, type Planner } from '../core/chunk-plan'
-import { createLimiter } from '../core/limiter'
-import { createRequester, type RequestOptions } from '../core/request'
+import type { Planner } from '../core/chunk-plan'
+import { deepCopy } from '../core/deep'
+import type { Requester } from '../core/request'
 import { resolveFields } from '../core/request/app-settings'
 import type { Connection } from '../core/request/types'
-import type { Transport, TransportContext, TransportFile } from '../core/transport'
-import {
-  changesBetween,
-  changesBy,
-  DATA_FUNCTION,
-  isCredential,
-  Ledger,
-  targetOf,
-  TRANSPORT,
-  withoutCredentials,
-  type Given,
-  type Target,
-} from './target'
+import type { Transport } from '../core/transport'
+import { evaluateFields, filterFields, isCredential, type DataFields } from './data-fields'
+import { applyChanges, fixedFieldsOf, NO_CHANGES, type Target, type TargetChanges } from './target'
 
-/** The transport and `data` that one file goes with, whatever becomes of the props. */
-export interface Destination {
-  readonly transport: Transport
-  /** Changes when `data` has been read again after a 401. */
-  readonly revision: number
-  /** The fields of `data` as they were at the pick, without tokens. */
-  readonly fields: Record<string, unknown>
+/** What all files of one uploader share on their way to the server. */
+export interface Sender {
   planner: Planner
-  /** What a step of the transport gets. */
-  context(file: TransportFile, options: RequestOptions): TransportContext
-  /** The fields that may say where the file goes. */
-  address(file: TransportFile): Promise<Record<string, unknown>>
-  /** Runs the file's `before-upload`, and takes over what that changes. */
-  amendBy<T>(hook: () => T, signal: AbortSignal): Promise<Awaited<T>>
-  /** Reads again the fields that look like a token. */
-  renewCredentials(): void
+  requester: Requester
+  /** The headers and the axios instance, which are read for each request. */
+  connection(): Connection
+  /** How often the app's session has been renewed. */
+  renewalCount(): number
+  /** Runs `refreshToken`, and notes the fields of `data` that it changes. */
+  renewSession(refreshToken: () => Promise<void>): Promise<void>
+  /** Today's credentials, and the fields that renewals have changed after the first `count`. */
+  credentialsSince(count: number): Promise<DataFields>
 }
 
-/** Notes where files go at this moment. Each call of the result gives one file its destination. `fields` are those of an earlier visit. */
-export type FixDestination = (fields?: Destination['fields']) => () => Destination
+/**
+ * One file's own copy of the transport and `data`. It has three layers, of which a later one wins:
+ * the copy from the pick, the credentials after this file was refused, and what its `before-upload` has set.
+ */
+export class Destination {
+  private renewed: TargetChanges = NO_CHANGES
+  private setByHook: TargetChanges = NO_CHANGES
+  private renewalsSeen: number
 
-/** With `viaProps`, what the app has set just before a pick arrives only with the next render. */
-export function createDestinations(
-  given: Given,
-  connection: () => Connection,
-  viaProps: boolean,
-): FixDestination {
-  const planner = createPlanner()
-  const requester = createRequester()
-  const hookLock = createLimiter(() => 1)
-  // A hook that sets a field to the value that the last one left has changed nothing, so their changes add up.
-  const byHooks = new Ledger()
-  const byRenewals = new Ledger()
-
-  /** Hooks that may write to one `data` take turns, or nobody could tell whose change is whose. */
-  async function runHook<T>(hook: () => T, signal: AbortSignal): Promise<Awaited<T>> {
-    const unlock = await hookLock.acquire(signal)
-    const before = targetOf(given)
-    let verdict!: Promise<unknown>
-    const call = (): Promise<unknown> =>
-      (verdict = abortable((async () => await hook())(), signal)).catch(ignore)
-    const changing = changesBy(call, given)
-    await nextTick()
-    const hasWritten = byHooks.count || Reflect.ownKeys(changesBetween(before, targetOf(given))).length
-    if (!hasWritten && typeof given().data !== 'object') unlock()
-    byHooks.add(await changing.finally(unlock))
-    return verdict as Promise<Awaited<T>>
+  constructor(
+    readonly sender: Sender,
+    private readonly picked: () => Target,
+    renewalsAtPick: number,
+  ) {
+    this.renewalsSeen = renewalsAtPick
   }
 
-  async function renewSession(refreshToken: () => Promise<void>): Promise<void> {
-    const renewal = refreshToken()
-    const changes = await changesBy(() => renewal.catch(ignore), given)
-    delete changes[TRANSPORT]
-    byRenewals.add(changes)
-    await renewal
+  get transport(): Transport {
+    return this.setByHook.transport ?? this.picked().transport
   }
 
-  function destinationOf(picked: () => Target, hooksBefore: number, renewalsBefore: number): Destination {
-    let amendments: Partial<Target> = {}
-    const target = (): Target => ({ ...picked(), ...amendments, ...byRenewals.since(renewalsBefore) })
-
-    function data({ blob }: TransportFile): Promise<Record<string, unknown>> {
-      const now = target()
-      return resolveFields(() => (now[DATA_FUNCTION] ? now[DATA_FUNCTION](blob) : now))
-    }
-
-    return {
-      get transport() {
-        return amendments[TRANSPORT] ?? picked()[TRANSPORT]
-      },
-      get revision() {
-        return byRenewals.count
-      },
-      get fields() {
-        return withoutCredentials(picked())
-      },
-      planner,
-      context: (file, options) => ({
-        file,
-        signal: options.signal,
-        data: () => data(file),
-        request: requester(() => ({ ...connection(), data: () => data(file), renewSession }), options),
-      }),
-      address: (file) => data(file).then(withoutCredentials),
-      amendBy: (hook, signal) =>
-        runHook(hook, signal).finally(() => (amendments = byHooks.since(hooksBefore))),
-      renewCredentials() {
-        const changes = Object.entries(changesBetween(target(), targetOf(given)))
-        byRenewals.add(Object.fromEntries(changes.filter(([name]) => isCredential(name))))
-      },
-    }
+  /** True if the session has been renewed since this file's credentials were read. */
+  get hasMissedRenewal(): boolean {
+    return this.sender.renewalCount() > this.renewalsSeen
   }
 
-  return (fields) => {
-    let target = targetOf(given)
-    if (fields) target = { ...target, ...changesBetween(withoutCredentials(target), fields) }
-    const { transport, data } = given()
-    // This runs after a render that is due already, and before one that a later change asks for.
-    if (viaProps && !fields)
-      void nextTick(
-        () => (given().data !== data || given().transport !== transport) && (target = targetOf(given)),
-      )
-    const counts = [byHooks.count, byRenewals.count] as const
-    return () => destinationOf(() => target, ...counts)
+  /** The fields to send now. What the app's functions throw comes out as an `UploadError`. */
+  data(file: File): Promise<DataFields> {
+    return resolveFields(async () => {
+      const target = this.target()
+      const fromFunction = await target.getFields?.(file)
+      return evaluateFields({ ...fromFunction, ...(await fixedFieldsOf(target)) }, file)
+    })
   }
+
+  /** The fields of the pick that say where the file goes, for a row that is saved. */
+  async pickedFields(): Promise<DataFields> {
+    return withoutCredentials(await fixedFieldsOf(this.picked()))
+  }
+
+  /** The same, with what `before-upload` has set. */
+  async currentFields(): Promise<DataFields> {
+    return withoutCredentials(await fixedFieldsOf(this.target()))
+  }
+
+  /** A copy for `before-upload` to change. */
+  async copyForHook(): Promise<DataFields> {
+    return deepCopy(await fixedFieldsOf(applyChanges(this.picked(), this.renewed)))
+  }
+
+  /** Takes the place of what an earlier run of the hook has set. */
+  setHookChanges(changes: TargetChanges): void {
+    this.setByHook = changes
+  }
+
+  /** Only for after this file's own 401, 403 or 419. */
+  async renewCredentials(): Promise<void> {
+    const seen = this.renewalsSeen
+    this.renewalsSeen = this.sender.renewalCount()
+    const fields = await this.sender.credentialsSince(seen)
+    this.renewed = applyChanges(this.renewed, { fields })
+  }
+
+  private target(): Target {
+    return applyChanges(applyChanges(this.picked(), this.renewed), this.setByHook)
+  }
+}
+
+function withoutCredentials(fields: DataFields): DataFields {
+  return filterFields(fields, (name) => !isCredential(name))
 }

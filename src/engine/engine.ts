@@ -7,6 +7,7 @@ import { errorForUser, Rejection } from './error-message'
 import { createQueue } from './queue'
 import type { RowSource } from './row'
 import type { EngineSettings } from './settings'
+import { isAuthError } from './step-context'
 import { createTask, type Batch, type Controls, type Task } from './task'
 import type { TaskList } from './task-list'
 import type { Turn } from './turn'
@@ -82,7 +83,9 @@ export function createEngine(list: TaskList, options: EngineOptions): Engine {
   function fail(task: Task, thrown: unknown): void {
     const error = errorForUser(thrown, task.row.name, task.failedStep, options.wording())
     const hasFailed = task.life.fail(error)
-    if (hasFailed) options.onError(task, error)
+    if (!hasFailed) return
+    if (isAuthError(error)) task.needsCredentials = true
+    options.onError(task, error)
   }
 
   function pause(task: Task): void {

@@ -6,8 +6,10 @@ import { ResumeSlot, resumeKeyOf, type Parts } from '../core/resume-store'
 import { MiB } from '../core/size'
 import type { CheckResult, Chunk, ChunkResult, Stored } from '../core/transport'
 import { fingerprint } from '../hashing/fingerprint'
+import { filterFields, isCredential, isToken } from './data-fields'
 import type { Destination } from './destination'
 import type { LocalFile } from './local-file'
+import { StepContext } from './step-context'
 
 const DISCARD_TIMEOUT_MS = 10_000
 
@@ -23,11 +25,23 @@ export async function loadRemoteUpload(
   const { transport } = destination
   if (!transport.check || !isResumable) return new Upload(file, destination)
   const slot = new ResumeSlot(await resumeKeyOf(transport, file))
-  const { takesDataAtEnd, addressOf } = traitsOf(transport)
-  if (takesDataAtEnd) return new Upload(file, destination, slot)
-  const fields = Object.entries({ ...(await destination.address(file)), ...(await addressOf?.(file)) })
-  fields.sort(([a], [b]) => (a < b ? -1 : 1))
-  return new Upload(file, destination, slot, await fingerprint(new Blob([JSON.stringify(fields)])))
+  if (traitsOf(transport).takesDataAtEnd) return new Upload(file, destination, slot)
+  return new Upload(file, destination, slot, await addressesOf(file, destination))
+}
+
+/** Hashes of the `data` that a session is bound to. The first is saved, and either one lets a saved session go on. */
+async function addressesOf(file: LocalFile, destination: Destination): Promise<string[]> {
+  const data = await destination.data(file.blob)
+  const fromTransport = await traitsOf(destination.transport).addressOf?.(file)
+
+  function hashWithout(isLeftOut: (name: string) => boolean): Promise<string> {
+    const fields = Object.entries({ ...filterFields(data, (name) => !isLeftOut(name)), ...fromTransport })
+    fields.sort(([a], [b]) => (a < b ? -1 : 1))
+    return fingerprint(new Blob([JSON.stringify(fields)]))
+  }
+
+  // Earlier releases left out only the tokens.
+  return Promise.all([hashWithout(isCredential), hashWithout(isToken)])
 }
 
 class Upload {
@@ -50,18 +64,17 @@ class Upload {
   /** `corrupt`: the server's bytes were wrong, so its next list of them does not count. */
   private stage: 'unopened' | 'open' | 'corrupt' = 'unopened'
 
-  /** `address` stands for the `data` that a session is bound to. */
   constructor(
     private readonly file: LocalFile,
     private readonly destination: Destination,
     private readonly slot?: ResumeSlot,
-    private readonly address?: string,
+    private readonly addresses?: string[],
   ) {
     const saved = slot?.load()
     if (!slot || !saved) return
     this.chunking = { chunkSize: saved.chunkSize, dictated: saved.dictated }
     // Opened with other fields, it would end up where those pointed.
-    if (address && saved.address && saved.address !== address) return
+    if (addresses && saved.address && !addresses.includes(saved.address)) return
     this.session = saved.session
     this.earlierHash = saved.hash
     this.parts = slot.loadParts(file.size / (saved.chunkSize ?? MiB))
@@ -74,7 +87,12 @@ class Upload {
   /** Numbered chunks of two sizes must never mix, so an upload keeps the size that it began with. */
   planChunks(wantedSize: number | undefined): void {
     const { chunkSize = wantedSize, dictated } = this.chunking
-    this.plan = this.destination.planner(this.destination.transport, this.file.size, chunkSize, dictated)
+    this.plan = this.destination.sender.planner(
+      this.destination.transport,
+      this.file.size,
+      chunkSize,
+      dictated,
+    )
     if (!this.plan.byOffset) this.chunking = { chunkSize: this.plan.size, dictated }
   }
 
@@ -170,8 +188,9 @@ class Upload {
     this.reset()
     if (!isOnServer) return
     const options = { signal: new AbortController().signal, stallTimeout: DISCARD_TIMEOUT_MS }
+    const context = new StepContext(destination, this.file).create(options)
     await Promise.resolve()
-      .then(() => transport.discard?.({ ...destination.context(this.file, options), session }))
+      .then(() => transport.discard?.({ ...context, session }))
       .catch(ignore)
   }
 
@@ -183,8 +202,8 @@ class Upload {
 
   private save(hash?: string): void {
     if (this.stage !== 'open') return
-    const { session, chunking, address, earlierHash } = this
-    this.slot?.save({ session, ...chunking, address, hash: earlierHash ?? hash })
+    const { session, chunking, addresses, earlierHash } = this
+    this.slot?.save({ session, ...chunking, address: addresses?.[0], hash: earlierHash ?? hash })
   }
 }
 

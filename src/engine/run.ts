@@ -16,10 +16,13 @@ import { isGatewayError } from './outage'
 import { Progress } from './progress'
 import type { RemoteUpload } from './remote-upload'
 import type { EngineSettings } from './settings'
+import { isAuthError, StepContext } from './step-context'
 import type { Task } from './task'
 import type { Turn } from './turn'
 
 const DEFAULT_RETRIES = 5
+// One with the credentials of an earlier renewal, and one with those of a new renewal.
+const MOST_AUTH_REPEATS = 2
 const STALL_TIMEOUT_MS = 30_000
 // A server that joins the chunks by copying them is silent for that long.
 const SLOW_MERGE_BYTES_PER_MS = (20 * MiB) / 1000
@@ -73,16 +76,15 @@ export class Run {
 
   /** Calls one step of the transport. Whatever goes wrong comes out as an `UploadError`. */
   async step<T>(step: Step, call: StepCall<T>, options: StepOptions = {}): Promise<T> {
-    const destination = this.task.destination!
-    const { revision } = destination
-    try {
-      return await this.call(step, call, options)
-    } catch (error) {
-      if ((error as UploadError).code !== 'unauthorized') throw error
-      // Some back ends carry the token in `data`, which the step may have put into its request itself.
-      destination.renewCredentials()
-      if (destination.revision === revision) throw error
-      return this.call(step, call, options)
+    const context = new StepContext(this.task.destination!, this.file)
+    for (let repeats = 0; ; repeats++) {
+      try {
+        return await this.call(step, call, context, options)
+      } catch (error) {
+        if (!isAuthError(error) || repeats === MOST_AUTH_REPEATS) throw error
+        const hasNewData = await abortable(context.prepareRepeat(), this.signal)
+        if (!hasNewData) throw error
+      }
     }
   }
 
@@ -112,12 +114,17 @@ export class Run {
     })
   }
 
-  private async call<T>(step: Step, call: StepCall<T>, options: StepOptions): Promise<T> {
+  private async call<T>(
+    step: Step,
+    call: StepCall<T>,
+    stepContext: StepContext,
+    options: StepOptions,
+  ): Promise<T> {
     throwIfAborted(this.signal)
     this.lastResponse = undefined
     const requestOptions = this.requestOptions(step, options)
-    const context = this.task.destination!.context(this.file, requestOptions)
-    if (this.turn.group) Object.assign(context, { member: this.groupMember(requestOptions) })
+    const context = stepContext.create(requestOptions)
+    if (this.turn.group) Object.assign(context, { member: this.groupMember(stepContext, requestOptions) })
     try {
       return await abortable(call(context), requestOptions.signal)
     } catch (error) {
@@ -149,13 +156,12 @@ export class Run {
     }
   }
 
-  private groupMember(options: RequestOptions): GroupMember {
+  private groupMember(stepContext: StepContext, options: RequestOptions): GroupMember {
     const { file } = this
-    const destination = this.task.destination!
     return {
-      uploader: destination.planner,
+      uploader: this.task.destination!.sender,
       content: file.content,
-      request: (signal, onProgress) => destination.context(file, { ...options, signal, onProgress }).request,
+      request: (signal, onProgress) => stepContext.create({ ...options, signal, onProgress }).request,
       onProgress: (fraction) => options.onProgress?.(fraction * file.size, file.size),
       onResponse: () => this.turn.onResponse(),
     }

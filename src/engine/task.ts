@@ -33,8 +33,10 @@ export interface Task {
   file?: LocalFile
   /** The checks that take time, such as those after `transform`. Once they have passed, they do not run again. */
   slowChecks?: () => Promise<void>
-  /** True once `before-upload` has passed it. */
-  isApproved?: boolean
+  /** The file as `before-upload` got it, once that has passed it. */
+  approvedFile?: File
+  /** True from a failure with 401, 403 or 419 until the next run has renewed the file's credentials. */
+  needsCredentials?: boolean
   /** True once it is settled that the file is wanted, duplicate or not. */
   isWanted?: boolean
   /** True once it has failed to travel in a group. */

@@ -1,9 +1,10 @@
 import { toValue } from 'vue'
 import { needsTable } from '../../core/accept'
 import { flawOf, fullName, isSystemFile, withComposedName } from '../../core/file-origin'
-import type { Destination, FixDestination } from '../../engine/destination'
+import type { Destination } from '../../engine/destination'
 import type { Engine } from '../../engine/engine'
 import type { Batch } from '../../engine/task'
+import type { Destinations } from '../destination/useDestinations'
 import type { Parts } from '../parts'
 import { loadTypeTable, typeTable } from '../type-table'
 import { replaceFailedRows } from './failed-rows'
@@ -21,7 +22,7 @@ export interface Intake {
 
 export interface IntakeOptions {
   engine: Engine
-  fixDestination: FixDestination
+  destinations: Destinations
   /** Gives files to restored rows that wait for them, and returns the others. Nothing if no row waits. */
   claim(files: File[]): Promise<File[]> | undefined
 }
@@ -37,7 +38,7 @@ interface PendingPick {
 /** Turns picked files into tasks. */
 export function useIntake(
   { options, settings, list }: Parts,
-  { engine, fixDestination, claim }: IntakeOptions,
+  { engine, destinations, claim }: IntakeOptions,
 ): Intake {
   const steps = new StepQueue()
   let pickCount = 0
@@ -48,7 +49,7 @@ export function useIntake(
     const pick: PendingPick = {
       files: Array.isArray(picked) ? picked : [],
       batch: { order: pickCount, size: 0 },
-      destination: autoUpload ? fixDestination() : undefined,
+      destination: autoUpload ? destinations.forPick() : undefined,
     }
 
     function setFiles(files: File[]): void {

@@ -85,19 +85,24 @@ export class Keeper {
       const identity = await identityOf(task.picked!, task.row.id).catch(ignore)
       if (identity) this.saved.set(task, identity)
     }
-    await saveRows(tasks.flatMap((task) => (this.saved.has(task) ? this.rowOf(task) : [])))
+    const known = tasks.filter((task) => this.saved.has(task))
+    await saveRows(await Promise.all(known.map((task) => this.rowOf(task))))
     const unfinished = fresh.filter((task) => this.saved.has(task) && !task.row.result)
     if (unfinished.length)
       await saveCopies(unfinished.map((task) => ({ id: this.saved.get(task)!.id, file: task.picked! })))
   }
 
-  private rowOf(task: Task): SavedRow {
+  private async rowOf(task: Task): Promise<SavedRow> {
     const { row, destination } = task
     const { key, holder } = this
     const status = isRunning(row) ? 'queued' : row.status === 'ready' ? 'ready' : 'paused'
     // As JSON, since the store takes neither Vue's proxies nor functions.
     const plain = JSON.parse(
-      JSON.stringify({ server: destination?.transport.id, fields: destination?.fields, result: row.result }),
+      JSON.stringify({
+        server: destination?.transport.id,
+        fields: await destination?.pickedFields(),
+        result: row.result,
+      }),
     )
     return {
       ...this.saved.get(task)!,

@@ -1,7 +1,7 @@
 import { h, toValue } from 'vue'
 import { ignore, sleep, throwIfAborted } from '../../core/abort'
 import { randomId } from '../../core/hex'
-import type { FixDestination } from '../../engine/destination'
+import type { Destinations } from '../destination/useDestinations'
 import type { Engine } from '../../engine/engine'
 import type { StoredFiles } from '../model/useStoredFiles'
 import type { Task } from '../../engine/task'
@@ -18,7 +18,7 @@ const SETTLE_MS = 1000
 
 export interface VisitOptions {
   engine: Engine
-  fixDestination: FixDestination
+  destinations: Destinations
   storedFiles: StoredFiles
   take(files: File[]): void
 }
@@ -33,7 +33,7 @@ export interface Visit {
 export function openVisit(
   key: string,
   parts: Parts,
-  { engine, fixDestination, storedFiles, take }: VisitOptions,
+  { engine, destinations, storedFiles, take }: VisitOptions,
 ): Visit {
   const { options, settings, wording, list } = parts
   const holder = randomId()
@@ -60,7 +60,7 @@ export function openVisit(
 
   function taskFor(saved: SavedRow, status: 'ready' | 'paused', batch = { order: 0, size: 1 }): Task {
     const task = engine.createTask({ restored: { ...saved, status } }, batch)
-    task.destination = saved.fields && fixDestination(saved.fields)()
+    task.destination = saved.fields && destinations.forSavedRow(saved.fields)
     keeper!.follow(task, saved)
     return task
   }

@@ -1,15 +1,19 @@
 import { unref } from 'vue'
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import { needsTable } from '../../core/accept'
+import { isBlob } from '../../core/blobs'
+import { isDeepEqual } from '../../core/deep'
 import { messageOf, UploadError } from '../../core/error'
 import { fullName, inPlaceOf } from '../../core/file-origin'
 import { createLimiter } from '../../core/limiter'
 import { once } from '../../core/once'
+import type { Destination } from '../../engine/destination'
 import { Rejection } from '../../engine/error-message'
 import type { LocalFile } from '../../engine/local-file'
 import { DEFAULT_PARALLEL_FILES } from '../../engine/queue'
 import { openFile, type Task } from '../../engine/task'
 import type { Turn } from '../../engine/turn'
+import type { Destinations } from '../destination/useDestinations'
 import type { Parts } from '../parts'
 import { loadTypeTable, typeTable } from '../type-table'
 import { countError, isFromEarlierPick, readError, sizeError, typeError } from './limits'
@@ -28,7 +32,7 @@ export interface FileValidation {
 }
 
 /** Type, size, count and the app's own hooks. A "no" is thrown as a `Rejection`. */
-export function useFileValidation(parts: Parts): FileValidation {
+export function useFileValidation(parts: Parts, destinations: Destinations): FileValidation {
   const { options, settings, wording, list } = parts
   const transforms = createLimiter(() => TRANSFORMS_AT_ONCE)
   // Groups let hundreds of files start at once, and a hook may ask a server.
@@ -37,7 +41,7 @@ export function useFileValidation(parts: Parts): FileValidation {
   function validationError(task: Task): UploadError | undefined {
     const file = task.row.file!
     // What `before-upload` has put in the file's place is not held to `accept`.
-    const checksNow = !task.isApproved && !needsSlowChecks(task)
+    const checksNow = !task.approvedFile && !needsSlowChecks(task)
     const limitError = checksNow ? typeOrSizeError(file) : undefined
     return readError(file, parts) ?? limitError ?? countError(task, parts)
   }
@@ -53,9 +57,11 @@ export function useFileValidation(parts: Parts): FileValidation {
 
   async function onAdmit(task: Task, willStart: boolean): Promise<void> {
     const { multiple } = settings()
-    if (needsSlowChecks(task)) task.slowChecks ??= createSlowChecks(task)
-    if (!multiple) replaceEarlierPicks(task)
-    if (!willStart) await task.slowChecks?.()
+    if (!task.approvedFile && needsSlowChecks(task)) task.slowChecks ??= createSlowChecks(task)
+    // Among many files that start, the checks wait for the file's turn, so that few results are in memory.
+    if (multiple && willStart) return
+    if (task.slowChecks) await task.slowChecks()
+    if (!multiple && !task.life.signal.aborted) replaceEarlierPicks(task)
   }
 
   function createSlowChecks(task: Task): () => Promise<void> {
@@ -84,26 +90,57 @@ export function useFileValidation(parts: Parts): FileValidation {
     if (!hook) return
     try {
       const returned = await transforms.run(() => abortable(hook(file), life.signal), life.signal)
-      if (returned instanceof Blob) row.file = inPlaceOf(file, returned)
+      if (isBlob(returned)) row.file = inPlaceOf(file, returned)
     } catch (thrown) {
       throw rejectionOf(file, thrown)
     }
   }
 
-  async function askApp({ row, destination }: Task, signal: AbortSignal): Promise<void> {
-    const file = row.file!
-    const hook = unref(options.beforeUpload)
-    if (!hook) return
-    const verdict = await hooks
-      .run(() => destination!.amendBy(() => hook(file), signal), signal)
-      .catch((thrown: unknown) => Promise.reject(rejectionOf(file, thrown)))
+  async function runBeforeUpload(task: Task, signal: AbortSignal): Promise<void> {
+    const { row } = task
+    const file = task.approvedFile ?? row.file!
+    const verdict = await verdictOn(file, task.destination!, signal)
     throwIfAborted(signal)
-    if (verdict === false || typeof verdict === 'string') throw rejectionOf(file, verdict || '')
-    if (!(verdict instanceof Blob)) return
-    const replacement = inPlaceOf(file, verdict)
-    const error = sizeError(replacement, parts)
+    if (verdict === false) throw rejectionOf(file, '')
+    if (typeof verdict === 'string') throw rejectionOf(file, verdict)
+    const toSend = isBlob(verdict) ? inPlaceOf(file, verdict) : file
+    const error = isBlob(verdict) && sizeError(toSend, parts)
     if (error) throw new Rejection(error)
-    row.file = replacement
+    row.file = toSend
+    task.approvedFile = file
+  }
+
+  async function verdictOn(file: File, destination: Destination, signal: AbortSignal): Promise<unknown> {
+    const hook = unref(options.beforeUpload)
+    if (!hook) return undefined
+    try {
+      return await hooks.run(() => destinations.runHook(hook, file, destination, signal), signal)
+    } catch (thrown) {
+      throw rejectionOf(file, thrown)
+    }
+  }
+
+  /** For a Retry after a 401, 403 or 419. `before-upload` runs again, since it may be what sets the credentials. */
+  async function renewCredentials(task: Task, signal: AbortSignal): Promise<void> {
+    const { row } = task
+    const destination = task.destination!
+    await abortable(destination.renewCredentials(), signal)
+    const before = {
+      file: row.file,
+      transport: destination.transport.id,
+      fields: await destination.currentFields(),
+    }
+    await runBeforeUpload(task, signal)
+    const after = {
+      file: row.file,
+      transport: destination.transport.id,
+      fields: await destination.currentFields(),
+    }
+    // What the server holds was meant for another content or place.
+    if (!isDeepEqual(before, after)) {
+      task.remote = undefined
+      row.loaded = 0
+    }
   }
 
   function rejectionOf({ name }: File, thrown?: unknown): Rejection {
@@ -115,11 +152,11 @@ export function useFileValidation(parts: Parts): FileValidation {
 
   async function validate(task: Task, turn: Turn): Promise<LocalFile> {
     const { signal } = turn
-    if (!task.isApproved) {
-      if (task.slowChecks) await abortable(task.slowChecks(), signal)
-      await askApp(task, signal)
-      task.isApproved = true
-    }
+    if (task.slowChecks) await abortable(task.slowChecks(), signal)
+    if (!task.approvedFile) await runBeforeUpload(task, signal)
+    else if (task.needsCredentials) await renewCredentials(task, signal)
+    task.needsCredentials = false
+
     const file = openFile(task, settings().algorithm)
     turn.recheckGroup()
     if (turn.group) file.keepInMemory()

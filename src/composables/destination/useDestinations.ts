@@ -1,0 +1,81 @@
+import { nextTick, unref } from 'vue'
+import { abortable, ignore, throwIfAborted } from '../../core/abort'
+import { createPlanner } from '../../core/chunk-plan'
+import { deepCopy } from '../../core/deep'
+import { createRequester } from '../../core/request'
+import { changedFields, type DataFields } from '../../engine/data-fields'
+import { Destination, type Sender } from '../../engine/destination'
+import { applyChanges, NO_CHANGES } from '../../engine/target'
+import type { BeforeUpload } from '../options'
+import type { Parts } from '../parts'
+import { connectionOf } from '../settings'
+import { targetOfPick, withSavedFields, type GivenProps } from './given-target'
+import { Renewals } from './renewals'
+import { SharedDataHooks } from './shared-data-hooks'
+
+export interface Destinations {
+  /** Notes where files go at this moment. Each call of the result makes one file's own destination. */
+  forPick(): () => Destination
+  /** For a restored row, with the fields that were saved at its pick. */
+  forSavedRow(fields: DataFields): Destination
+  /** Calls a file's `before-upload`, gives its destination what that has set, and returns what it returned. */
+  runHook(hook: BeforeUpload, file: File, destination: Destination, signal: AbortSignal): Promise<unknown>
+}
+
+/** Gives each file its own copy of `action`, `transport` and `data`. */
+export function useDestinations({ options, settings }: Parts): Destinations {
+  const given: GivenProps = () => ({ transport: settings().transport, data: unref(options.data) })
+  const sharedDataHooks = new SharedDataHooks(given)
+  const renewals = new Renewals(given, () => sharedDataHooks.stillInProps().fields)
+  const sender: Sender = {
+    planner: createPlanner(),
+    requester: createRequester(),
+    connection: () => connectionOf(options),
+    renewalCount: () => renewals.count,
+    renewSession: (refreshToken) => renewals.run(refreshToken),
+    credentialsSince: (count) => renewals.since(count),
+  }
+
+  function forPick(): () => Destination {
+    const atPick = given()
+    const renewalsAtPick = renewals.count
+    let target = targetOfPick(given)
+
+    // What the app has set just before the pick reaches the props only with the render that is due.
+    function catchUp(): void {
+      const { transport, data } = given()
+      if (transport !== atPick.transport || data !== atPick.data) target = targetOfPick(given)
+    }
+
+    if (options.viaProps) void nextTick(catchUp)
+    return () => new Destination(sender, () => target, renewalsAtPick)
+  }
+
+  function forSavedRow(fields: DataFields): Destination {
+    const target = withSavedFields(targetOfPick(given), fields)
+    return new Destination(sender, () => target, renewals.count)
+  }
+
+  const runHook: Destinations['runHook'] = async (hook, file, destination, signal) => {
+    const before = await abortable(destination.copyForHook(), signal)
+    const context = { data: deepCopy(before) }
+    let verdict: Promise<unknown> | undefined
+
+    async function call(): Promise<void> {
+      const calling = async (): Promise<unknown> => hook(file, context)
+      verdict = abortable(calling(), signal)
+      await verdict.catch(ignore)
+    }
+
+    // A hook that asks for the file's own `data` has no need to change the props.
+    let propChanges = NO_CHANGES
+    if (hook.length >= 2) await call()
+    else propChanges = await sharedDataHooks.run(call, signal)
+    throwIfAborted(signal)
+    const fields = deepCopy(changedFields(before, context.data))
+    destination.setHookChanges(applyChanges(propChanges, { fields }))
+    return verdict
+  }
+
+  return { forPick, forSavedRow, runHook }
+}
