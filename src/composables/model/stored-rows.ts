@@ -2,7 +2,7 @@ import type { UploadedFile } from '../../core/types'
 import type { Engine } from '../../engine/engine'
 import type { Task } from '../../engine/task'
 import type { TaskList } from '../../engine/task-list'
-import { createMatcher, isSameList } from './sameness'
+import { createMatcher, isSameList } from './same-file'
 import { updated } from './value'
 
 /** Makes the finished rows these files, in this order, and leaves the other rows where they are. */

@@ -4,7 +4,7 @@ import type { AnyModel } from '../options'
 import type { Engine } from '../../engine/engine'
 import type { Parts } from '../parts'
 import { showStoredFiles } from './stored-rows'
-import { createMatcher, isEchoOf, isSameList } from './sameness'
+import { createMatcher, isEchoOf, isSameList } from './same-file'
 import { filesOf, valueOf, type Format } from './value'
 
 // A parent may pass an update through a store before it comes back as a prop.

@@ -1,7 +1,7 @@
 import { computed, toValue, watch } from 'vue'
 import { ignore } from '../../core/abort'
 import type { Parts } from '../parts'
-import { openVisit, type Visit, type VisitOptions } from './visit'
+import { openVisit, type Visit, type VisitOptions } from './session'
 
 // An edit form often gets its record some time after it is shown.
 const LOADING_MS = 10_000
