@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { useFormDisabled, useFormSize } from 'element-plus'
+import { useFormDisabled, useFormItem, useFormSize } from 'element-plus'
 import { computed, onMounted, provide, reactive, ref, toRefs, watch } from 'vue'
 import { withAppDefaults } from '../composables/app-defaults'
 import { nameOf } from '../core/file-name'
@@ -60,6 +60,7 @@ const props: ChunkedUploadProps = reactive(options)
 const isDisabled = useFormDisabled(computed(() => props.disabled))
 const hasDropZone = computed(() => props.drag ?? true)
 const cards = computed(() => props.listType === 'picture-card')
+const { form } = useFormItem()
 const size = useFormSize()
 const theme = useTheme()
 const wording = useWording(() => props.locale)
@@ -69,6 +70,7 @@ const uploader = useUploader({
   ...options,
   viaProps: true,
   modelValue: () => given.modelValue,
+  formModel: () => form?.model,
   disabled: isDisabled,
   'onUpdate:modelValue': (value) => emit('update:modelValue', value),
   onProgress: (task) => emit('progress', task),
@@ -113,7 +115,6 @@ const labelAttributes = useFormField({
   value: () => given.modelValue,
   validationError: () => (props.blockSubmit && busy.value ? wording().t('stillUploading') : undefined),
   onReset: uploader.reset,
-  onNewModel: uploader.followModel,
   onLabelClick: openPicker,
 })
 

@@ -53,6 +53,8 @@ export interface UploadValues {
   directory?: boolean
   /** Leaves out of a folder what the operating system put there, such as `.DS_Store`. */
   skipSystemFiles?: boolean
+  /** Names the record that the field shows, such as by its id. When it changes, unfinished uploads stop. */
+  recordKey?: string | number | null
   /** Unfinished rows are saved under this name, and return after a reload. Put the user and the record in it. */
   restoreKey?: string
   /** Takes no files. */
@@ -133,5 +135,7 @@ export type Notice = 'skipped' | 'stopped' | 'emptyFolder'
 export type UploaderOptions = UseChunkedUploadOptions & {
   /** True if the options are props, which change only with a render. */
   viaProps?: boolean
+  /** The `model` of the el-form around the field. */
+  formModel?(): object | undefined
   onNotice?(notice: Notice, names: string[]): void
 }

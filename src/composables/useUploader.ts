@@ -1,23 +1,25 @@
 import { computed, getCurrentScope, nextTick, onScopeDispose, shallowRef, toValue } from 'vue'
-import { UploadError } from '../core/error'
+import { isBlob, isFile } from '../core/blobs'
 import type { UploadTask } from '../core/types'
-import { useDestinations } from './destination/useDestinations'
+import { createEngine } from '../engine/engine'
 import { canRetry, isRunning, isUnderWay } from '../engine/life-cycle'
-import type { Task } from '../engine/task'
+import { TaskList, type RemoveReason } from '../engine/task-list'
+import { useDestinations } from './destination/useDestinations'
+import type { SubmitResult, UseChunkedUploadReturn } from './exposed'
+import { useIntake } from './intake/useIntake'
 import { useModelSync } from './model/useModelSync'
+import { useStoredFiles } from './model/useStoredFiles'
 import type { UploaderOptions } from './options'
+import { reportStops } from './record/stop-notice'
+import { useRecord } from './record/useRecord'
 import { useRestore } from './restore/useRestore'
 import { useSettings, type Settings } from './settings'
 import { useFileValidation } from './steps/useFileValidation'
+import { useUpload } from './steps/useUpload'
 import { until } from './until'
-import type { UseChunkedUploadReturn } from './useChunkedUpload'
-import { useIntake } from './intake/useIntake'
 import { useLeaveWarning } from './useLeaveWarning'
 import { useOptionalCode } from './useOptionalCode'
-import { useStoredFiles } from './model/useStoredFiles'
-import { useUpload } from './steps/useUpload'
-import { createEngine } from '../engine/engine'
-import { TaskList } from '../engine/task-list'
+import { useOutcome } from './useOutcome'
 import { useWording } from './useWording'
 
 /** The public face of an uploader, and what only the component needs. */
@@ -30,17 +32,16 @@ export interface Uploader {
   move(from: number, to: number): void
   /** Cancels what is unfinished. */
   reset(): void
-  /** Stops what is unfinished because the form has a new model, unless our own update made that. */
-  followModel(): void
   isWaitingForServer(): boolean
 }
 
-/** Joins the parts of one uploader. */
+/** Joins the parts of one uploader, for the component and for `useChunkedUpload`. */
 export function useUploader(options: UploaderOptions): Uploader {
   const settings = useSettings(options)
   const wording = useWording(options.locale)
   const list = new TaskList()
   const parts = { options, settings, wording, list }
+
   const destinations = useDestinations(parts)
   const validation = useFileValidation(parts, destinations)
   const engine = createEngine(list, {
@@ -54,114 +55,125 @@ export function useUploader(options: UploaderOptions): Uploader {
     onError: (task, error) => options.onError?.(error, task.row),
     onRemoveRequest: (task) => void storedFiles.remove(task),
   })
-  const model = useModelSync(parts, engine, followRecord)
-  const storedFiles = useStoredFiles(parts, engine, model)
-  const restore = useRestore(parts, { engine, destinations, storedFiles, take }, leaveRecord)
-  const intake = useIntake(parts, { engine, destinations, claim: restore.claim })
+
+  const model = useModelSync(parts, engine)
+  const record = useRecord(options, model, stopUnfinished)
+  const storedFiles = useStoredFiles(parts, { engine, model, record })
+  const restore = useRestore(parts, { engine, destinations, storedFiles, record, take })
+  const intake = useIntake(parts, { engine, destinations, record, claim: restore.claim })
+  const outcome = useOutcome(list)
+  reportStops(parts)
+
   const busy = computed(() => intake.isBehind() || someOf(list.rows.value, isUnderWay))
-  let toDiscard: Task[] = []
-  const disposed = shallowRef(false)
+  const isUnmounted = shallowRef(false)
+  useOptionalCode(settings)
+  useLeaveWarning(() => someOf(list.rows.value, isRunning))
+  if (getCurrentScope()) onScopeDispose(unmount)
+
+  function add(given: File | Iterable<File> | null | undefined): void {
+    const blobs = isBlob(given) ? [given] : [...(given ?? [])]
+    if (blobs.length) take(blobs.map(asFile))
+  }
 
   function take(files: File[] | Promise<File[]>): void {
-    if (!disposed.value && !toValue(options.disabled)) intake.take(files)
+    if (isUnmounted.value || toValue(options.disabled)) return
+    record.update()
+    // A user who picks files sees the record, so it has loaded.
+    record.loading.end()
+    outcome.forgetStops()
+    intake.take(files)
   }
 
-  function reset(): void {
-    intake.stop()
-    list.remove(list.unfinished(), 'cancelled')
-  }
-
-  function followRecord(isReset?: boolean): void {
-    if (restore.carriesOver()) list.remove(list.unfinished(), 'another-record')
-    else leaveRecord(isReset)
-  }
-
-  /** Unless the record was reset, the partial uploads stay on the server, for a resume. */
-  function leaveRecord(isReset = false): void {
-    const stopped = list.unfinished().flatMap(({ row }) => (row.error ? [] : row))
-    intake.stop()
-    // The same render may yet show that this is no reset, but another record that is empty too.
-    toDiscard = isReset ? list.unfinished() : []
-    void nextTick(() => toDiscard.splice(0).forEach((task) => task.remote?.deleteOnServer()))
-    list.remove(list.unfinished(), 'another-record')
-    if (!stopped.length) return
-    if (options.onNotice)
-      return options.onNotice(
-        'stopped',
-        stopped.map(({ name }) => name),
-      )
-    for (const row of isReset ? [] : stopped)
-      options.onError?.(new UploadError('refused', wording().t('stopped', { names: row.name })), row)
-  }
-
-  function clear(): void {
-    const hadFiles = list.results().length > 0
-    reset()
-    list.remove(list.all(), 'cancelled')
-    if (hadFiles) model.publish()
-  }
-
-  async function submit(): Promise<void> {
+  async function submit(): Promise<SubmitResult> {
+    record.update()
     const destination = destinations.forPick()
-    intake.afterwards(() => {
+
+    function startReadyFiles(): void {
       for (const task of list.all()) {
         if (task.row.status !== 'ready') continue
         task.destination ??= destination()
         engine.start(task)
       }
+    }
+
+    return outcome.after(async () => {
+      intake.afterwards(startReadyFiles)
+      await until(() => isUnmounted.value || (!busy.value && !model.isAwaitingEcho()))
+      await nextTick()
     })
-    await until(() => disposed.value || (!busy.value && !model.isAwaitingEcho()))
-    await nextTick()
   }
 
-  useOptionalCode(settings)
-  useLeaveWarning(() => someOf(list.rows.value, isRunning))
-  if (getCurrentScope()) {
-    onScopeDispose(() => {
-      disposed.value = true
-      restore.close()
-      intake.stop()
-      // Not abandoned: the partial uploads stay on the server, for a resume.
-      list.remove(list.all(), 'unmounted')
+  function stopUnfinished(reason: RemoveReason): void {
+    intake.stop(reason)
+    list.remove(list.unfinished(), reason)
+  }
+
+  function reset(): void {
+    record.update()
+    // A form that is reset before any row is back may still be loading.
+    if (list.all().some(({ batch }) => batch.record)) record.loading.end()
+    stopUnfinished('cancelled')
+  }
+
+  function clear(): void {
+    reset()
+    outcome.forgetStops()
+    const finished = list.finished()
+    list.remove(finished, 'cancelled')
+    if (finished.length) model.publish()
+  }
+
+  function move(from: number, to: number): void {
+    const before = list.results()
+    list.move(from, to)
+    const hasNewOrder = list.results().some((file, index) => file !== before[index])
+    if (hasNewOrder) model.publish()
+  }
+
+  function pauseAll(): void {
+    intake.afterwards(() => list.all().forEach(engine.pause))
+  }
+
+  function resumeAll(): void {
+    intake.afterwards(() => {
+      // A row without its file needs a click of its own.
+      const paused = list.all().filter(({ row }) => row.status === 'paused' && row.file)
+      paused.forEach(engine.resume)
     })
+  }
+
+  function retryAll(): void {
+    const failed = list.all().filter(({ row }) => canRetry(row))
+    failed.forEach(engine.retry)
+  }
+
+  function unmount(): void {
+    isUnmounted.value = true
+    intake.stop('unmounted')
+    list.remove(list.all(), 'unmounted')
+    restore.close()
+    record.loading.end()
   }
 
   return {
-    exposed: {
-      ...{ tasks: list.rows, busy, submit, clear },
-      add(given) {
-        const files = (given instanceof Blob ? [given] : [...(given ?? [])]).map(asFile)
-        if (files.length) take(files)
-      },
-      pauseAll: () => intake.afterwards(() => list.all().forEach(engine.pause)),
-      resumeAll: () =>
-        intake.afterwards(() =>
-          list.all().forEach((task) => task.row.status === 'paused' && task.picked && engine.resume(task)),
-        ),
-      retryAll: () =>
-        list
-          .all()
-          .filter(({ row }) => canRetry(row))
-          .forEach(engine.retry),
-    },
-    ...{ settings, take, reset },
-    move(from, to) {
-      const before = list.results()
-      list.move(from, to)
-      if (list.results().some((file, index) => file !== before[index])) model.publish()
-    },
-    followModel: () => void (model.isEchoing() || followRecord()),
+    exposed: { tasks: list.rows, busy, add, submit, clear, pauseAll, resumeAll, retryAll },
+    settings,
+    take,
+    move,
+    reset,
     isWaitingForServer: engine.isWaitingForServer,
   }
 }
 
-/** From the end, where a queue changes least. */
+/** Searches from the end, where a queue changes least, so that few rows are watched. */
 function someOf(rows: UploadTask[], test: (row: UploadTask) => boolean): boolean {
-  for (let index = rows.length; index--;) if (test(rows[index]!)) return true
+  for (let index = rows.length - 1; index >= 0; index--) {
+    if (test(rows[index]!)) return true
+  }
   return false
 }
 
 function asFile(blob: Blob): File {
-  if (!(blob instanceof Blob)) throw new TypeError('add() takes a File, or a list of them')
-  return blob instanceof File ? blob : new File([blob], 'blob', { type: blob.type })
+  if (!isBlob(blob)) throw new TypeError('add() takes a File, or a list of them')
+  return isFile(blob) ? blob : new File([blob], 'blob', { type: blob.type })
 }

@@ -11,6 +11,8 @@ import { createRow, type Row, type RowSource } from './row'
 export interface Batch {
   /** A later pick has a higher number. Rows that were not picked on this page have 0. */
   order: number
+  /** Stands for what the files were picked for, such as the record of a form. */
+  record?: symbol
   size: number
   /** The user's answer for all its duplicates. */
   takeDuplicates?: boolean

@@ -100,5 +100,5 @@ test('submit() waits for an app that takes the value late, and ends with the sco
   upload.pauseAll()
   expect(upload.statuses()).toEqual(['success', 'paused'])
   upload.close()
-  await expect(waiting).resolves.toBeUndefined()
+  expect((await waiting).stopped.map(({ name }) => name)).toEqual(['b.txt'])
 })

@@ -1,10 +1,9 @@
 import { useFormItem } from 'element-plus'
-import { computed, isReactive, onBeforeUnmount, onMounted, watch, type ComputedRef } from 'vue'
+import { computed, onBeforeUnmount, onMounted, watch, type ComputedRef } from 'vue'
 import { ignore } from '../../core/abort'
 import { patchOf, type Field } from './form-item-patch'
 
 interface FormFieldOptions extends Field {
-  onNewModel(): void
   onLabelClick(): void
 }
 
@@ -13,16 +12,9 @@ export function useFormField({
   value,
   validationError,
   onReset,
-  onNewModel,
   onLabelClick,
 }: FormFieldOptions): ComputedRef<object> {
-  const { form, formItem } = useFormItem()
-  // A literal in the template is a new plain object on each render. After the render, our own prop is known too.
-  watch(
-    () => form?.model,
-    (model) => isReactive(model) && onNewModel(),
-    { flush: 'post' },
-  )
+  const { formItem } = useFormItem()
   if (!formItem) return computed(() => ({}))
 
   const field = { value, validationError, onReset }

@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { ElButton, ElProgress } from 'element-plus'
 import { computed, onBeforeUnmount, watch } from 'vue'
-import type { UseChunkedUploadReturn } from '../../composables/useChunkedUpload'
+import type { UseChunkedUploadReturn } from '../../composables/exposed'
 import { useTally } from './useTally'
 import { useView } from '../view'
 

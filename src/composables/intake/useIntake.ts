@@ -4,8 +4,10 @@ import { flawOf, fullName, isSystemFile, withComposedName } from '../../core/fil
 import type { Destination } from '../../engine/destination'
 import type { Engine } from '../../engine/engine'
 import type { Batch } from '../../engine/task'
+import type { RemoveReason } from '../../engine/task-list'
 import type { Destinations } from '../destination/useDestinations'
 import type { Parts } from '../parts'
+import type { ShownRecord } from '../record/useRecord'
 import { loadTypeTable, typeTable } from '../type-table'
 import { replaceFailedRows } from './failed-rows'
 import { StepQueue } from './step-queue'
@@ -16,13 +18,14 @@ export interface Intake {
   /** Calls back once every file has its row, which is mostly at once. */
   afterwards(callback: () => void): void
   isBehind(): boolean
-  /** Forgets the files that have no row yet. */
-  stop(): void
+  /** The files that have no row yet leave for this reason, as those in the list do. */
+  stop(reason: RemoveReason): void
 }
 
 export interface IntakeOptions {
   engine: Engine
   destinations: Destinations
+  record: ShownRecord
   /** Gives files to restored rows that wait for them, and returns the others. Nothing if no row waits. */
   claim(files: File[]): Promise<File[]> | undefined
 }
@@ -30,6 +33,9 @@ export interface IntakeOptions {
 /** One pick, drop or paste on its way into the list. */
 interface PendingPick {
   files: File[]
+  /** How many of them have their row. */
+  admitted: number
+  stopReason?: RemoveReason
   batch: Batch
   /** Makes a file's destination. There is none yet if the files wait for `submit()`. */
   destination: (() => Destination) | undefined
@@ -38,9 +44,10 @@ interface PendingPick {
 /** Turns picked files into tasks. */
 export function useIntake(
   { options, settings, list }: Parts,
-  { engine, destinations, claim }: IntakeOptions,
+  { engine, destinations, record, claim }: IntakeOptions,
 ): Intake {
   const steps = new StepQueue()
+  const pendingPicks = new Set<PendingPick>()
   let pickCount = 0
 
   function take(picked: File[] | Promise<File[]>): void {
@@ -48,20 +55,31 @@ export function useIntake(
     pickCount++
     const pick: PendingPick = {
       files: Array.isArray(picked) ? picked : [],
-      batch: { order: pickCount, size: 0 },
+      admitted: 0,
+      batch: { order: pickCount, size: 0, record: record.current() },
       destination: autoUpload ? destinations.forPick() : undefined,
     }
 
-    function setFiles(files: File[]): void {
-      pick.files = files
-    }
-
+    const finding = Array.isArray(picked) ? undefined : picked.then((files) => onFound(pick, files))
+    pendingPicks.add(pick)
     steps.add(
-      () => (Array.isArray(picked) ? undefined : picked.then(setFiles)),
-      () => claim(pick.files)?.then(setFiles),
+      () => finding,
+      () => giveToRestoredRows(pick),
       () => waitForTypeTable(pick),
       () => planRows(pick),
     )
+  }
+
+  /** A dropped folder takes time to read, in which the pick may have been stopped. */
+  function onFound(pick: PendingPick, files: File[]): void {
+    pick.files = files
+    if (pick.stopReason) removeRest(pick, pick.stopReason)
+  }
+
+  function giveToRestoredRows(pick: PendingPick): Promise<void> | undefined {
+    return claim(pick.files)?.then((others) => {
+      pick.files = others
+    })
   }
 
   /** A type that the browser has not settled decides which files fit the limit, so it is settled first. */
@@ -75,10 +93,13 @@ export function useIntake(
     pick.files = withoutLeftovers(pick.files)
     pick.batch.size = pick.files.length
     replaceFailedRows(list, pick.files, settings().multiple)
-    steps.addNext(pick.files.map((file) => () => addRow(pick, file)))
+    const rowSteps = pick.files.map((file) => () => addRow(pick, file))
+    steps.addNext([...rowSteps, () => void pendingPicks.delete(pick)])
   }
 
-  function addRow({ batch, destination }: PendingPick, file: File): void {
+  function addRow(pick: PendingPick, file: File): void {
+    const { batch, destination } = pick
+    pick.admitted++
     const task = engine.createTask({ file: withComposedName(file) }, batch)
     task.destination = destination?.()
     engine.admit(task, destination ? 'start' : 'wait')
@@ -95,10 +116,24 @@ export function useIntake(
     return wanted
   }
 
+  function stop(reason: RemoveReason): void {
+    steps.clear()
+    for (const pick of pendingPicks) {
+      pendingPicks.delete(pick)
+      pick.stopReason = reason
+      removeRest(pick, reason)
+    }
+  }
+
+  function removeRest({ files, admitted, batch }: PendingPick, reason: RemoveReason): void {
+    const tasks = files.slice(admitted).map((file) => engine.createTask({ file }, batch))
+    list.remove(tasks, reason)
+  }
+
   return {
     take,
     afterwards: (callback) => steps.add(callback),
     isBehind: () => steps.isBehind.value,
-    stop: () => steps.clear(),
+    stop,
   }
 }

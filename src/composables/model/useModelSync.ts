@@ -1,100 +1,110 @@
-import { computed, isReactive, isReadonly, isRef, nextTick, shallowRef, toValue, watch } from 'vue'
+import { computed, isReactive, isReadonly, isRef, shallowRef, toValue, watch, type Ref } from 'vue'
 import type { UploadedFile } from '../../core/types'
-import type { AnyModel } from '../options'
 import type { Engine } from '../../engine/engine'
+import type { AnyModel } from '../options'
 import type { Parts } from '../parts'
+import { isSameList } from './same-file'
 import { showStoredFiles } from './stored-rows'
-import { createMatcher, isEchoOf, isSameList } from './same-file'
+import { findSharedUpdate, PendingUpdates, type ModelValue } from './updates'
 import { filesOf, valueOf, type Format } from './value'
 
 // A parent may pass an update through a store before it comes back as a prop.
-const ECHO_MS = 1000
+const ECHO_TIMEOUT_MS = 1000
 
 export interface ModelSync {
+  /** The value that the app gave last. */
+  value(): ModelValue
   format(): Format
   /** Hands the finished rows to the app. */
   publish(): void
+  /** The files of the last update. */
+  published(): UploadedFile[]
   /** True until the app has handed the last update back, or has had its time. */
   isAwaitingEcho(): boolean
-  /** True in the tick in which an update came back. */
-  isEchoing(): boolean
+  /** For another record: shows the app's value, and forgets the updates that were made for the last one. */
+  startOver(): void
 }
 
-/**
- * Keeps the finished rows and `v-model` the same. `onLeave` is called for the value of another record, and with `true`
- * for a new empty list in place of an empty one, which can only be a reset.
- */
-export function useModelSync(
-  { options, settings, list }: Parts,
-  engine: Engine,
-  onLeave: (isReset: boolean) => void,
-): ModelSync {
-  const model = (): AnyModel | undefined => toValue(options.modelValue)
+/** Keeps the finished rows and `v-model` the same. `v-model` is the truth: an update counts once the app echoes it. */
+export function useModelSync({ options, settings, list }: Parts, engine: Engine): ModelSync {
   const separator = computed(() => (settings().multiple && toValue(options.separator)) || undefined)
-  const current = (): UploadedFile[] => filesOf(model(), separator.value)
-  const format = (): Format => ({
-    asUrls: settings().valueFormat === 'url',
-    multiple: settings().multiple,
-    separator: separator.value,
-  })
-  const unechoed = shallowRef<UploadedFile[][]>([])
-  let received = current()
-  let lastValue = model()
+  const value = shallowRef(readValue())
+  const pending = new PendingUpdates()
   let published: UploadedFile[] = []
   let echoTimer: ReturnType<typeof setTimeout> | undefined
-  let isEchoing = false
 
-  function receive(files: UploadedFile[]): void {
-    const before = received
-    const echo = unechoed.value.map((sent) => isEchoOf(sent, files)).lastIndexOf(true)
-    // Before Vue 3.4 this runs after any change of the settings too, such as by an inline `transport`.
-    const isNewValue = model() !== lastValue
-    lastValue = model()
-    received = files
-    if (echo >= 0) return takeEcho(files, echo)
+  function readValue(): ModelValue {
+    const given = toValue(options.modelValue)
+    return { given, files: filesOf(given, separator.value) }
+  }
 
-    const isCopy = isSameList(before, files)
-    // A template's `value ?? []` or `.map()` makes a new plain array on each render, which is no news.
-    const isDeliberate = !isCopy || (isNewValue && isReactive(model()))
-    if (unechoed.value.length && !isDeliberate) return
-    const find = isCopy ? undefined : createMatcher([...before, ...published])
-    if (find ? files.every((file) => find(file) === undefined) : isDeliberate && !files.length) {
-      published = []
-      onLeave(isCopy)
+  function format(): Format {
+    const { valueFormat, multiple } = settings()
+    return { asUrls: valueFormat === 'url', multiple, separator: separator.value }
+  }
+
+  function receive({ given, files }: ModelValue): void {
+    const before = value.value
+    const isUnchanged = isSameList(before.files, files)
+    const echoed = pending.findEcho(files, isUnchanged)
+    if (echoed) {
+      value.value = { given, files, update: echoed }
+      pending.endUpTo(echoed)
+      // After the echo of an older update, a newer one is on its way.
+      if (!pending.list.length) show(files, true)
+      return
     }
-    settle(files)
+
+    value.value = { given, files, update: isUnchanged ? before.update : findSharedUpdate(before, files) }
+    // A template's `value ?? []` or `.map()` makes a new plain array on each render, which turns no update down.
+    const isSetByApp = given !== before.given && isReactive(given)
+    if (isUnchanged && !isSetByApp && pending.list.length) return
+    show(files)
   }
 
-  function takeEcho(files: UploadedFile[], echo: number): void {
-    isEchoing = true
-    void nextTick(() => (isEchoing = false))
-    // After the echo of an older update, a newer one is on its way.
-    if (echo < unechoed.value.length - 1) unechoed.value = unechoed.value.slice(echo + 1)
-    else settle(files, true)
-  }
-
-  function settle(files: UploadedFile[], isEcho = false): void {
+  function show(files: UploadedFile[], isEcho = false): void {
     clearTimeout(echoTimer)
     showStoredFiles(list, engine, files, isEcho)
-    unechoed.value = []
+    pending.endAll()
   }
 
   function publish(): void {
     published = list.results()
-    const value = valueOf(published, format())
+    const next = valueOf(published, format())
+    const { given, files } = value.value
+    pending.add({ before: given, filesBefore: files, files: filesOf(next, separator.value) })
+    clearTimeout(echoTimer)
+    echoTimer = setTimeout(giveUpOnEcho, ECHO_TIMEOUT_MS)
+
     const { modelValue } = options
-    if (model() !== undefined) {
-      unechoed.value = [...unechoed.value, filesOf(value, separator.value)]
-      clearTimeout(echoTimer)
-      // The parent has turned the update down, or undone it at once.
-      echoTimer = setTimeout(() => settle(current()), ECHO_MS)
-    }
-    if (isRef(modelValue) && !isReadonly(modelValue)) (modelValue as { value: AnyModel }).value = value
-    options['onUpdate:modelValue']?.(value)
+    if (isRef(modelValue) && !isReadonly(modelValue)) (modelValue as Ref<AnyModel>).value = next
+    options['onUpdate:modelValue']?.(next)
   }
 
-  showStoredFiles(list, engine, received)
-  watch(current, receive, { flush: 'sync' })
+  /** The app has turned the update down, or undone it at once. With no `v-model` at all, the rows stay. */
+  function giveUpOnEcho(): void {
+    if (isBound()) show(value.value.files)
+    else pending.endAll()
+  }
 
-  return { format, publish, isAwaitingEcho: () => unechoed.value.length > 0, isEchoing: () => isEchoing }
+  function isBound(): boolean {
+    return value.value.given !== undefined
+  }
+
+  function startOver(): void {
+    published = []
+    show(value.value.files)
+  }
+
+  show(value.value.files)
+  watch(readValue, receive, { flush: 'sync' })
+
+  return {
+    value: () => value.value,
+    format,
+    publish,
+    published: () => published,
+    isAwaitingEcho: () => isBound() && pending.list.length > 0,
+    startOver,
+  }
 }

@@ -1,10 +1,12 @@
 import { unref } from 'vue'
 import { UploadError } from '../../core/error'
+import { nextTask } from '../../core/next-task'
 import type { UploadedFile } from '../../core/types'
 import type { Engine } from '../../engine/engine'
 import { Rejection } from '../../engine/error-message'
 import type { Task } from '../../engine/task'
 import type { Parts } from '../parts'
+import type { ShownRecord } from '../record/useRecord'
 import type { ModelSync } from './useModelSync'
 import { entryFor } from './value'
 
@@ -25,11 +27,16 @@ export interface StoredFiles {
   remove(task: Task): Promise<void>
 }
 
+interface StoredFilesOptions {
+  engine: Engine
+  model: ModelSync
+  record: ShownRecord
+}
+
 /** The changes that an uploader makes to `v-model`, with their events. */
 export function useStoredFiles(
   { options, settings, wording, list }: Parts,
-  engine: Engine,
-  model: ModelSync,
+  { engine, model, record }: StoredFilesOptions,
 ): StoredFiles {
   let waiting: Arrival[] = []
 
@@ -40,7 +47,8 @@ export function useStoredFiles(
       return engine.fail(task, new Rejection(new UploadError('server', message, { cause: file })))
     }
     const arrival = { task, file: entryFor(file, model.format()), signal }
-    if (list.size <= LONG_LIST) return publish([arrival])
+    // In a task of its own. By then Vue has rendered, so a record that the app has just opened is known here.
+    if (list.size <= LONG_LIST) return nextTask(() => publish([arrival]))
     if (!waiting.length) setTimeout(publishWaiting, list.size / ROWS_PER_MS)
     waiting.push(arrival)
   }
@@ -52,6 +60,7 @@ export function useStoredFiles(
   }
 
   function publish(all: Arrival[]): void {
+    record.update()
     const arrivals = all.filter(({ signal }) => !signal.aborted)
     if (!arrivals.length) return
     const replaced = replacedBy(arrivals.map(({ file }) => file))
@@ -61,6 +70,8 @@ export function useStoredFiles(
       task.life.succeed(file)
     }
     model.publish()
+    // Before the listeners, which may empty the value again.
+    record.update()
     for (const { row } of replaced) options.onRemove?.(row.result!)
     for (const { file } of arrivals) options.onSuccess?.(file)
   }
@@ -85,6 +96,7 @@ export function useStoredFiles(
       // As in el-upload, a hook that throws keeps the file.
       return
     }
+    record.update()
     if (task.life.signal.aborted) return
     list.remove([task], 'cancelled')
     model.publish()

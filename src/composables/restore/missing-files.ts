@@ -1,7 +1,8 @@
 import { ignore } from '../../core/abort'
 import { withComposedName, withPath } from '../../core/file-origin'
-import { fingerprint } from '../../hashing/fingerprint'
+import type { Engine } from '../../engine/engine'
 import type { Task } from '../../engine/task'
+import { fingerprint } from '../../hashing/fingerprint'
 import type { SavedRow } from './saved-rows'
 
 interface Permissions {
@@ -9,18 +10,14 @@ interface Permissions {
 }
 
 /** The rows that have come back without their file. */
-export class AbsentFiles {
+export class MissingFiles {
   private readonly waiting = new Map<Task, SavedRow>()
 
-  /** `take` gets the files that the person picks for a row. */
+  /** `take` gets the files that the user picks for a row. */
   constructor(
+    private readonly engine: Engine,
     private readonly take: (files: File[]) => void,
-    private readonly resume: (task: Task) => void,
   ) {}
-
-  get isEmpty(): boolean {
-    return !this.waiting.size
-  }
 
   add(task: Task, saved: SavedRow): void {
     let { handle } = saved
@@ -28,41 +25,47 @@ export class AbsentFiles {
     task.life.signal.addEventListener('abort', () => this.waiting.delete(task))
     task.askForFile = async () => {
       const file = handle && (await fileOf(handle).catch(ignore))
-      if (file && !(await this.claim([file])).length) return
+      if (file && (await this.giveToItsRow(file))) return
       handle = undefined
-      pickFile(this.take)
+      openPicker(this.take)
     }
   }
 
-  /** Gives each waiting row its file, if that is among these, and gives back the others. */
-  async claim(files: File[]): Promise<File[]> {
+  /** Gives each waiting row its file, if that is among these, and returns the others. Nothing if no row waits. */
+  claim(files: File[]): Promise<File[]> | undefined {
+    return this.waiting.size ? this.unclaimed(files) : undefined
+  }
+
+  private async unclaimed(files: File[]): Promise<File[]> {
     const others: File[] = []
-    for (const given of files) {
-      const file = withComposedName(given)
-      const task = await this.rowFor(file)
-      const saved = task && this.waiting.get(task)
-      if (saved) {
-        this.waiting.delete(task)
-        giveFile(task, file, saved)
-        this.resume(task)
-      } else others.push(given)
+    for (const file of files) {
+      const isClaimed = await this.giveToItsRow(file)
+      if (!isClaimed) others.push(file)
     }
     return others
   }
 
-  private async rowFor(file: File): Promise<Task | undefined> {
+  private async giveToItsRow(given: File): Promise<boolean> {
+    const file = withComposedName(given)
     for (const [task, saved] of this.waiting) {
-      const isAlike =
+      const looksSame =
         saved.name === file.name && saved.size === file.size && saved.lastModified === file.lastModified
-      if (isAlike && saved.fingerprint === (await fingerprint(file).catch(ignore))) return task
+      if (!looksSame) continue
+      const ownFingerprint = await fingerprint(file).catch(ignore)
+      if (ownFingerprint !== saved.fingerprint || !this.waiting.has(task)) continue
+      this.waiting.delete(task)
+      giveFile(task, file, saved)
+      this.engine.admit(task, 'start')
+      return true
     }
-    return undefined
+    return false
   }
 }
 
 export function giveFile(task: Task, file: File, { path }: SavedRow): void {
   task.askForFile = undefined
-  task.picked = task.row.file = path ? withPath(file, path) : file
+  task.picked = path ? withPath(file, path) : file
+  task.row.file = task.picked
 }
 
 async function fileOf(handle: FileSystemFileHandle): Promise<File> {
@@ -70,8 +73,9 @@ async function fileOf(handle: FileSystemFileHandle): Promise<File> {
   return handle.getFile()
 }
 
-function pickFile(take: (files: File[]) => void): void {
-  const input = Object.assign(document.createElement('input'), { type: 'file' })
+function openPicker(take: (files: File[]) => void): void {
+  const input = document.createElement('input')
+  input.type = 'file'
   input.onchange = () => take([...(input.files ?? [])])
   input.click()
 }

@@ -2,132 +2,195 @@ import { effectScope, nextTick, watch } from 'vue'
 import { ignore } from '../../core/abort'
 import { handleOf, pathOf } from '../../core/file-origin'
 import { randomId } from '../../core/hex'
-import { fingerprint } from '../../hashing/fingerprint'
 import { canRetry, isRunning } from '../../engine/life-cycle'
 import type { Task } from '../../engine/task'
-import type { TaskList } from '../../engine/task-list'
+import type { RemoveReason, TaskList } from '../../engine/task-list'
+import { fingerprint } from '../../hashing/fingerprint'
+import type { ShownRecord } from '../record/useRecord'
 import { deleteRows, saveCopies, saveRows, type SavedRow } from './saved-rows'
 
 const ROWS_PER_WRITE = 100
-const PAGE = randomId()
 
+/** The part of a saved row that never changes. */
 type Identity = Pick<SavedRow, 'id' | 'name' | 'size' | 'path' | 'lastModified' | 'fingerprint' | 'handle'>
 
+interface RowSaverOptions {
+  key: string
+  holder: string
+  /** Resolves once other pages can see that the holder is there. Before that, they would take its rows. */
+  presence: Promise<unknown>
+  record: ShownRecord
+  /** Gets a finished file that the record's data has pushed out of the list as it loaded. */
+  onUnsaved(row: SavedRow): void
+}
+
 /** Keeps the saved rows of one key as the list is. A write that fails only leaves a row unsaved. */
-export class Keeper {
+export class RowSaver {
   private readonly scope = effectScope(true)
-  private readonly followed = new WeakSet<Task>()
-  private readonly saved = new Map<Task, Identity>()
+  private readonly unsubscribe: () => void
+  /** The tasks that are to be saved, each with the function that stops watching it. */
+  private readonly watched = new Map<Task, () => void>()
+  private readonly identities = new WeakMap<Task, Identity>()
   private readonly changed = new Set<Task>()
-  private readonly gone = new Set<Task>()
   private writing: Promise<void> | undefined
+  private deleting: Promise<unknown> | undefined
 
   constructor(
-    private readonly key: string,
-    private readonly holder: string,
     list: TaskList,
+    private readonly options: RowSaverOptions,
   ) {
-    const followPicks = (): void => list.all().forEach((task) => task.picked && this.follow(task))
-    this.scope.run(() => watch(list.rows, followPicks, { immediate: true }))
-  }
-
-  /** `saved` is given for a row that has come back. */
-  follow(task: Task, saved?: SavedRow): void {
-    if (saved) this.saved.set(task, saved)
-    if (this.followed.has(task)) return
-    this.followed.add(task)
-    const { row, life } = task
-    const stop = this.scope.run(() =>
-      watch(
-        () => `${row.status} ${row.percent}`,
-        () => this.note(task, this.changed),
-        { immediate: !saved },
-      ),
-    )
-    // A tick later, when it is known whether the row was cancelled, or went with its key.
-    life.signal.addEventListener('abort', () => {
-      stop?.()
-      void nextTick(() => this.scope.active && this.note(task, this.gone))
+    for (const task of list.all()) this.onAdd(task)
+    this.unsubscribe = list.subscribe({
+      onAdd: (task) => this.onAdd(task),
+      onRemove: (tasks, reason) => this.onRemove(tasks, reason),
     })
   }
 
-  /** Stops following. Finished files are worth keeping only for a page that goes without a word. */
-  async close(keepFinished: boolean): Promise<void> {
+  /** For a task that has come back from this row. */
+  adopt(task: Task, saved: SavedRow): void {
+    this.identities.set(task, saved)
+    this.watch(task)
+  }
+
+  /** Finished files are worth keeping only for a page that goes without a word. */
+  async close(): Promise<void> {
+    this.unsubscribe()
     this.scope.stop()
-    if (!keepFinished)
-      for (const task of [...this.saved.keys(), ...this.changed])
-        if (task.row.result) this.note(task, this.gone)
+    this.delete([...this.watched.keys()].filter(({ row }) => row.result))
     await this.writing
+    await this.deleting
   }
 
-  private note(task: Task, set: Set<Task>): void {
-    set.add(task)
-    this.writing ??= this.write().finally(() => (this.writing = undefined))
+  private onAdd(task: Task): void {
+    const { record, key } = this.options
+    // The last record's files are still in the list while the next one loads.
+    const isOurs = task.batch.record === record.current() && record.restoreKey() === key
+    if (!isOurs || !task.picked || this.watched.has(task)) return
+    this.watch(task)
+    this.markChanged(task)
   }
 
-  private async write(): Promise<void> {
-    const { changed, gone, saved } = this
-    await nextTick()
-    while (changed.size || gone.size) {
-      const due = [...changed].slice(0, ROWS_PER_WRITE)
-      const leaving = [...gone, ...due.filter(isRefused)]
-      for (const task of [...due, ...gone]) changed.delete(task)
-      gone.clear()
-      await deleteRows(leaving.flatMap((task) => saved.get(task) ?? [])).catch(ignore)
-      leaving.forEach((task) => saved.delete(task))
-      await this.save(due.filter((task) => !leaving.includes(task))).catch(ignore)
+  private onRemove(tasks: Task[], reason: RemoveReason): void {
+    const { record, key, onUnsaved } = this.options
+    // Under an unchanged key, the rows of the last record would come back into the next one.
+    const mayComeBack = reason === 'unmounted' || (reason === 'another-record' && record.restoreKey() !== key)
+    const isLoading = reason === 'finished' && record.loading.isOn
+    const gone: Task[] = []
+    for (const task of tasks) {
+      const stopWatching = this.watched.get(task)
+      if (!stopWatching) continue
+      stopWatching()
+      if (isLoading && this.identities.has(task)) {
+        this.markChanged(task)
+        onUnsaved(this.rowOf(task))
+      } else if (mayComeBack && !task.row.result) this.markChanged(task)
+      else gone.push(task)
     }
+    this.delete(gone)
+  }
+
+  private watch(task: Task): void {
+    const { row } = task
+    const progress = (): string => `${row.status} ${row.percent}`
+    const stop = this.scope.run(() => watch(progress, () => this.markChanged(task)))
+    this.watched.set(task, stop!)
+  }
+
+  /** At once, and not in turn with the saves: the page may be gone in a moment. */
+  private delete(tasks: Task[]): void {
+    for (const task of tasks) {
+      this.watched.delete(task)
+      this.changed.delete(task)
+    }
+    this.deleteRowsOf(tasks)
+  }
+
+  private deleteRowsOf(tasks: Task[]): void {
+    const rows = tasks.flatMap((task) => this.identities.get(task) ?? [])
+    for (const task of tasks) this.identities.delete(task)
+    if (rows.length) this.deleting = Promise.all([this.deleting, deleteRows(rows).catch(ignore)])
+  }
+
+  private markChanged(task: Task): void {
+    this.changed.add(task)
+    this.writing ??= this.writeChanged().catch(ignore)
+  }
+
+  private async writeChanged(): Promise<void> {
+    await Promise.all([this.options.presence, nextTick()])
+    while (this.changed.size) {
+      const tasks = [...this.changed].slice(0, ROWS_PER_WRITE)
+      for (const task of tasks) this.changed.delete(task)
+      this.deleteRowsOf(tasks.filter(isRefused))
+      await this.save(tasks.filter((task) => !isRefused(task))).catch(ignore)
+    }
+    this.writing = undefined
   }
 
   private async save(tasks: Task[]): Promise<void> {
-    const fresh = tasks.filter((task) => !this.saved.has(task))
-    for (const task of fresh) {
+    const unsaved = tasks.filter((task) => !this.identities.has(task))
+    for (const task of unsaved) {
       const identity = await identityOf(task.picked!, task.row.id).catch(ignore)
-      if (identity) this.saved.set(task, identity)
+      if (identity) this.identities.set(task, identity)
     }
-    const known = tasks.filter((task) => this.saved.has(task))
-    await saveRows(await Promise.all(known.map((task) => this.rowOf(task))))
-    const unfinished = fresh.filter((task) => this.saved.has(task) && !task.row.result)
-    if (unfinished.length)
-      await saveCopies(unfinished.map((task) => ({ id: this.saved.get(task)!.id, file: task.picked! })))
+    const rows = await Promise.all(tasks.map((task) => this.rowWithDestination(task).catch(ignore)))
+
+    // A task may have been cancelled during those waits.
+    const isWanted = (task: Task): boolean => this.watched.has(task) && this.identities.has(task)
+    const saving = saveRows(rows.flatMap((row, index) => (row && isWanted(tasks[index]!) ? row : [])))
+    const toCopy = unsaved.filter((task) => isWanted(task) && !task.row.result)
+    const copies = toCopy.map((task) => ({ id: this.identities.get(task)!.id, file: task.picked! }))
+    await Promise.all([saving, copies.length > 0 && saveCopies(copies)])
   }
 
-  private async rowOf(task: Task): Promise<SavedRow> {
-    const { row, destination } = task
-    const { key, holder } = this
-    const status = isRunning(row) ? 'queued' : row.status === 'ready' ? 'ready' : 'paused'
-    // As JSON, since the store takes neither Vue's proxies nor functions.
-    const plain = JSON.parse(
-      JSON.stringify({
-        server: destination?.transport.id,
-        fields: await destination?.pickedFields(),
-        result: row.result,
-      }),
-    )
+  private async rowWithDestination(task: Task): Promise<SavedRow> {
+    const { destination } = task
+    if (!destination) return this.rowOf(task)
+    const fields = asJson(await destination.pickedFields())
+    return { ...this.rowOf(task), server: destination.transport.id, fields }
+  }
+
+  private rowOf(task: Task): SavedRow {
+    const { row } = task
+    const { key, holder } = this.options
     return {
-      ...this.saved.get(task)!,
-      ...plain,
+      ...this.identities.get(task)!,
       key,
       holder,
-      status,
+      status: statusToSave(task),
       loaded: row.loaded,
       savedAt: Date.now(),
+      result: row.result && asJson(row.result),
     }
   }
+}
+
+function statusToSave({ row }: Task): SavedRow['status'] {
+  if (isRunning(row)) return 'queued'
+  return row.status === 'ready' ? 'ready' : 'paused'
 }
 
 function isRefused({ row }: Task): boolean {
-  return row.error !== undefined && (!canRetry(row) || ['limit', 'refused'].includes(row.error.code))
+  if (!row.error) return false
+  return !canRetry(row) || row.error.code === 'limit' || row.error.code === 'refused'
 }
 
-async function identityOf(file: File, place: number): Promise<Identity> {
-  const { name, size, lastModified } = file
-  const id = [Math.round(performance.timeOrigin), String(place).padStart(9, '0'), PAGE].join('-')
+/** The store takes neither Vue's proxies nor functions. */
+function asJson<T>(value: T): T {
+  return JSON.parse(JSON.stringify(value))
+}
+
+let pageId: string | undefined
+
+async function identityOf(file: File, taskId: number): Promise<Identity> {
+  pageId ??= randomId()
+  // It sorts in the order of the picks.
+  const id = [Math.round(performance.timeOrigin), String(taskId).padStart(9, '0'), pageId].join('-')
   return {
     id,
-    name,
-    size,
-    lastModified,
+    name: file.name,
+    size: file.size,
+    lastModified: file.lastModified,
     path: pathOf(file),
     fingerprint: await fingerprint(file),
     handle: await handleOf(file),

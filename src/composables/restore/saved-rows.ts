@@ -32,10 +32,14 @@ export interface SavedRow {
 }
 
 let opened: UseStore | undefined
-const store: UseStore = (mode, use) => (opened ??= createStore(DATABASE, 'rows'))(mode, use)
+const store: UseStore = (mode, use) => {
+  opened ??= createStore(DATABASE, 'rows')
+  return opened(mode, use)
+}
 const rowKey = (id: string): string => `row ${id}`
 // The size is in the key, so that the total needs no reading of the copies.
 const copyKey = ({ id, size }: Pick<SavedRow, 'id' | 'size'>): string => `copy ${id} ${size}`
+const sizeInKey = (key: IDBValidKey): number => Number(String(key).split(' ')[2])
 const keysFrom = (prefix: string): IDBKeyRange => IDBKeyRange.bound(`${prefix} `, `${prefix}!`)
 
 /** The pages that have rows under this key. */
@@ -51,8 +55,11 @@ export async function takeOver(holder: string, wanted: (row: SavedRow) => boolea
     const reading: IDBRequest<SavedRow[]> = rows.getAll(keysFrom('row'))
     reading.onsuccess = () => {
       for (const row of reading.result) {
-        if (!(Date.now() - row.savedAt < KEEP_MS)) remove(rows, row)
-        else if (wanted(row)) rows.put({ ...taken[taken.push(row) - 1], holder }, rowKey(row.id))
+        const isFresh = Date.now() - row.savedAt < KEEP_MS
+        if (!isFresh) remove(rows, row)
+        if (!isFresh || !wanted(row)) continue
+        taken.push(row)
+        rows.put({ ...row, holder }, rowKey(row.id))
       }
     }
   })
@@ -77,10 +84,8 @@ export function saveCopies(files: { id: string; file: File }[]): Promise<void> {
   return change((rows) => {
     const reading = rows.getAllKeys(keysFrom('copy'))
     reading.onsuccess = () => {
-      let room = reading.result.reduce(
-        (left: number, key) => left - Number(String(key).split(' ')[2]),
-        ALL_COPIES,
-      )
+      let room = ALL_COPIES
+      for (const key of reading.result) room -= sizeInKey(key)
       for (const { id, file } of files) {
         if (file.size > Math.min(LARGEST_COPY, room)) continue
         room -= file.size
@@ -100,5 +105,8 @@ function remove(rows: IDBObjectStore, row: Pick<SavedRow, 'id' | 'size'>): void 
 }
 
 async function change(write: (rows: IDBObjectStore) => void): Promise<void> {
-  await store('readwrite', (rows) => (write(rows), promisifyRequest(rows.transaction)))
+  await store('readwrite', (rows) => {
+    write(rows)
+    return promisifyRequest(rows.transaction)
+  })
 }

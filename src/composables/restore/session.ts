@@ -1,126 +1,144 @@
-import { h, toValue } from 'vue'
+import { toValue } from 'vue'
 import { ignore, sleep, throwIfAborted } from '../../core/abort'
 import { randomId } from '../../core/hex'
-import type { Destinations } from '../destination/useDestinations'
 import type { Engine } from '../../engine/engine'
+import type { Batch, Task } from '../../engine/task'
+import type { Destinations } from '../destination/useDestinations'
 import type { StoredFiles } from '../model/useStoredFiles'
-import type { Task } from '../../engine/task'
-import { createMatcher } from '../model/same-file'
-import { ask, inTurn } from '../questions/ask'
 import type { Parts } from '../parts'
-import { AbsentFiles, giveFile } from './missing-files'
-import { Keeper } from './row-saver'
+import type { ShownRecord } from '../record/useRecord'
+import { until } from '../until'
+import { giveFile, MissingFiles } from './missing-files'
 import { bePresent, isPresent } from './presence'
-import { copyOf, deleteRows, holdersOf, takeOver, type SavedRow } from './saved-rows'
+import { RowSaver } from './row-saver'
+import { copyOf, holdersOf, takeOver, type SavedRow } from './saved-rows'
+import { UnsavedFiles } from './unsaved-files'
 
-// Time for the page before a reload to let go of its rows, and for a form to get its record.
-const SETTLE_MS = 1000
+// Time for the page before a reload to let go of its rows.
+const SECOND_TRY_MS = 1000
 
-export interface VisitOptions {
+export interface SessionOptions {
   engine: Engine
   destinations: Destinations
   storedFiles: StoredFiles
+  record: ShownRecord
+  /** Takes files as a pick. */
   take(files: File[]): void
 }
 
 /** The time for which an uploader has one `restore-key`. */
-export interface Visit {
-  absentFiles: AbsentFiles
-  close(keepFinished: boolean): Promise<void>
+export interface RestoreSession {
+  claim(files: File[]): Promise<File[]> | undefined
+  close(): Promise<void>
 }
 
-/** Brings back the rows that were saved under `key`, and saves the list from now on. Storage may fail at any step. */
-export function openVisit(
+/**
+ * Saves the list under `key` from now on, and once `earlierClosed` resolves, brings back the rows that were saved there.
+ * Storage may fail at any step, which only ends the restoring.
+ */
+export function openSession(
   key: string,
+  earlierClosed: Promise<unknown>,
   parts: Parts,
-  { engine, destinations, storedFiles, take }: VisitOptions,
-): Visit {
-  const { options, settings, wording, list } = parts
+  { engine, destinations, storedFiles, record, take }: SessionOptions,
+): RestoreSession {
+  const { options, settings, list } = parts
   const holder = randomId()
   const closing = new AbortController()
   const { signal } = closing
-  const absentFiles = new AbsentFiles(take, engine.resume)
   const presence = bePresent(holder)
-  let keeper: Keeper | undefined
+  const missingFiles = new MissingFiles(engine, take)
+  const unsavedFiles = new UnsavedFiles(parts, { signal, untilReady, addBack })
+  const saver = new RowSaver(list, {
+    key,
+    holder,
+    presence,
+    record,
+    onUnsaved: (row) => unsavedFiles.add(row),
+  })
 
-  async function takeOrphans(): Promise<SavedRow[]> {
-    const holders = await holdersOf(key)
-    const present = await Promise.all(holders.map(isPresent))
-    throwIfAborted(signal)
-    const { id } = settings().transport
-    // A file for another back end waits until that is the one again.
-    const isOurs = (row: SavedRow): boolean => row.key === key && (!row.fields || row.server === id)
-    return takeOver(holder, (row) => isOurs(row) && present[holders.indexOf(row.holder)] === false)
+  async function restore(): Promise<void> {
+    await Promise.all([presence, earlierClosed])
+    await restoreOrphans()
+    await sleep(SECOND_TRY_MS, signal)
+    await restoreOrphans()
   }
 
-  function rivals(): number {
-    return list.all().filter(({ untracked: { error, result } }) => !error && (settings().multiple || !result))
-      .length
+  /** A form is often disabled while it loads. */
+  async function untilReady(): Promise<void> {
+    await until(() => !toValue(options.disabled) && !record.loading.showsLastRecord.value, signal)
   }
 
-  function taskFor(saved: SavedRow, status: 'ready' | 'paused', batch = { order: 0, size: 1 }): Task {
-    const task = engine.createTask({ restored: { ...saved, status } }, batch)
-    task.destination = saved.fields && destinations.forSavedRow(saved.fields)
-    keeper!.follow(task, saved)
-    return task
-  }
+  async function restoreOrphans(): Promise<void> {
+    await untilReady()
+    const rows = await takeOrphans()
+    const unfinished = rows.filter(({ result }) => !result)
+    const copies = await Promise.all(unfinished.map((saved) => copyOf(saved).catch(ignore)))
+    throwIfClosed()
 
-  async function bringBack(rows: SavedRow[]): Promise<void> {
-    const copies = await Promise.all(rows.map((saved) => copyOf(saved).catch(ignore)))
-    throwIfAborted(signal)
-    const batch = { order: 0, size: rows.length }
-    rows.forEach((saved, index) => {
-      const file = copies[index]
-      const task = taskFor(saved, file && saved.status === 'ready' ? 'ready' : 'paused', batch)
-      if (file) giveFile(task, file, saved)
-      else absentFiles.add(task, saved)
-      engine.admit(task, saved.status === 'queued' ? 'start' : 'wait')
-    })
-  }
-
-  async function offer(finished: SavedRow[]): Promise<void> {
-    const find = createMatcher(list.results())
-    const room = (settings().multiple ? settings().limit : 1) - rivals()
-    const unsaved = finished.filter(({ result }) => find(result!) === undefined).slice(0, Math.max(room, 0))
-    const { t, list: listOf, shortened } = wording()
-    const names = listOf(shortened(unsaved.map(({ name }) => name)), 'conjunction')
-    const question = {
-      title: t('unsavedTitle'),
-      body: () => h('p', t('unsavedMessage', { names })),
-      yes: t('unsavedRestore'),
-      no: t('unsavedDiscard'),
+    const batch = batchOf(unfinished)
+    unfinished.forEach((saved, index) => restoreRow(saved, copies[index], batch))
+    for (const saved of rows) {
+      if (saved.result) unsavedFiles.add(saved)
     }
-    const wanted = unsaved.length && (await inTurn(() => ask(question, signal), signal)) ? unsaved : []
-    for (const saved of wanted) {
-      const task = taskFor(saved, 'paused')
+  }
+
+  /** Takes the rows under this key that no open page shows. */
+  async function takeOrphans(): Promise<SavedRow[]> {
+    const orphaned = new Set<string>()
+    for (const other of await holdersOf(key)) {
+      if (!(await isPresent(other))) orphaned.add(other)
+    }
+    throwIfClosed()
+    // A file for another back end waits until that is the one again.
+    const isForThisServer = (row: SavedRow): boolean => !row.fields || row.server === settings().transport.id
+    return takeOver(holder, (row) => row.key === key && orphaned.has(row.holder) && isForThisServer(row))
+  }
+
+  function restoreRow(saved: SavedRow, file: File | undefined, batch: Batch): void {
+    const waitsForSubmit = file && saved.status === 'ready'
+    const task = createTask(saved, waitsForSubmit ? 'ready' : 'paused', batch)
+    if (file) giveFile(task, file, saved)
+    else missingFiles.add(task, saved)
+    engine.admit(task, saved.status === 'queued' ? 'start' : 'wait')
+  }
+
+  function addBack(rows: SavedRow[]): void {
+    throwIfClosed()
+    const batch = batchOf(rows)
+    for (const saved of rows) {
+      const task = createTask(saved, 'paused', batch)
       engine.admit(task, 'wait')
       storedFiles.add(task, saved.result!, task.life.start()!)
     }
-    await deleteRows(finished.filter((saved) => !wanted.includes(saved)))
   }
 
-  async function restore(): Promise<void> {
-    await presence
+  function createTask(saved: SavedRow, status: 'ready' | 'paused', batch: Batch): Task {
+    const task = engine.createTask({ restored: { ...saved, status } }, batch)
+    if (saved.fields) task.destination = destinations.forSavedRow(saved.fields)
+    saver.adopt(task, saved)
+    return task
+  }
+
+  function batchOf(rows: SavedRow[]): Batch {
+    return { order: 0, size: rows.length, record: record.current() }
+  }
+
+  /** The key may have changed in this very tick. */
+  function throwIfClosed(): void {
     throwIfAborted(signal)
-    keeper = new Keeper(key, holder, list)
-    if (toValue(options.disabled)) return
-    const finished: SavedRow[] = []
-    for (const wait of [0, SETTLE_MS]) {
-      await sleep(wait, signal)
-      const rows = await takeOrphans()
-      finished.push(...rows.filter(({ result }) => result))
-      await bringBack(rows.filter(({ result }) => !result))
-    }
-    await offer(finished)
+    record.update()
+    if (record.restoreKey() !== key) closing.abort()
+    throwIfAborted(signal)
+  }
+
+  async function close(): Promise<void> {
+    closing.abort()
+    await saver.close()
+    const leave = await presence.catch(ignore)
+    leave?.()
   }
 
   restore().catch(ignore)
-  return {
-    absentFiles,
-    async close(keepFinished) {
-      closing.abort()
-      await keeper?.close(keepFinished)
-      await presence.then((leave) => leave()).catch(ignore)
-    },
-  }
+  return { claim: (files) => missingFiles.claim(files), close: () => close().catch(ignore) }
 }

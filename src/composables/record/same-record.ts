@@ -1,0 +1,70 @@
+// The rules that say whether the app has opened another record. docs/forms.md has them as a table.
+import { isReactive } from 'vue'
+import { isDeepEqual } from '../../core/deep'
+import type { UploadedFile } from '../../core/types'
+import { haveFileInCommon, isSameList } from '../model/same-file'
+import type { ModelValue } from '../model/updates'
+
+/** All that tells of the record, at one moment. */
+export interface Snapshot {
+  recordKey: string | undefined
+  restoreKey: string | undefined
+  /** The `model` of the el-form around the field. */
+  formModel: object | undefined
+  /** The `id` in that model. */
+  formId: string | undefined
+  value: ModelValue
+}
+
+export type RecordChange = 'none' | 'emptied' | 'another-record'
+
+/** A new record's id is often `null` or `''`, and a route gives as text what an API gives as a number. */
+export function parseKey(key: unknown): string | undefined {
+  if (key == null || key === '') return undefined
+  return typeof key === 'object' ? JSON.stringify(key) : String(key)
+}
+
+/** `published` are the files of the field's own last update, which the app may have changed before echoing it. */
+export function changeBetween(before: Snapshot, now: Snapshot, published: UploadedFile[]): RecordChange {
+  if (before.recordKey !== now.recordKey) return 'another-record'
+  if (now.recordKey !== undefined) return 'none'
+
+  // From here on it is a guess, which would rather stop an upload than let it end in the wrong record.
+  if (before.formModel === now.formModel) return changeOfValue(before.value, now.value, published)
+  if (isReactive(now.formModel)) return isSameModel(before, now, published) ? 'none' : 'another-record'
+  // A literal in the template is a new plain object on each render, so only its `id` says anything.
+  if (before.formId !== undefined && before.formId !== now.formId) return 'another-record'
+  return changeOfValue(before.value, now.value, published)
+}
+
+function isSameModel(before: Snapshot, now: Snapshot, published: UploadedFile[]): boolean {
+  if (before.formId !== undefined) return before.formId === now.formId
+  if (now.formId !== undefined) {
+    // A new record that was saved, and has got its id.
+    return isDeepEqual({ ...before.formModel, id: undefined }, { ...now.formModel, id: undefined })
+  }
+  const { given } = now.value
+  const isVerySameValue = typeof given === 'object' && given !== null && given === before.value.given
+  return (
+    isVerySameValue || isOurUpdate(before.value, now.value) || keepsAFile(before.value, now.value, published)
+  )
+}
+
+function changeOfValue(before: ModelValue, now: ModelValue, published: UploadedFile[]): RecordChange {
+  if (now === before || isOurUpdate(before, now) || keepsAFile(before, now, published)) return 'none'
+  const isNewValue = now.given !== before.given
+  if (isSameList(before.files, now.files)) {
+    // Both are empty. A plain array is a template's `value ?? []`, and no news.
+    return isNewValue && isReactive(now.given) ? 'emptied' : 'none'
+  }
+  const wasAddedTo = !isNewValue && !before.files.length
+  return wasAddedTo ? 'none' : 'another-record'
+}
+
+function isOurUpdate(before: ModelValue, now: ModelValue): boolean {
+  return now.update !== undefined && now.update !== before.update
+}
+
+function keepsAFile(before: ModelValue, now: ModelValue, published: UploadedFile[]): boolean {
+  return haveFileInCommon(before.files, now.files) || haveFileInCommon(published, now.files)
+}

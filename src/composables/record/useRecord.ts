@@ -1,0 +1,89 @@
+import { shallowRef, toValue, watch } from 'vue'
+import { isSameList } from '../model/same-file'
+import type { ModelSync } from '../model/useModelSync'
+import type { UploaderOptions } from '../options'
+import { Loading } from './loading'
+import { changeBetween, parseKey, type RecordChange, type Snapshot } from './same-record'
+
+export interface ShownRecord {
+  /** Stands for the record that is shown. Each task carries that of its pick. */
+  current(): symbol
+  /** Its `restore-key`. */
+  restoreKey(): string | undefined
+  loading: Loading
+  /** Decides now what would be decided after the next render. Call it before acting for the record. */
+  update(): void
+}
+
+/** The one place that decides which record is shown. `onChange` is told why unfinished files have to stop. */
+export function useRecord(
+  options: UploaderOptions,
+  model: ModelSync,
+  onChange: (change: Exclude<RecordChange, 'none'>) => void,
+): ShownRecord {
+  const loading = new Loading()
+  let shown = takeSnapshot()
+  let current = Symbol('record')
+  const restoreKey = shallowRef(shown.restoreKey)
+  if (shown.restoreKey) loading.begin(false)
+
+  function takeSnapshot(): Snapshot {
+    const formModel = options.formModel?.()
+    return {
+      recordKey: parseKey(toValue(options.recordKey)),
+      // A server has no storage to restore from.
+      restoreKey: globalThis.document ? parseKey(toValue(options.restoreKey) || undefined) : undefined,
+      formModel,
+      formId: parseKey((formModel as { id?: unknown } | undefined)?.id),
+      value: model.value(),
+    }
+  }
+
+  function update(): void {
+    const before = shown
+    shown = takeSnapshot()
+    const change = decide(before, shown)
+    restoreKey.value = shown.restoreKey
+    if (change === 'none') return
+    if (change === 'another-record') {
+      current = Symbol('record')
+      model.startOver()
+    }
+    onChange(change)
+  }
+
+  function decide(before: Snapshot, now: Snapshot): RecordChange {
+    const change = changeBetween(before, now, model.published())
+    const hasNewData = change !== 'none' || now.formId !== before.formId
+
+    if (now.restoreKey !== before.restoreKey) {
+      const hadKey = before.restoreKey !== undefined
+      if (now.restoreKey) loading.begin(hadKey && !hasNewData && showsSameData(before, now))
+      else loading.end()
+      // Even beside `record-key`, or one user's rows would be saved under the next one's key.
+      return hadKey ? 'another-record' : change
+    }
+
+    if (!loading.isOn) return change
+    const id = idOf(before)
+    if (id !== undefined && id !== idOf(now) && !loading.showsLastRecord.value) return change
+    // What arrives is the data of the record that the key names, so its restored rows stay.
+    if (hasNewData || !isSameList(before.value.files, now.value.files)) loading.onNewData()
+    return 'none'
+  }
+
+  // After the render, when the form's model and all our props have arrived.
+  watch(takeSnapshot, update, { flush: 'post' })
+
+  return { current: () => current, restoreKey: () => restoreKey.value, loading, update }
+}
+
+function idOf({ recordKey, formId }: Snapshot): string | undefined {
+  return recordKey ?? formId
+}
+
+/** Empty forms with no id all look the same, which proves nothing. */
+function showsSameData(before: Snapshot, now: Snapshot): boolean {
+  const hasFiles = now.value.files.length > 0
+  return (hasFiles || idOf(now) !== undefined) && isSameList(before.value.files, now.value.files)
+}
