@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers'
 import { beforeEach, expect, test } from 'vitest'
 import { KiB, md5 } from '../support/files'
 import { fileOf, headless, hurry } from '../support/headless'
-import { reply, startServer } from '../support/server'
+import { listed, reply, startServer } from '../support/server'
 
 const filesOf = (count, size = KiB) => Array.from({ length: count }, (_, n) => fileOf(`${n}.bin`, size + n))
 const isGroup = ({ step }) => step === 'ask' || step === 'send'
@@ -46,6 +46,24 @@ test('300 small files take a few requests, and each has its own data, hooks, res
     names,
     names.toSorted(),
   ])
+})
+
+test('two fields that share a transport store their files for their own users', async () => {
+  const server = await startServer()
+  const transport = nativeTransport({ url: server.action })
+  const fields = ['ann', 'bob'].map((user) => ({
+    user,
+    files: Array.from({ length: 60 }, (_, n) => fileOf(`${user}-${n}.bin`, KiB + n)),
+    upload: headless({ transport, headers: { 'x-user': user } }),
+  }))
+  for (const { upload, files } of fields) upload.add(files)
+  await Promise.all(fields.map(({ upload }) => upload.submit()))
+
+  for (const { user, files } of fields) {
+    const stored = await listed(server.handler.files, { owner: user })
+    expect(stored.map(({ name }) => name).sort()).toEqual(files.map(({ name }) => name).sort())
+    expect(server.steps('send').map(({ headers }) => headers['x-user'])).toContain(user)
+  }
 })
 
 test('a file that the server refuses fails alone, and a skipped duplicate sends no byte', async () => {

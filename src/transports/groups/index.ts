@@ -10,7 +10,13 @@ const POLL_MS = 1000
 
 /** The native protocol for a small file, in requests that it shares with others. Nothing is opened, so nothing is kept. */
 export function groupTransport(url: string, limits: GroupLimits, onMissing: () => void): Transport {
-  const wire = createWire(url, limits, onMissing)
+  // Fields may share a transport, and a request has the headers of only one of them.
+  const wires = new WeakMap<object, ReturnType<typeof createWire>>()
+
+  function wireOf(uploader: object): ReturnType<typeof createWire> {
+    if (!wires.has(uploader)) wires.set(uploader, createWire(url, limits, onMissing))
+    return wires.get(uploader)!
+  }
 
   async function call(
     route: 'ask' | 'send',
@@ -27,7 +33,7 @@ export function groupTransport(url: string, limits: GroupLimits, onMissing: () =
     })
     const member = memberOf(context)
     scratchOf<Notes>(file).wasInGroup = true
-    const entry = await wire[route]({ member, json, content }, signal)
+    const entry = await wireOf(member.uploader)[route]({ member, json, content }, signal)
     member.onResponse()
     if (!entry.error) return entry
     const { status, code, message } = entry.error
