@@ -1,3 +1,5 @@
+import { isFile } from './blobs'
+
 // What only a drop knows about a file, kept beside it because a File is not ours to change.
 const droppedPaths = new WeakMap<File, string>()
 const handles = new WeakMap<File, Promise<FileSystemHandle | null | undefined>>()
@@ -49,7 +51,7 @@ export function withComposedName(file: File): File {
 /** What a hook gave for a file, as a file in the same folder. */
 export function inPlaceOf(original: File, blob: Blob): File {
   const { name, type, lastModified } = original
-  const file = blob instanceof File ? blob : new File([blob], name, { type: blob.type || type, lastModified })
+  const file = isFile(blob) ? blob : new File([blob], name, { type: blob.type || type, lastModified })
   const path = pathOf(original)
   return withComposedName(
     path

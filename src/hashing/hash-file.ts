@@ -1,4 +1,5 @@
 import { throwIfAborted } from '../core/abort'
+import { isBlob } from '../core/blobs'
 import { messageOf, UploadError } from '../core/error'
 import { createLimiter } from '../core/limiter'
 import { MiB } from '../core/size'
@@ -24,7 +25,7 @@ const largeBlobs = /* @__PURE__ */ createLimiter(() => 4)
 
 /** The lower-case hex digest of a blob, computed in a worker and in constant memory. */
 export async function hashFile(blob: Blob, options: HashFileOptions = {}): Promise<string> {
-  if (!(blob instanceof Blob)) throw new TypeError('hashFile needs a File or a Blob')
+  if (!isBlob(blob)) throw new TypeError('hashFile needs a File or a Blob')
   const algorithm = parseAlgorithm(options.algorithm, 'algorithm')
   const { signal, onProgress } = options
   const digestOptions = { signal, onBytes: (hashed: number) => onProgress?.(hashed / blob.size) }

@@ -1,9 +1,10 @@
+import { isBlob } from '../core/blobs'
 import { MiB } from '../core/size'
 import { readSlices } from './read'
 
 /** Compares two blobs byte by byte, in constant memory, and stops at the first difference. */
 export async function sameContent(a: Blob, b: Blob): Promise<boolean> {
-  if (!(a instanceof Blob && b instanceof Blob)) throw new TypeError('sameContent needs two Files or Blobs')
+  if (!isBlob(a) || !isBlob(b)) throw new TypeError('sameContent needs two Files or Blobs')
   if (a.size !== b.size) return false
   const others = readSlices(b, MiB)
   for await (const piece of readSlices(a, MiB)) {

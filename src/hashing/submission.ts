@@ -1,3 +1,4 @@
+import { isBlob } from '../core/blobs'
 import type { HashAlgorithm } from '../core/types'
 import { parseAlgorithm, parseDigest } from './algorithm'
 
@@ -36,7 +37,7 @@ export async function digestSubmission(
     lines.push(`field ${await ofText(name)} ${await ofText(String(value).replace(/\r\n?/g, '\n'))}\n`)
   }
   for (const [name, file] of itemsOf(files, 'files')) {
-    const hash = file instanceof Blob ? await digest(file, { algorithm }) : parseDigest(file.hash, algorithm)
+    const hash = isBlob(file) ? await digest(file, { algorithm }) : parseDigest(file.hash, algorithm)
     if (!hash)
       throw new TypeError(`The file in "${name}" must be a Blob, or have a hash made with ${algorithm}`)
     lines.push(`file ${await ofText(name)} ${hash}\n`)

@@ -1,4 +1,5 @@
 import type { AxiosRequestConfig } from 'axios'
+import { isHeaders } from '../platform-types'
 import { placeFields } from './body'
 import { mergeHeaders } from './headers'
 import { neverSent } from './never-sent'
@@ -8,7 +9,7 @@ import type { Connection, TransportRequestConfig } from './types'
 export async function resolveFields(fields: Connection['headers']): Promise<Record<string, unknown>> {
   try {
     const values = typeof fields === 'function' ? await fields() : fields
-    const entries = values instanceof Headers ? [...values] : Object.entries(values ?? {})
+    const entries = isHeaders(values) ? [...values] : Object.entries(values ?? {})
     return Object.fromEntries(entries.filter(([, value]) => value !== undefined))
   } catch (thrown) {
     throw neverSent(thrown, 'server')

@@ -1,3 +1,5 @@
+import { isBlob } from '../blobs'
+import { isArrayBuffer, isDate, isFormData, isPlainObject, isSearchParams } from '../platform-types'
 import type { TransportRequestConfig } from './types'
 
 const URL_ENCODED = 'application/x-www-form-urlencoded'
@@ -8,12 +10,12 @@ type Values = Record<string, unknown>
 export function placeFields(config: TransportRequestConfig, fields: Values): TransportRequestConfig {
   const { form, data, params } = config
   if (form) return { ...config, data: append(new FormData(), Object.entries({ ...fields, ...form })) }
-  if (data instanceof FormData) return { ...config, data: append(new FormData(), joined(fields, data)) }
-  if (data instanceof URLSearchParams) {
+  if (isFormData(data)) return { ...config, data: append(new FormData(), joined(fields, data)) }
+  if (isSearchParams(data)) {
     return { ...config, data: append(new URLSearchParams(), joined(fields, data)) }
   }
   if (isPlainObject(data)) return { ...config, data: { ...fields, ...data } }
-  if (params instanceof URLSearchParams) {
+  if (isSearchParams(params)) {
     return { ...config, params: append(new URLSearchParams(), joined(fields, params)) }
   }
   return { ...config, params: { ...fields, ...params } }
@@ -21,14 +23,14 @@ export function placeFields(config: TransportRequestConfig, fields: Values): Tra
 
 /** The body as it goes on the wire, and its type. `type` is the one that the transport asked for. */
 export function encodeBody(data: unknown, type: string | undefined): [body: unknown, type?: string] {
-  if (data == null || data instanceof FormData) return [data]
-  if (data instanceof URLSearchParams) return [data.toString(), type ?? URL_ENCODED]
+  if (data == null || isFormData(data)) return [data]
+  if (isSearchParams(data)) return [data.toString(), type ?? URL_ENCODED]
   if (typeof data === 'string') return [data, type ?? URL_ENCODED]
   // Wrapped, because axios would send a view's whole buffer.
-  if (ArrayBuffer.isView(data) || data instanceof ArrayBuffer) {
+  if (ArrayBuffer.isView(data) || isArrayBuffer(data)) {
     return encodeBody(new Blob([data as BlobPart]), type)
   }
-  if (data instanceof Blob) return [data, type ?? 'application/octet-stream']
+  if (isBlob(data)) return [data, type ?? 'application/octet-stream']
   if (type?.startsWith(URL_ENCODED)) {
     return encodeBody(append(new URLSearchParams(), Object.entries(data)), type)
   }
@@ -37,7 +39,7 @@ export function encodeBody(data: unknown, type: string | undefined): [body: unkn
 
 /** A field's value as text. */
 export function fieldText(value: unknown): string {
-  if (value instanceof Date) return value.toISOString()
+  if (isDate(value)) return value.toISOString()
   return typeof value === 'object' ? JSON.stringify(value) : String(value)
 }
 
@@ -52,14 +54,10 @@ function append<Target extends FormData | URLSearchParams>(
   const files: [string, Blob][] = []
   for (const [name, values] of entries) {
     for (const value of [values].flat()) {
-      if (value instanceof Blob) files.push([name, value])
+      if (isBlob(value)) files.push([name, value])
       else if (value != null) target.append(name, fieldText(value))
     }
   }
-  if (target instanceof FormData) for (const [name, file] of files) target.append(name, file)
+  if (isFormData(target)) for (const [name, file] of files) target.append(name, file)
   return target
-}
-
-function isPlainObject(value: unknown): value is Values {
-  return Object.prototype.toString.call(value) === '[object Object]'
 }

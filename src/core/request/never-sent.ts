@@ -1,4 +1,5 @@
 import { messageOf, UploadError, type UploadErrorCode } from '../error'
+import { isObject } from './json'
 
 // By cause, which is kept when a transport rewords an error.
 const causes = new WeakSet<object>()
@@ -6,7 +7,7 @@ const causes = new WeakSet<object>()
 /** The error for what the app's own code threw before a request could leave the page. */
 export function neverSent(thrown: unknown, code: UploadErrorCode): UploadError {
   const text = messageOf(thrown) || messageOf((thrown as { msg?: unknown } | undefined)?.msg)
-  const cause = thrown instanceof Object ? thrown : new Error(text)
+  const cause = isObject(thrown) ? thrown : new Error(text)
   const own = thrown instanceof UploadError ? thrown : undefined
   causes.add(cause)
   return new UploadError(own?.code ?? code, text, { status: own?.status, cause })
