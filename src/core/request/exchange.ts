@@ -5,6 +5,7 @@ import { encodeBody } from './body'
 import { byLowerCaseName, headerTexts, mergeHeaders, type PlainHeaders } from './headers'
 import { parseBody } from './json'
 import { neverSent } from './never-sent'
+import { placeholderResponse } from './placeholder'
 import type { Client, Connection, TransportResponse } from './types'
 import { startWatchdog, type WatchdogOptions } from './watchdog'
 import { absoluteUrl, transmit } from './wire'
@@ -26,13 +27,14 @@ export async function exchange(
   config: AxiosRequestConfig,
   options: ExchangeOptions,
 ): Promise<TransportResponse> {
-  const { signal, moved, stop } = startWatchdog(options)
+  const { signal, failureSignal, moved, stop } = startWatchdog(options)
   const usualAdapter = config.adapter ?? client.defaults.adapter
   let ownAdapter: AxiosRequestConfig['adapter']
   /** The latest sending: an interceptor may replay the config, as after renewing a token. */
   let last: { body: unknown; type?: string; response?: TransportResponse; failure?: unknown } | undefined
 
   async function adapter(final: AxiosRequestConfig): Promise<AxiosResponse> {
+    if (options.signal.aborted) return placeholderResponse(client, final)
     throwIfAborted(signal)
     const url = absoluteUrl(final).href
     const isEncoded = last && last.body === final.data
@@ -69,6 +71,7 @@ export async function exchange(
       },
       (headers.constructor ?? Object) as never,
     ).then(received, (failure?: AxiosError) => {
+      if (options.signal.aborted) return placeholderResponse(client, final)
       sending.failure = failure
       if (failure?.response) received(failure.response)
       throw failure?.config ? Object.assign(failure, { config: final }) : failure
@@ -84,7 +87,14 @@ export async function exchange(
   let thrown: unknown
   moved(config.data == null)
   try {
-    const complete = { ...config, signal, adapter, transformRequest, transformResponse: parseBody }
+    // axios rejects by itself once its signal has aborted, so it must not get one that a pause aborts.
+    const complete = {
+      ...config,
+      signal: failureSignal,
+      adapter,
+      transformRequest,
+      transformResponse: parseBody,
+    }
     await abortable(requestThrough(client, complete, options.interceptors), signal)
   } catch (error) {
     throwIfAborted(options.signal)

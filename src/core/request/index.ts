@@ -8,6 +8,7 @@ import { withAppSettings } from './app-settings'
 import { exchange, type ExchangeOptions } from './exchange'
 import { byLowerCaseName } from './headers'
 import { wasNeverSent } from './never-sent'
+import { rememberSuccess } from './placeholder'
 import { createRefreshLookup } from './token-refresh'
 import type { Client, Connection, TransportRequest, TransportResponse } from './types'
 import { absoluteUrl, bareClient } from './wire'
@@ -82,6 +83,8 @@ export function createRequester(): Requester {
       isCheck: options.isCheck,
       validateStatus: config.validateStatus,
     })
+    const isSuccess = answer.response.status < 300 && !(options.isCheck && answer.looksFailed)
+    if (app.axios && isSuccess) rememberSuccess(client, answer.response.data)
     return answer.response
   }
 }

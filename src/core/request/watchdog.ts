@@ -10,6 +10,8 @@ export interface WatchdogOptions {
 export interface Watchdog {
   /** Aborts with the given signal, on a stall, when the browser goes offline, and at `stop`. */
   signal: AbortSignal
+  /** Aborts only on a stall, and when the browser goes offline. */
+  failureSignal: AbortSignal
   moved(bodySent: boolean): void
   stop(): void
 }
@@ -17,13 +19,19 @@ export interface Watchdog {
 /** In place of axios's timeout, which covers the whole request and so would kill a slow, healthy chunk. */
 export function startWatchdog(options: WatchdogOptions): Watchdog {
   const controller = new AbortController()
+  const failure = new AbortController()
   let timer: ReturnType<typeof setTimeout> | undefined
 
   function stop(): void {
     controller.abort()
     clearTimeout(timer)
     options.signal.removeEventListener('abort', stop)
-    globalThis.removeEventListener?.('offline', stop)
+    globalThis.removeEventListener?.('offline', fail)
+  }
+
+  function fail(): void {
+    failure.abort()
+    stop()
   }
 
   function moved(bodySent: boolean): void {
@@ -32,14 +40,14 @@ export function startWatchdog(options: WatchdogOptions): Watchdog {
     timer = setTimeout(
       () => {
         options.onStall?.()
-        stop()
+        fail()
       },
       (bodySent && options.responseTimeout) || options.stallTimeout,
     )
   }
 
   options.signal.addEventListener('abort', stop)
-  globalThis.addEventListener?.('offline', stop)
+  globalThis.addEventListener?.('offline', fail)
   if (options.signal.aborted) stop()
-  return { signal: controller.signal, moved, stop }
+  return { signal: controller.signal, failureSignal: failure.signal, moved, stop }
 }
