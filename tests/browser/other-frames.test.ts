@@ -17,8 +17,9 @@ test.for(['is there', 'has been removed'])(
     const app = await open(addFrame)
     const results = await app.page.evaluate(async (state) => {
       const { lib, other, frame } = window
-      const file = new other.File(['text'], 'a.txt')
-      const blob = new other.Blob(['text'])
+      const content = 'text'.repeat(500_000)
+      const file = new other.File([content], 'a.txt')
+      const blob = new other.Blob([content])
       if (state === 'has been removed') frame.remove()
       const results = Promise.all([
         lib.hashFile(file),
@@ -27,8 +28,9 @@ test.for(['is there', 'has been removed'])(
       ])
       return Promise.race([results, new Promise((resolve) => setTimeout(resolve, 20_000, 'hangs'))])
     }, state)
-    const submission = await hashSubmission({ files: { essay: { hash: md5('text') } } })
-    expect(results).toEqual([md5('text'), true, submission])
+    const hash = md5('text'.repeat(500_000))
+    const submission = await hashSubmission({ files: { essay: { hash } } })
+    expect(results).toEqual([hash, true, submission])
   },
 )
 
