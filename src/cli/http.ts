@@ -2,7 +2,8 @@ import { request as httpRequest, type IncomingMessage } from 'node:http'
 import { request as httpsRequest } from 'node:https'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '../core/error'
-import { judge, readAnswer } from '../core/request/response'
+import { inspectResponse } from '../core/request/inspect'
+import { judge } from '../core/request/judge'
 import type { TransportResponse } from '../core/request/types'
 import { MiB } from '../core/size'
 
@@ -39,7 +40,7 @@ export async function exchange(request: Request, { headers }: Target, signal: Ab
   try {
     const response = await send(request, headers, signal)
     const bytes = await read(response)
-    const answer = readAnswer(
+    const answer = inspectResponse(
       {
         url,
         status: response.statusCode!,

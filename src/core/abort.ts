@@ -24,14 +24,19 @@ export function abortable<T>(work: MaybePromise<T>, signal: AbortSignal): Promis
 }
 
 /** Waits `ms`, or less if the page gets the event `wakeOn`. */
-export function sleep(ms: number, signal: AbortSignal, wakeOn?: 'online'): Promise<void> {
+export async function sleep(ms: number, signal: AbortSignal, wakeOn?: 'online'): Promise<void> {
   let wake!: () => void
-  const woken = new Promise<void>((resolve) => (wake = resolve))
+  const woken = new Promise<void>((resolve) => {
+    wake = resolve
+  })
   const timer = setTimeout(wake, ms)
   if (wakeOn) globalThis.addEventListener?.(wakeOn, wake)
-  return abortable(woken, signal).finally(() => {
+  try {
+    await abortable(woken, signal)
+  } finally {
     clearTimeout(timer)
     if (wakeOn) globalThis.removeEventListener?.(wakeOn, wake)
+    // After an abort, this lets `abortable` remove its listener.
     wake()
-  })
+  }
 }

@@ -1,18 +1,28 @@
+// `*`, `*.*` or `*/*`.
+const ANY_FILE = /^\*([./]\*)?$/
+
 /** `'zip, *.TAR, image/*'` becomes `['.zip', '.tar', 'image/*']`. No rules means any file. */
 export function parseAccept(accept: string | null | undefined): string[] {
   const rules = (accept ?? '')
     .toLowerCase()
     .split(/[\s,;|，]+/)
     .filter(Boolean)
-  if (rules.some((rule) => /^\*([./]\*)?$/.test(rule))) return []
-  return [...new Set(rules.map((rule) => (rule.includes('/') ? rule : rule.replace(/^\*?\.?/, '.'))))]
+  if (rules.some((rule) => ANY_FILE.test(rule))) return []
+  return [...new Set(rules.map(normalizeRule))]
+}
+
+function normalizeRule(rule: string): string {
+  const isMediaType = rule.includes('/')
+  return isMediaType ? rule : rule.replace(/^\*?\.?/, '.')
 }
 
 /** True if the name or the reported type fits a rule. If not, the table in `media-types` may know better. */
 export function matchesAsGiven(file: { name: string; type?: string }, rules: string[]): boolean {
-  const fits = (rule: string): boolean =>
-    rule.startsWith('.') ? file.name.toLowerCase().endsWith(rule) : covers(rule, bareType(file.type))
-  return !rules.length || rules.some(fits)
+  if (!rules.length) return true
+  return rules.some((rule) => {
+    if (rule.startsWith('.')) return file.name.toLowerCase().endsWith(rule)
+    return covers(rule, bareType(file.type))
+  })
 }
 
 export function covers(rule: string, type: string): boolean {

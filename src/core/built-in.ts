@@ -4,6 +4,7 @@ import { UploadError } from './error'
 import type { TransportRequest } from './request/types'
 import type { Transport, TransportContext, TransportFile } from './transport'
 
+/** The key of a file's notes; see `notesOf`. */
 export const SCRATCH = Symbol()
 const TRAITS = Symbol()
 
@@ -11,7 +12,7 @@ export type CheckContext = Parameters<NonNullable<Transport['check']>>[0]
 
 /** What the engine may know of a built-in protocol. */
 export interface Traits {
-  /** The server appends each chunk, so none may be cut off, and `check` decides how to go on after a fault. */
+  /** The server appends each chunk, so none may be cut off, and `check` decides how to go on after an error. */
   appends?: boolean
   /** `data` counts when the file is finished, so a session may go on with other `data` than it began with. */
   takesDataAtEnd?: boolean
@@ -19,7 +20,7 @@ export interface Traits {
   addressOf?(file: TransportFile): Promise<Record<string, unknown>>
   /** A chunk can start anywhere, even though its size is fixed. */
   byOffset?: boolean
-  /** Asked when no answer has named the file: the chunks that the server still holds, if it waits for others. */
+  /** Asked when no response has named the file: the chunks that the server still holds, if it waits for others. */
   leftOver?(context: CheckContext): Promise<number[] | undefined>
   /** Opening and merging cost the server little, so more files may be at that than are sending. */
   opensAhead?: boolean
@@ -36,11 +37,13 @@ export function traitsOf(transport: Transport): Traits {
 }
 
 /** A transport's notes on one file. They last as long as its task, and are not saved. */
-export function scratchOf<Notes>(file: TransportFile): Partial<Notes> {
-  return ((file as { [SCRATCH]?: Partial<Notes> })[SCRATCH] ??= {})
+export function notesOf<Notes>(file: TransportFile): Partial<Notes> {
+  const holder = file as { [SCRATCH]?: Partial<Notes> }
+  holder[SCRATCH] ??= {}
+  return holder[SCRATCH]
 }
 
-/** The server holds every byte and yet made no file of them. Nothing is retried, and the next try starts anew. */
+/** The server holds every byte and yet made no file of them. Nothing is retried, and the next try restarts the upload. */
 export class RestartNeeded extends UploadError {}
 
 /** The file cannot travel in a group, and goes on by itself. */

@@ -3,6 +3,9 @@ import { ChunkSizer } from './chunk-sizer'
 import { gaps, union, type ByteRange, type Ranges } from './ranges'
 import { MiB, parseSize } from './size'
 import type { CheckResult, Transport } from './transport'
+import type { Size } from './types'
+
+const DEFAULT_CHUNK_SIZE = 5 * MiB
 
 /** How one file is cut into chunks. */
 export class ChunkPlan {
@@ -31,7 +34,8 @@ export class ChunkPlan {
   }
 
   rangeOf(index: number): ByteRange {
-    return [index * this.size, index === this.count - 1 ? this.fileSize : (index + 1) * this.size]
+    const isLast = index === this.count - 1
+    return [index * this.size, isLast ? this.fileSize : (index + 1) * this.size]
   }
 
   indexAt(offset: number): number {
@@ -48,11 +52,15 @@ export class ChunkPlan {
 
   /** The bytes that a transport's `uploaded` stands for. Servers often give indexes as text. */
   toRanges(uploaded: NonNullable<CheckResult['uploaded']>): Ranges {
-    const ranges = uploaded.flatMap((item): ByteRange[] => {
-      if (Array.isArray(item)) return [[Math.max(0, item[0]), Math.min(item[1], this.fileSize)]]
-      const index = /^\d+$/.test(String(item)) ? Number(item) : Infinity
-      return index < this.count ? [this.rangeOf(index)] : []
-    })
+    const ranges: ByteRange[] = []
+    for (const item of uploaded) {
+      if (Array.isArray(item)) {
+        const [start, end] = item
+        ranges.push([Math.max(0, start), Math.min(end, this.fileSize)])
+      } else if (/^\d+$/.test(String(item)) && Number(item) < this.count) {
+        ranges.push(this.rangeOf(Number(item)))
+      }
+    }
     return union(ranges)
   }
 }
@@ -65,7 +73,7 @@ export type Planner = (
   dictated?: boolean,
 ) => ChunkPlan
 
-/** Makes plans, and shares what one file has learnt about the link with the next. */
+/** Makes plans, and shares what one file has learnt about the connection with the next. */
 export function createPlanner(): Planner {
   const sizers = new Map<string, ChunkSizer>()
 
@@ -77,13 +85,17 @@ export function createPlanner(): Planner {
 
   return (transport, fileSize, fixedSize, dictated) => {
     if (fixedSize && dictated) return new ChunkPlan(fileSize, fixedSize, transport)
-    const own = transport.chunkSize ?? 5 * MiB
-    const wanted = fixedSize ?? (typeof own === 'function' ? own(fileSize) : own)
-    const bytes = (size: number | string): number => Math.max(1, parseSize(size, 'chunkSize'))
-    const sizing =
-      typeof wanted === 'object'
-        ? sizerFor(transport.id, bytes(wanted.min), bytes(wanted.max))
-        : bytes(transport.fitChunkSize?.(bytes(wanted), fileSize) ?? wanted)
-    return new ChunkPlan(fileSize, sizing, transport)
+    const preferred = transport.chunkSize ?? DEFAULT_CHUNK_SIZE
+    const wanted = fixedSize ?? (typeof preferred === 'function' ? preferred(fileSize) : preferred)
+    if (typeof wanted === 'object') {
+      const sizer = sizerFor(transport.id, chunkBytes(wanted.min), chunkBytes(wanted.max))
+      return new ChunkPlan(fileSize, sizer, transport)
+    }
+    const fitted = transport.fitChunkSize?.(chunkBytes(wanted), fileSize) ?? wanted
+    return new ChunkPlan(fileSize, chunkBytes(fitted), transport)
   }
+}
+
+function chunkBytes(size: Size): number {
+  return Math.max(1, parseSize(size, 'chunkSize'))
 }

@@ -1,16 +1,16 @@
 import { MiB } from './size'
 
 const FIRST_SIZE = 4 * MiB
-// Long enough to hide the pause between two chunks, short enough that a fault loses little.
+// Long enough to hide the pause between two chunks, short enough that an error loses little.
 const TARGET_MS = 4000
-const MAX_GROWTH = 32
-const SHRINK = 4
-const CALM_CHUNKS = 8
+const MAX_GROWTH_FACTOR = 32
+const SHRINK_FACTOR = 4
+const CHUNKS_WITHOUT_GROWTH = 8
 
-/** A chunk size that follows the link. */
+/** A chunk size that adapts to the connection's speed. */
 export class ChunkSizer {
   private wanted = FIRST_SIZE
-  private calmChunksLeft = 0
+  private chunksUntilGrowth = 0
 
   constructor(
     private readonly min: number,
@@ -22,21 +22,22 @@ export class ChunkSizer {
   }
 
   succeeded(bytes: number, ms: number): void {
-    // A short chunk that was quick measures the latency, not the link.
+    // A short chunk that was quick measures the latency, not the speed.
     if (bytes < this.size && ms < TARGET_MS) return
-    const growth = this.calmChunksLeft-- > 0 ? 1 : MAX_GROWTH
-    this.wanted = bytes * Math.min(growth, TARGET_MS / Math.max(ms, 1))
+    const maxFactor = this.chunksUntilGrowth > 0 ? 1 : MAX_GROWTH_FACTOR
+    this.chunksUntilGrowth--
+    this.wanted = bytes * Math.min(maxFactor, TARGET_MS / Math.max(ms, 1))
   }
 
   /** A broken connection may be a proxy's limit in disguise, so the size stays down for a while. */
   failed(bytes: number): void {
-    this.wanted = Math.min(this.size, bytes / SHRINK)
-    this.calmChunksLeft = CALM_CHUNKS
+    this.wanted = Math.min(this.size, bytes / SHRINK_FACTOR)
+    this.chunksUntilGrowth = CHUNKS_WITHOUT_GROWTH
   }
 
   /** Stays below a size that the server refused. False if nothing smaller is allowed. */
   refused(bytes: number): boolean {
-    this.max = Math.min(this.max, Math.max(this.min, bytes / SHRINK))
+    this.max = Math.min(this.max, Math.max(this.min, bytes / SHRINK_FACTOR))
     return this.size < bytes
   }
 }

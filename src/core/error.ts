@@ -17,14 +17,14 @@ export const ERROR_CODES = [
 export type UploadErrorCode = (typeof ERROR_CODES)[number]
 
 /**
- * Why a file was refused or failed. On a task, `message` is a sentence in the person's language.
+ * Why a file was refused or failed. On a task, `message` is a sentence in the user's language.
  * When a transport throws one, its message is quoted in that sentence.
  */
 export class UploadError extends Error {
   override readonly name = 'UploadError'
   /** The kind of failure. */
   readonly code: UploadErrorCode
-  /** The HTTP status, if a server answered. */
+  /** The HTTP status, if a server responded. */
   readonly status: number | undefined
 
   constructor(code: UploadErrorCode, message = '', options: { status?: number; cause?: unknown } = {}) {
@@ -44,8 +44,9 @@ export class MissingCodeError extends UploadError {}
 
 /** The text of whatever was thrown, or nothing. */
 export function messageOf(thrown: unknown): string {
-  const text = typeof thrown === 'string' ? thrown : (thrown as { message?: unknown } | undefined)?.message
-  return typeof text === 'string' ? text : ''
+  if (typeof thrown === 'string') return thrown
+  const message = (thrown as { message?: unknown } | undefined)?.message
+  return typeof message === 'string' ? message : ''
 }
 
 /** For an `import()`, which fails when the network does, or when a deploy has removed the file. */

@@ -1,3 +1,4 @@
+import { ignore } from './abort'
 import { isFile } from './blobs'
 
 // What only a drop knows about a file, kept beside it because a File is not ours to change.
@@ -5,8 +6,9 @@ const droppedPaths = new WeakMap<File, string>()
 const handles = new WeakMap<File, Promise<FileSystemHandle | null | undefined>>()
 const flaws = new WeakMap<File, Flaw>()
 
-const SYSTEM_FILE =
-  /\/(\.DS_Store|\._[^/]*|\.localized|Icon\r|(eh)?thumbs\.db|desktop\.ini|\.directory)$|(^|\/)(__MACOSX|\.Spotlight-V100|\.Trashes|\.Trash-\d+|\.fseventsd|\.TemporaryItems|\$RECYCLE\.BIN|System Volume Information)\//i
+const SYSTEM_FILE = /\/(\.DS_Store|\._[^/]*|\.localized|Icon\r|(eh)?thumbs\.db|desktop\.ini|\.directory)$/i
+const SYSTEM_FOLDER =
+  /(^|\/)(__MACOSX|\.Spotlight-V100|\.Trashes|\.Trash-\d+|\.fseventsd|\.TemporaryItems|\$RECYCLE\.BIN|System Volume Information)\//i
 
 type Flaw = 'folder' | 'empty-folder' | 'unreadable'
 
@@ -16,15 +18,13 @@ export function withPath(file: File, path: string): File {
 }
 
 export function pathOf(file: File): string | undefined {
-  return (droppedPaths.get(file) || file.webkitRelativePath)?.normalize() || undefined
+  const path = droppedPaths.get(file) || file.webkitRelativePath
+  return path ? path.normalize() : undefined
 }
 
 /** In Chromium, a handle can open the file again after a reload. */
 export function withHandle(file: File, handle: Promise<FileSystemHandle | null | undefined>): File {
-  handles.set(
-    file,
-    handle.catch(() => undefined),
-  )
+  handles.set(file, handle.catch(ignore))
   return file
 }
 
@@ -42,10 +42,8 @@ export function fullName(file: File): string {
 export function withComposedName(file: File): File {
   const { name, type, lastModified } = file
   if (name === name.normalize() || flawOf(file)) return file
-  return withHandle(
-    inPlaceOf(file, new File([file], name.normalize(), { type, lastModified })),
-    handleOf(file),
-  )
+  const renamed = new File([file], name.normalize(), { type, lastModified })
+  return withHandle(inPlaceOf(file, renamed), handleOf(file))
 }
 
 /** What a hook gave for a file, as a file in the same folder. */
@@ -53,19 +51,17 @@ export function inPlaceOf(original: File, blob: Blob): File {
   const { name, type, lastModified } = original
   const file = isFile(blob) ? blob : new File([blob], name, { type: blob.type || type, lastModified })
   const path = pathOf(original)
-  return withComposedName(
-    path
-      ? withPath(
-          file,
-          path.replace(/[^/]*$/, () => file.name),
-        )
-      : file,
-  )
+  if (path) {
+    const folder = path.slice(0, path.lastIndexOf('/') + 1)
+    withPath(file, folder + file.name)
+  }
+  return withComposedName(file)
 }
 
 /** True for what an operating system has put into a folder. */
 export function isSystemFile(file: File): boolean {
-  return SYSTEM_FILE.test(pathOf(file) ?? '')
+  const path = pathOf(file) ?? ''
+  return SYSTEM_FILE.test(path) || SYSTEM_FOLDER.test(path)
 }
 
 /** Stands for something dropped that cannot be sent, so that it can be refused by name. */

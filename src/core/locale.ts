@@ -1,4 +1,4 @@
-/** Every text that a person reads. A word in braces, such as `{name}`, is filled in. New ones are optional. */
+/** Every text that a user reads. A word in braces, such as `{name}`, is filled in. New ones are optional. */
 export interface UploadLocale {
   /** The language tag by which sizes, times and lists are written. */
   lang: string

@@ -6,7 +6,9 @@ export type Ranges = readonly ByteRange[]
 
 export function union(ranges: Iterable<ByteRange>): Ranges {
   const joined: [number, number][] = []
-  for (const [start, end] of [...ranges].sort((a, b) => a[0] - b[0])) {
+  const sorted = [...ranges].sort((a, b) => a[0] - b[0])
+  for (const [start, end] of sorted) {
+    // Also skips a range with NaN in it.
     if (!(end > start)) continue
     const last = joined[joined.length - 1]
     if (last && start <= last[1]) last[1] = Math.max(last[1], end)

@@ -1,7 +1,8 @@
 import type { Transport, TransportFile } from './transport'
 
 const PREFIX = 'chunked-upload:v1:'
-const KEEP_MS = 30 * 24 * 3_600_000
+const DAY_MS = 24 * 60 * 60 * 1000
+const KEEP_MS = 30 * DAY_MS
 // Parts are saved in pages, so that a save costs the same at the ten-thousandth as at the first.
 const PARTS_PER_PAGE = 100
 
@@ -42,17 +43,19 @@ export class ResumeSlot {
   load(): ResumeState | undefined {
     withStorage(prune)
     // A name from macOS may have been saved as that system spells it.
-    return (this.state = read(this.key) ?? read(this.key.normalize('NFD')))
+    this.state = read(this.key) ?? read(this.key.normalize('NFD'))
+    return this.state
   }
 
   save(state: ResumeState): void {
-    write(this.key, (this.state = state))
+    this.state = state
+    write(this.key, state)
   }
 
   loadParts(count: number): Parts {
     const parts: Parts = {}
     for (let index = 0; index <= count; index += PARTS_PER_PAGE) {
-      const page = read<Page>(this.pageOf(index))
+      const page = read<Page>(this.usePage(index))
       if (page && ownerOf(page) === ownerOf(this.state)) Object.assign(parts, page.parts)
     }
     return parts
@@ -62,7 +65,7 @@ export class ResumeSlot {
     const first = index - (index % PARTS_PER_PAGE)
     const parts: Parts = {}
     for (let other = first; other < first + PARTS_PER_PAGE; other++) parts[other] = all[other]
-    write(this.pageOf(index), { session: this.state?.session, chunkSize: this.state?.chunkSize, parts })
+    write(this.usePage(index), { session: this.state?.session, chunkSize: this.state?.chunkSize, parts })
   }
 
   forget(): void {
@@ -70,13 +73,15 @@ export class ResumeSlot {
     withStorage((storage) => keys.forEach((key) => storage.removeItem(PREFIX + key)))
   }
 
-  private pageOf(index: number): string {
+  /** Gives the key of a part's page, and notes it for `forget`. */
+  private usePage(index: number): string {
     const key = `${this.key}:parts:${Math.floor(index / PARTS_PER_PAGE)}`
     this.pages.add(key)
     return key
   }
 }
 
+/** Parts are valid only in the session that sent them, and with its chunk size. */
 function ownerOf({ session, chunkSize }: ResumeState = {}): string {
   return JSON.stringify([session, chunkSize])
 }

@@ -22,29 +22,42 @@ export interface RetryOptions {
 
 /** Runs `attempt` until it succeeds, fails for good, or runs out of tries. */
 export async function retrying<T>(
-  attempt: (again: boolean) => Promise<T>,
+  attempt: (isRetry: boolean) => Promise<T>,
   options: RetryOptions,
 ): Promise<T> {
   const { signal } = options
   let furthest = options.progress()
   let failures = 0
-  for (let again = false; ; again = true) {
+  for (let isRetry = false; ; isRetry = true) {
     try {
-      return await attempt(again)
+      return await attempt(isRetry)
     } catch (error) {
       throwIfAborted(signal)
       if (!isTransient(error)) throw error
-      if (options.progress() > furthest) [furthest, failures] = [options.progress(), 0]
+      const progress = options.progress()
+      if (progress > furthest) {
+        furthest = progress
+        failures = 0
+      }
 
       if (error.code === 'network' && globalThis.navigator?.onLine === false) {
         options.onWait('offline')
         await sleep(OFFLINE_PROBE_MS, signal, 'online')
         continue
       }
-      const excused = options.excuse?.(error)
-      if (!excused && failures >= options.retries) throw error
+
+      const freeWait = options.excuse?.(error)
+      if (freeWait) {
+        options.onWait('backoff')
+        await freeWait
+        continue
+      }
+
+      if (failures >= options.retries) throw error
       options.onWait('backoff')
-      await (excused ?? sleep(Math.max(retryAfter(error.cause) ?? 0, backoff(failures++)), signal))
+      const waitMs = Math.max(retryAfter(error.cause) ?? 0, backoff(failures))
+      failures++
+      await sleep(waitMs, signal)
     }
   }
 }
@@ -53,20 +66,25 @@ export function isTransient(error: unknown): error is UploadError {
   if (!(error instanceof UploadError)) return false
   if (error instanceof RestartNeeded || error instanceof MissingCodeError) return false
   const { code, status = 0 } = error
-  return code === 'network' || (code === 'server' && (status === 408 || status === 429 || status >= 500))
+  if (code === 'network') return true
+  return code === 'server' && (status === 408 || status === 429 || status >= 500)
 }
 
-/** The milliseconds that an answer's `Retry-After` asks for. */
+/** The milliseconds that a response's `Retry-After` asks for. */
 export function retryAfter(response: unknown): number | undefined {
   const headers = (response as Partial<TransportResponse> | undefined)?.headers
   const value = headers?.['retry-after']
   if (!value) return undefined
   // A date is by the server's clock, which ours may be far from.
   const now = Date.parse(headers.date ?? '') || Date.now()
-  const ms = Number.isNaN(Number(value)) ? Date.parse(value) - now : Number(value) * 1000
+  const seconds = Number(value)
+  const ms = Number.isNaN(seconds) ? Date.parse(value) - now : seconds * 1000
   return ms >= 0 ? Math.min(ms, LONGEST_RETRY_AFTER_MS) : undefined
 }
 
+/** The milliseconds to wait after so many failures. They vary by a quarter, so that clients do not return as one. */
 export function backoff(failures: number, longest = LONGEST_WAIT_MS): number {
-  return Math.min(FIRST_WAIT_MS * 2 ** failures, longest) * (0.75 + Math.random() / 2)
+  const waitMs = Math.min(FIRST_WAIT_MS * 2 ** failures, longest)
+  const jitter = 0.75 + Math.random() / 2
+  return waitMs * jitter
 }

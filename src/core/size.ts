@@ -19,5 +19,6 @@ export function parseOptionalSize(size: Size | null | undefined, name: string): 
 
 function parseText(text: string): number {
   const [, amount, unit] = SIZE.exec(text.trim()) ?? []
-  return Number(amount) * KiB ** (unit ? 'kmgt'.indexOf(unit.toLowerCase()) + 1 : 0)
+  const power = unit ? 'kmgt'.indexOf(unit.toLowerCase()) + 1 : 0
+  return Number(amount) * KiB ** power
 }

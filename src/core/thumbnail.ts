@@ -3,8 +3,20 @@ import { createLimiter } from './limiter'
 import { MiB } from './size'
 
 // A browser decodes the whole picture, even to show it small.
-const LARGEST = 50 * MiB
-const PICTURES = 'image/* .jpg .jpeg .png .gif .webp .avif .heic .heif .svg .bmp'.split(' ')
+const MAX_FILE_SIZE = 50 * MiB
+const PICTURES = [
+  'image/*',
+  '.jpg',
+  '.jpeg',
+  '.png',
+  '.gif',
+  '.webp',
+  '.avif',
+  '.heic',
+  '.heif',
+  '.svg',
+  '.bmp',
+]
 // A card on a dense screen.
 const SIDE_PX = 320
 
@@ -16,8 +28,10 @@ const decoder = /* @__PURE__ */ createLimiter(() => 1)
 
 /** True if the file is worth a try at showing it. */
 export function mayBePicture({ name, size, type }: { name: string; size: number; type?: string }): boolean {
+  const isSmallEnough = size <= MAX_FILE_SIZE
   // A stored value may have neither a type nor an extension; then the browser finds out.
-  return size <= LARGEST && (matchesAsGiven({ name, type }, PICTURES) || (!type && !name.includes('.')))
+  const isUnknown = !type && !name.includes('.')
+  return isSmallEnough && (isUnknown || matchesAsGiven({ name, type }, PICTURES))
 }
 
 /** A small square from the middle of a picture. Rejects if the browser cannot decode it. */
@@ -26,7 +40,8 @@ export async function thumbnailOf(file: Blob, signal: AbortSignal, urgent?: bool
   if (!thumbnails.has(file)) {
     const free = await decoder.acquire(signal, urgent)
     try {
-      thumbnails.set(file, thumbnails.get(file) ?? (await shrink(file)))
+      // Another caller may have made it meanwhile.
+      if (!thumbnails.has(file)) thumbnails.set(file, await shrink(file))
     } finally {
       free()
     }
@@ -44,7 +59,8 @@ async function shrink(file: Blob): Promise<Blob> {
     const type = file.type === 'image/jpeg' ? file.type : 'image/png'
     const blob = await new Promise<Blob | null>((resolve) => small.toBlob(resolve, type))
     // Safari frees a canvas late, and has a limit for all together.
-    sampled.width = small.width = 0
+    sampled.width = 0
+    small.width = 0
     return blob ?? file
   } finally {
     if ('close' in picture) picture.close()
@@ -64,7 +80,9 @@ async function decode(file: Blob): Promise<Decoded> {
 function squareOf(source: Decoded | HTMLCanvasElement, side: number): HTMLCanvasElement {
   const { width, height } = source
   const cut = Math.min(width, height)
-  const canvas = Object.assign(document.createElement('canvas'), { width: side, height: side })
+  const canvas = document.createElement('canvas')
+  canvas.width = side
+  canvas.height = side
   // The hint keeps the canvas off the graphics card, to which the whole picture would be copied.
   const context = canvas.getContext('2d', { willReadFrequently: true })!
   context.drawImage(source, (width - cut) / 2, (height - cut) / 2, cut, cut, 0, 0, side, side)

@@ -49,7 +49,7 @@ export interface Stored {
   id?: string
   /** Where it can be downloaded. */
   url?: string
-  /** The server's answer, as JSON. */
+  /** The server's response, as JSON. */
   response?: unknown
 }
 
@@ -89,7 +89,7 @@ export interface CheckResult<Session = unknown> {
 export interface Transport<Session = unknown, Part = unknown> {
   /** Names the back end, such as by its URL, so that it is never handed another one's saved session. */
   id?: string
-  /** 5 MiB unless given. With `{ min, max }` the size follows the link, and `check` is asked after a fault. */
+  /** 5 MiB unless given. With `{ min, max }` the size adapts to the connection, and `check` runs after an error. */
   chunkSize?: Size | ((fileSize: number) => Size) | { min: Size; max: Size }
   /** Corrects a fixed size, the `chunk-size` prop's too, to one that the protocol allows. */
   fitChunkSize?(chunkSize: number, fileSize: number): number

@@ -5,6 +5,7 @@ import { createLimiter } from '../core/limiter'
 import { MiB } from '../core/size'
 import type { HashAlgorithm } from '../core/types'
 import { parseAlgorithm } from './algorithm'
+import type { DigestOptions } from './digest'
 import { hashInPage } from './in-page'
 import { hashInWorker } from './worker-pool'
 
@@ -19,9 +20,10 @@ export interface HashFileOptions {
 }
 
 // Two queues, so that memory is bounded and yet a small blob never waits for large ones.
-const SMALL = 16 * MiB
-const smallBlobs = /* @__PURE__ */ createLimiter(() => 4)
-const largeBlobs = /* @__PURE__ */ createLimiter(() => 4)
+const MAX_SMALL_SIZE = 16 * MiB
+const BLOBS_AT_ONCE = 4
+const smallBlobs = /* @__PURE__ */ createLimiter(() => BLOBS_AT_ONCE)
+const largeBlobs = /* @__PURE__ */ createLimiter(() => BLOBS_AT_ONCE)
 
 /** The lower-case hex digest of a blob, computed in a worker and in constant memory. */
 export async function hashFile(blob: Blob, options: HashFileOptions = {}): Promise<string> {
@@ -30,16 +32,25 @@ export async function hashFile(blob: Blob, options: HashFileOptions = {}): Promi
   const { signal, onProgress } = options
   const digestOptions = { signal, onBytes: (hashed: number) => onProgress?.(hashed / blob.size) }
 
-  const hash = await (blob.size > SMALL ? largeBlobs : smallBlobs).run(async () => {
-    try {
-      const fromWorker = await hashInWorker(blob, algorithm, digestOptions)
-      return fromWorker ?? (await hashInPage(blob, algorithm, digestOptions))
-    } catch (cause) {
-      throwIfAborted(signal)
-      throw cause instanceof UploadError ? cause : new UploadError('unreadable', messageOf(cause), { cause })
-    }
-  }, signal)
+  const queue = blob.size > MAX_SMALL_SIZE ? largeBlobs : smallBlobs
+  const hash = await queue.run(() => hashInWorkerOrPage(blob, algorithm, digestOptions), signal)
   throwIfAborted(signal)
   onProgress?.(1)
   return hash
+}
+
+async function hashInWorkerOrPage(
+  blob: Blob,
+  algorithm: HashAlgorithm,
+  options: DigestOptions,
+): Promise<string> {
+  try {
+    const hash = await hashInWorker(blob, algorithm, options)
+    if (hash) return hash
+    return await hashInPage(blob, algorithm, options)
+  } catch (cause) {
+    throwIfAborted(options.signal)
+    if (cause instanceof UploadError) throw cause
+    throw new UploadError('unreadable', messageOf(cause), { cause })
+  }
 }

@@ -1,3 +1,4 @@
+import { ignore } from '../core/abort'
 import { bytesOf } from '../core/bytes'
 import { MiB } from '../core/size'
 
@@ -10,7 +11,7 @@ export async function* readSlices(blob: Blob, size: number): AsyncGenerator<Uint
   const read = (start: number): Promise<ArrayBuffer> => {
     const reading = bytesOf(blob.size > size ? blob.slice(start, start + size) : blob)
     // The caller may stop before it awaits this one.
-    reading.catch(() => undefined)
+    reading.catch(ignore)
     return reading
   }
   let next = read(0)
@@ -24,25 +25,37 @@ export async function* readSlices(blob: Blob, size: number): AsyncGenerator<Uint
 /** The fastest way through a blob. It starves other tasks, so it is for workers. A piece is valid until the next. */
 export async function* readStream(blob: Blob): AsyncGenerator<Uint8Array, void> {
   const reader = blob.size > BUFFER_SIZE ? byobReader(blob) : undefined
-  if (!reader) return yield* readSlices(blob, BUFFER_SIZE)
+  if (!reader) {
+    yield* readSlices(blob, BUFFER_SIZE)
+    return
+  }
 
-  const takeBuffer = (): ArrayBuffer => spareBuffers.pop() ?? new ArrayBuffer(BUFFER_SIZE)
+  // Two buffers take turns, so that one is filled while the other is hashed.
   let idle = takeBuffer()
   let next = reader.read(new Uint8Array(takeBuffer()))
   try {
     for (;;) {
       const { done, value } = await next
-      if (done) return void spareBuffers.push(idle, value?.buffer ?? takeBuffer())
+      if (done) {
+        spareBuffers.push(idle)
+        if (value) spareBuffers.push(value.buffer)
+        return
+      }
       next = reader.read(new Uint8Array(idle))
       yield value
       idle = value.buffer
     }
   } finally {
-    next.catch(() => undefined)
-    reader.cancel().catch(() => undefined)
+    next.catch(ignore)
+    reader.cancel().catch(ignore)
   }
 }
 
+function takeBuffer(): ArrayBuffer {
+  return spareBuffers.pop() ?? new ArrayBuffer(BUFFER_SIZE)
+}
+
+/** Not every browser has one. */
 function byobReader(blob: Blob): ReadableStreamBYOBReader | undefined {
   try {
     return blob.stream().getReader({ mode: 'byob' })

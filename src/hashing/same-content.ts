@@ -10,7 +10,9 @@ export async function sameContent(a: Blob, b: Blob): Promise<boolean> {
   for await (const piece of readSlices(a, MiB)) {
     const { value: other } = await others.next()
     if (other?.length !== piece.length) return false
-    for (let i = 0; i < piece.length; i++) if (piece[i] !== other[i]) return false
+    for (let i = 0; i < piece.length; i++) {
+      if (piece[i] !== other[i]) return false
+    }
   }
   return true
 }

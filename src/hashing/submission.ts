@@ -27,22 +27,24 @@ export async function digestSubmission(
   digest: Digest,
 ): Promise<string> {
   const algorithm = parseAlgorithm(options.algorithm, 'algorithm')
-  const ofText = (text: string): Promise<string> => digest(new Blob([text]), { algorithm })
+  const hashText = (text: string): Promise<string> => digest(new Blob([text]), { algorithm })
 
   const lines: string[] = []
   for (const [name, value] of itemsOf(fields, 'fields')) {
     if (!['string', 'number', 'boolean'].includes(typeof value)) {
       throw new TypeError(`The field "${name}" must be a string, number or boolean, or an array of them`)
     }
-    lines.push(`field ${await ofText(name)} ${await ofText(String(value).replace(/\r\n?/g, '\n'))}\n`)
+    const text = String(value).replace(/\r\n?/g, '\n')
+    lines.push(`field ${await hashText(name)} ${await hashText(text)}\n`)
   }
   for (const [name, file] of itemsOf(files, 'files')) {
     const hash = isBlob(file) ? await digest(file, { algorithm }) : parseDigest(file.hash, algorithm)
-    if (!hash)
+    if (!hash) {
       throw new TypeError(`The file in "${name}" must be a Blob, or have a hash made with ${algorithm}`)
-    lines.push(`file ${await ofText(name)} ${hash}\n`)
+    }
+    lines.push(`file ${await hashText(name)} ${hash}\n`)
   }
-  return ofText(lines.sort().join(''))
+  return hashText(lines.sort().join(''))
 }
 
 function itemsOf<T>(values: Record<string, OneOrMany<T>> | undefined, what: string): [string, T][] {
@@ -50,7 +52,11 @@ function itemsOf<T>(values: Record<string, OneOrMany<T>> | undefined, what: stri
   if (values && (typeof values !== 'object' || Symbol.iterator in values)) {
     throw new TypeError(`"${what}" must be a plain object of values by name`)
   }
-  return Object.entries(values ?? {}).flatMap(([name, value]) =>
-    ([value].flat() as T[]).filter((item) => item != null).map((item): [string, T] => [name, item]),
-  )
+  const items: [string, T][] = []
+  for (const [name, oneOrMany] of Object.entries(values ?? {})) {
+    for (const item of [oneOrMany].flat() as T[]) {
+      if (item != null) items.push([name, item])
+    }
+  }
+  return items
 }

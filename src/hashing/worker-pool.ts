@@ -4,27 +4,29 @@ import type { DigestOptions } from './digest'
 import { loadSha256 } from './optional-code'
 import { isWasmAllowed } from './wasm-support'
 import Md5Worker from './workers/md5?worker&inline'
-import type { Order, Report } from './workers/serve'
+import type { JobReport, JobRequest } from './workers/serve'
 
 const MAX_WORKERS = 4
+const ASSUMED_CORES = 2
 const IDLE_MS = 10_000
 
-type WorkerKind = new () => Worker
+type WorkerClass = new () => Worker
 
-interface Member {
-  kind: WorkerKind
+interface PooledWorker {
+  workerClass: WorkerClass
   worker: Worker
-  jobs: Map<number, (report: Report) => void>
+  /** By job id, the function that takes its reports. */
+  jobs: Map<number, (report: JobReport) => void>
   idleTimer?: ReturnType<typeof setTimeout>
 }
 
-const members = new Set<Member>()
-let blocked = typeof Worker === 'undefined'
-let lastId = 0
+const pool = new Set<PooledWorker>()
+let isBlocked = typeof Worker === 'undefined'
+let lastJobId = 0
 
 /** The worker for an algorithm, unless this page can run none or its code could not be fetched. */
-export async function loadWorker(algorithm: HashAlgorithm): Promise<WorkerKind | undefined> {
-  if (blocked || !isWasmAllowed()) return undefined
+export async function loadWorker(algorithm: HashAlgorithm): Promise<WorkerClass | undefined> {
+  if (isBlocked || !isWasmAllowed()) return undefined
   if (algorithm === 'md5') return Md5Worker
   const sha256 = await loadSha256().catch(ignore)
   return sha256?.Sha256Worker
@@ -34,65 +36,82 @@ export async function loadWorker(algorithm: HashAlgorithm): Promise<WorkerKind |
 export async function hashInWorker(
   blob: Blob,
   algorithm: HashAlgorithm,
+  options: DigestOptions,
+): Promise<string | undefined> {
+  const workerClass = await loadWorker(algorithm)
+  throwIfAborted(options.signal)
+  if (!workerClass) return undefined
+  const pooled = findWorker(workerClass) ?? startWorker(workerClass)
+  if (!pooled) return undefined
+  return runJob(pooled, blob, options)
+}
+
+async function runJob(
+  pooled: PooledWorker,
+  blob: Blob,
   { signal, onBytes }: DigestOptions,
 ): Promise<string | undefined> {
-  const kind = await loadWorker(algorithm)
-  throwIfAborted(signal)
-  const member = kind && leastBusy(kind)
-  if (!member) return undefined
-
-  const id = ++lastId
-  const order = (message: Order): void => member.worker.postMessage(message)
+  lastJobId++
+  const id = lastJobId
+  const post = (request: JobRequest): void => pooled.worker.postMessage(request)
   let cancel!: () => void
-  clearTimeout(member.idleTimer)
+  clearTimeout(pooled.idleTimer)
   try {
     return await new Promise<string | undefined>((resolve, reject) => {
       cancel = () => {
-        order({ id })
+        post({ id })
         reject(reasonOf(signal))
       }
       signal?.addEventListener('abort', cancel)
-      member.jobs.set(id, ({ hashed, hash, error }) => {
-        if (hashed !== undefined) return onBytes?.(hashed)
-        if (error) return reject(new Error(error))
-        blocked ||= !hash
-        resolve(hash)
+      pooled.jobs.set(id, ({ hashed, hash, error }) => {
+        if (hashed !== undefined) {
+          onBytes?.(hashed)
+        } else if (error) {
+          reject(new Error(error))
+        } else {
+          if (!hash) isBlocked = true
+          resolve(hash)
+        }
       })
-      order({ id, blob })
+      post({ id, blob })
     })
   } finally {
     signal?.removeEventListener('abort', cancel)
-    member.jobs.delete(id)
-    if (!member.jobs.size) member.idleTimer = setTimeout(() => retire(member), IDLE_MS)
+    pooled.jobs.delete(id)
+    if (!pooled.jobs.size) pooled.idleTimer = setTimeout(() => stopWorker(pooled), IDLE_MS)
   }
 }
 
-function leastBusy(kind: WorkerKind): Member | undefined {
-  const [best] = [...members]
-    .filter((member) => member.kind === kind)
-    .sort((a, b) => a.jobs.size - b.jobs.size)
-  const room = Math.min(MAX_WORKERS, navigator.hardwareConcurrency || 2)
-  return best && (!best.jobs.size || members.size >= room) ? best : hire(kind)
+/** An idle worker, or the least busy one if there is no room for another. */
+function findWorker(workerClass: WorkerClass): PooledWorker | undefined {
+  const candidates = [...pool].filter((pooled) => pooled.workerClass === workerClass)
+  const [leastBusy] = candidates.sort((a, b) => a.jobs.size - b.jobs.size)
+  if (!leastBusy) return undefined
+  const isIdle = leastBusy.jobs.size === 0
+  const isPoolFull = pool.size >= Math.min(MAX_WORKERS, navigator.hardwareConcurrency || ASSUMED_CORES)
+  return isIdle || isPoolFull ? leastBusy : undefined
 }
 
-function hire(kind: WorkerKind): Member | undefined {
+function startWorker(workerClass: WorkerClass): PooledWorker | undefined {
+  let worker: Worker
   try {
-    const member: Member = { kind, worker: new kind(), jobs: new Map() }
-    member.worker.onmessage = ({ data }: MessageEvent<Report>) => member.jobs.get(data.id)?.(data)
-    // A policy against `blob:` workers shows only here, after the fact.
-    member.worker.onerror = () => {
-      retire(member)
-      member.jobs.forEach((report, id) => report({ id }))
-    }
-    members.add(member)
-    return member
+    worker = new workerClass()
   } catch {
-    blocked = true
+    isBlocked = true
     return undefined
   }
+  const pooled: PooledWorker = { workerClass, worker, jobs: new Map() }
+  worker.onmessage = ({ data }: MessageEvent<JobReport>) => pooled.jobs.get(data.id)?.(data)
+  // A policy against `blob:` workers shows only here, after the fact.
+  worker.onerror = () => {
+    stopWorker(pooled)
+    for (const [id, onReport] of pooled.jobs) onReport({ id })
+  }
+  pool.add(pooled)
+  return pooled
 }
 
-function retire(member: Member): void {
-  members.delete(member)
-  member.worker.terminate()
+function stopWorker(pooled: PooledWorker): void {
+  pool.delete(pooled)
+  pooled.worker.terminate()
 }

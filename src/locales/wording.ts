@@ -1,6 +1,10 @@
 import type { UploadLocale } from '../core/locale'
+import { KiB } from '../core/size'
 
 const MOST_NAMED = 5
+// Up to these, a duration is given in seconds, and then in minutes.
+const MAX_SECONDS = 90
+const MAX_MINUTES = 90
 const SIZE_UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte']
 
 export type TextKey = Exclude<keyof UploadLocale, 'lang'>
@@ -29,30 +33,35 @@ function withTypes(text: string, types: string | number | undefined): string {
 export function createWording(locale: Required<UploadLocale>): Wording {
   // Building a formatter costs far more than using it.
   const formats = new Map<string, Intl.NumberFormat>()
-  function number(value: number, unit?: string, maximumFractionDigits = 0): string {
+
+  function formatNumber(value: number, unit?: string, maximumFractionDigits = 0): string {
     const key = `${unit} ${maximumFractionDigits}`
-    const unitDisplay = unit === 'byte' ? 'long' : 'short'
-    const style = unit ? 'unit' : 'decimal'
-    if (!formats.has(key)) {
-      formats.set(
-        key,
-        new Intl.NumberFormat(locale.lang, { style, unit, unitDisplay, maximumFractionDigits }),
-      )
+    let format = formats.get(key)
+    if (!format) {
+      const style = unit ? 'unit' : 'decimal'
+      const unitDisplay = unit === 'byte' ? 'long' : 'short'
+      format = new Intl.NumberFormat(locale.lang, { style, unit, unitDisplay, maximumFractionDigits })
+      formats.set(key, format)
     }
-    return formats.get(key)!.format(value)
+    return format.format(value)
   }
 
-  function bytes(count: number, suffix: string, lowestPower: number): string {
-    const power = Math.min(Math.max(Math.floor(Math.log2(count) / 10), lowestPower), SIZE_UNITS.length - 1)
+  function formatBytes(count: number, unitSuffix: string, smallestUnit: string): string {
+    const fittingPower = Math.floor(Math.log2(count) / Math.log2(KiB))
+    const power = Math.min(Math.max(fittingPower, SIZE_UNITS.indexOf(smallestUnit)), SIZE_UNITS.length - 1)
+    const fractionDigits = power >= SIZE_UNITS.indexOf('gigabyte') ? 2 : 1
+    const text = formatNumber(count / KiB ** power, SIZE_UNITS[power] + unitSuffix, fractionDigits)
     // Intl has only the metric unit, and kB means 1000 bytes.
-    return number(count / 1024 ** power, SIZE_UNITS[power] + suffix, power > 2 ? 2 : 1).replace('kB', 'KB')
+    return text.replace('kB', 'KB')
   }
 
-  const t: Wording['t'] = (key, values = {}) =>
-    withTypes(locale[key], values.types).replace(/\{(\w+)\}/g, (placeholder, name: string) => {
+  function t(key: TextKey, values: Record<string, string | number> = {}): string {
+    const text = withTypes(locale[key], values.types)
+    return text.replace(/\{(\w+)\}/g, (placeholder, name: string) => {
       const value = values[name] ?? placeholder
-      return typeof value === 'number' ? number(value) : value
+      return typeof value === 'number' ? formatNumber(value) : value
     })
+  }
 
   return {
     t,
@@ -60,13 +69,15 @@ export function createWording(locale: Required<UploadLocale>): Wording {
       const count = items.length - MOST_NAMED
       return count > 0 ? [...items.slice(0, MOST_NAMED), t('andMore', { count })] : items
     },
-    size: (count) => bytes(count, '', 0),
-    speed: (count) => bytes(count, '-per-second', 1),
+    size: (count) => formatBytes(count, '', 'byte'),
+    speed: (count) => formatBytes(count, '-per-second', 'kilobyte'),
     duration(seconds) {
-      if (seconds < 90) return number(Math.ceil(seconds), 'second')
-      return seconds < 5400 ? number(seconds / 60, 'minute') : number(seconds / 3600, 'hour', 1)
+      if (seconds < MAX_SECONDS) return formatNumber(Math.ceil(seconds), 'second')
+      const minutes = seconds / 60
+      if (minutes < MAX_MINUTES) return formatNumber(minutes, 'minute')
+      return formatNumber(minutes / 60, 'hour', 1)
     },
-    percent: (percent) => number(percent, 'percent'),
+    percent: (percent) => formatNumber(percent, 'percent'),
     list: (items, type) => new Intl.ListFormat(locale.lang, { type }).format(items),
   }
 }

@@ -1,7 +1,8 @@
-import { scratchOf } from '../core/built-in'
+import { notesOf } from '../core/built-in'
 import { ERROR_CODES, UploadError } from '../core/error'
 import { randomId } from '../core/hex'
 import type { ByteRange } from '../core/ranges'
+import type { Body } from '../core/request/json'
 import { responseError } from '../core/request/response'
 import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
 import type { Stored, TransportFile } from '../core/transport'
@@ -11,16 +12,19 @@ export async function callHandler<Data>(
   request: TransportRequest,
   config: TransportRequestConfig,
 ): Promise<TransportResponse<Data>> {
-  return request<Data>({ withData: false, ...config }).catch((error: unknown) => {
+  try {
+    return await request<Data>({ withData: false, ...config })
+  } catch (error) {
     throw error instanceof UploadError ? handlerError(error) : error
-  })
+  }
 }
 
+/** The error with the `code` that the handler has put in its response. */
 export function handlerError(error: UploadError): UploadError {
-  const said: unknown = (error.cause as TransportResponse | undefined)?.data?.code
-  const code = ERROR_CODES.find((known) => known === said)
+  const handlerCode: unknown = (error.cause as TransportResponse | undefined)?.data?.code
+  const code = ERROR_CODES.find((known) => known === handlerCode)
   // Bytes that it had acknowledged are missing, which is as good as a forgotten upload.
-  const status = said === 'incomplete' ? 410 : error.status
+  const status = handlerCode === 'incomplete' ? 410 : error.status
   return new UploadError(code ?? error.code, error.message, { status, cause: error.cause })
 }
 
@@ -31,69 +35,82 @@ export async function descriptionOf(file: TransportFile): Promise<object> {
 
 /**
  * A link to a stored file that works from the page. The handler knows neither the origin nor the
- * prefix under which a proxy shows it, so its own route is rebuilt from the URL that was asked.
+ * prefix under which a proxy shows it, so its own route is rebuilt from the URL of the request.
  */
-function fileLink(url: string, { url: asked }: TransportResponse): string {
+function fileLink(url: string, { url: requestUrl }: TransportResponse): string {
   const route = /^(?:\/[^/].*)?(\/files\/[^/]+)$/.exec(url)?.[1]
-  const base = /^([^?]*)\/uploads(?:[/?]|$)/.exec(asked)?.[1]
-  const link = new URL(route && base ? base + route : url, asked)
-  return link.origin === globalThis.location?.origin ? link.href.slice(link.origin.length) : link.href
+  const base = /^([^?]*)\/uploads(?:[/?]|$)/.exec(requestUrl)?.[1]
+  const link = new URL(route && base ? base + route : url, requestUrl)
+  const isSameOrigin = link.origin === globalThis.location?.origin
+  return isSameOrigin ? link.href.slice(link.origin.length) : link.href
 }
 
 /** `path` under a base URL that may end in a slash or have a query. */
 export function routeOf(base: string, path: string, query: Record<string, string> = {}): string {
   const [root = '', ownQuery] = base.split(/\?(.*)/)
   const search = [ownQuery, new URLSearchParams(query).toString()].filter(Boolean).join('&')
-  return root.replace(/\/+$/, '') + path + (search && `?${search}`)
+  const route = root.replace(/\/+$/, '') + path
+  return search ? `${route}?${search}` : route
 }
 
 /** Every merge of one task has the same key, so a repeat never stores a second file. */
 export async function proofOf(file: TransportFile): Promise<{ hash: string; key: string }> {
-  const key = (scratchOf<{ key: string }>(file).key ??= randomId())
-  return { hash: await file.hash(), key }
+  const notes = notesOf<{ key: string }>(file)
+  notes.key ??= randomId()
+  return { hash: await file.hash(), key: notes.key }
 }
 
-export function storedFile(response: unknown, answer: TransportResponse): Stored {
-  const { id, url } = (response ?? {}) as Stored
-  if (typeof id !== 'string') throw wrongShape(answer, 'id', 'text')
-  if (typeof url !== 'string') throw wrongShape(answer, 'url', 'text')
-  return { id, url: fileLink(url, answer), response }
+/** `record` is the handler's description of a finished file, from somewhere in the response. */
+export function storedFile(record: unknown, response: TransportResponse): Stored {
+  const { id, url } = (record ?? {}) as Stored
+  if (typeof id !== 'string') throw wrongShape(response, 'id', 'text')
+  if (typeof url !== 'string') throw wrongShape(response, 'url', 'text')
+  return { id, url: fileLink(url, response), response: record }
 }
 
 /** The same, unless the server describes other content than the file's. */
-export async function provenFile(
-  response: unknown,
-  answer: TransportResponse,
+export async function verifiedFile(
+  record: unknown,
+  response: TransportResponse,
   file: TransportFile,
 ): Promise<Stored> {
-  const stored = storedFile(response, answer)
-  const { size, hash } = response as { size?: unknown; hash?: unknown }
-  const own = await file.hash()
-  const isOtherHash = typeof hash === 'string' && hash.length === own.length && hash.toLowerCase() !== own
-  if (isOtherHash || (size && Number(size) !== file.size)) throw responseError(answer, 'corrupt')
+  const stored = storedFile(record, response)
+  const { size, hash } = record as { size?: unknown; hash?: unknown }
+  const ownHash = await file.hash()
+  // A hash of another length is of another algorithm, and says nothing.
+  const isComparable = typeof hash === 'string' && hash.length === ownHash.length
+  const isOtherHash = isComparable && hash.toLowerCase() !== ownHash
+  const isOtherSize = size && Number(size) !== file.size
+  if (isOtherHash || isOtherSize) throw responseError(response, 'corrupt')
   return stored
 }
 
-/** Go and Java write an empty list as `null`. */
-export function rangesIn(answer: TransportResponse): ByteRange[] {
-  const ranges: unknown = answer.data?.ranges
-  const isRange = (item: unknown): boolean =>
-    Array.isArray(item) && item.length === 2 && item.every(Number.isInteger)
-  if (ranges === null || (Array.isArray(ranges) && ranges.every(isRange))) return ranges ?? []
-  throw wrongShape(answer, 'ranges', 'a list of [start, end] numbers')
+export function rangesIn(response: TransportResponse): ByteRange[] {
+  const ranges: unknown = response.data?.ranges
+  // Go and Java write an empty list as `null`.
+  if (ranges === null) return []
+  if (Array.isArray(ranges) && ranges.every(isRange)) return ranges
+  throw wrongShape(response, 'ranges', 'a list of [start, end] numbers')
 }
 
-/** Says what is wrong with an answer, to the developer of a server. */
-export function wrongShape(answer: TransportResponse, field: string, expected: string): UploadError {
-  const { data: body } = answer
-  const isObject = typeof body === 'object' && body !== null
-  const wrapper =
-    isObject && !(field in body) && Object.keys(body).find((key) => body[key]?.[field] !== undefined)
-  const cause = !isObject
-    ? 'The answer must be a JSON object'
-    : wrapper && wrapper !== 'file'
-      ? `"${field}" must be at the top of the answer, not inside "${wrapper}"`
-      : `"${field}" must be ${expected}`
-  const error = responseError(answer)
-  return new UploadError('server', `${cause}: ${error.message}`, error)
+function isRange(item: unknown): boolean {
+  return Array.isArray(item) && item.length === 2 && item.every(Number.isInteger)
+}
+
+/** Says what is wrong with a response, to the developer of a server. */
+export function wrongShape(response: TransportResponse, field: string, expected: string): UploadError {
+  const problem = describeShape(response.data, field, expected)
+  const error = responseError(response)
+  return new UploadError('server', `${problem}: ${error.message}`, error)
+}
+
+function describeShape(body: Body, field: string, expected: string): string {
+  if (typeof body !== 'object' || body === null) return 'The answer must be a JSON object'
+  if (!(field in body)) {
+    const wrapper = Object.keys(body).find((key) => body[key]?.[field] !== undefined)
+    // `file` is no envelope: the protocol has it, with an `id` of its own.
+    if (wrapper && wrapper !== 'file')
+      return `"${field}" must be at the top of the answer, not inside "${wrapper}"`
+  }
+  return `"${field}" must be ${expected}`
 }

@@ -2,6 +2,9 @@
 import { randomId } from '../core/hex'
 import { ResumeSlot } from '../core/resume-store'
 
+const MAX_STEM_CHARACTERS = 50
+const RANDOM_DIGITS = 12
+
 /** This browser's note that bytes of some upload may lie under a name. It outlasts the page. */
 export class NameClaim {
   private readonly slot: ResumeSlot
@@ -12,7 +15,8 @@ export class NameClaim {
 
   /** False if the name is another holder's. */
   take(holder: string): boolean {
-    const isFree = (this.slot.load()?.session ?? holder) === holder
+    const current = this.slot.load()?.session
+    const isFree = current == null || current === holder
     if (isFree) this.slot.save({ session: holder })
     return isFree
   }
@@ -22,8 +26,8 @@ export class NameClaim {
     if (!holder || this.slot.load()?.session === holder) this.slot.forget()
   }
 
-  /** For bytes that may be left there for good. */
-  spoil(): void {
+  /** Lets no one take the name, for bytes that may be left there for good. */
+  block(): void {
     this.slot.save({ session: '' })
   }
 }
@@ -31,5 +35,7 @@ export class NameClaim {
 /** `a.tar.gz` becomes `a-3f9c01d2e4b7.tar.gz`, short enough for a file system to add an ending of its own. */
 export function unusedName(name: string): string {
   const [, stem = '', extension = ''] = /^(.*?)((?:\.tar)?\.\w{1,10})?$/s.exec(name)!
-  return `${[...stem].slice(0, 50).join('')}-${randomId().slice(0, 12)}${extension}`
+  const shortStem = [...stem].slice(0, MAX_STEM_CHARACTERS).join('')
+  const random = randomId().slice(0, RANDOM_DIGITS)
+  return `${shortStem}-${random}${extension}`
 }

@@ -1,12 +1,21 @@
 import { sleep } from '../core/abort'
-import { scratchOf, withTraits } from '../core/built-in'
+import { withTraits } from '../core/built-in'
 import type { TransportResponse } from '../core/request/types'
 import { retryAfter } from '../core/retry'
 import { KiB, MiB } from '../core/size'
-import type { Stored, Transport } from '../core/transport'
+import type { Transport } from '../core/transport'
 import { groupTransport } from './groups'
-import type { GroupLimits } from './groups/wire'
-import { callHandler, descriptionOf, proofOf, provenFile, rangesIn, routeOf, wrongShape } from './handler-api'
+import type { GroupLimits } from './groups/protocol'
+import {
+  callHandler,
+  descriptionOf,
+  proofOf,
+  verifiedFile,
+  rangesIn,
+  routeOf,
+  wrongShape,
+} from './handler-api'
+import { nativeNotesOf } from './native-notes'
 
 /** Options of `nativeTransport`. */
 export interface NativeTransportOptions {
@@ -22,16 +31,10 @@ interface Opened {
   groups?: GroupLimits
 }
 
-export interface Notes {
-  /** The server has made the file already, in a request whose answer was lost. */
-  merged: Stored
-  wasInGroup: boolean
-}
-
 // Up to here a round trip costs more than the hash, so the server is asked to merge with the last chunk.
-const TINY = 64 * KiB
+const MAX_TINY_SIZE = 64 * KiB
 // Up to here files go faster in groups; docs/performance.md has the measurement.
-const SMALL = 512 * KiB
+const MAX_GROUPED_SIZE = 512 * KiB
 const POLL_MS = 1000
 
 /** The protocol of `createUploadHandler`, which the `action` prop uses. */
@@ -40,16 +43,17 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
     routeOf(url, `/uploads/${encodeURIComponent(id)}${rest}`, query)
   let limits: GroupLimits | undefined
   let hasGroupRoutes = true
-  let inGroups: Transport | undefined
+  let groups: Transport | undefined
 
   /** Until the server has offered groups, files go alone. */
-  function forSmallFile(size: number): Transport | undefined {
-    const isSmall = size <= SMALL && limits && size <= limits.fileBytes
-    if (!isSmall || !hasGroupRoutes) return undefined
-    inGroups ??= groupTransport(url, limits!, () => {
+  function groupTransportFor(size: number): Transport | undefined {
+    if (!limits || !hasGroupRoutes) return undefined
+    const isSmall = size <= MAX_GROUPED_SIZE && size <= limits.fileBytes
+    if (!isSmall) return undefined
+    groups ??= groupTransport(url, limits, () => {
       hasGroupRoutes = false
     })
-    return inGroups
+    return groups
   }
 
   const transport: Transport<string> = {
@@ -65,41 +69,47 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
           data: { ...description, ...known, data: await data() },
         })
 
-      const notes = scratchOf<Notes>(file)
+      const notes = nativeNotesOf(file)
       // Only by its key can the server tell a file that has travelled in a group from a duplicate.
-      const hasKey = file.size <= TINY || notes.wasInGroup
-      let answer = await open(hasKey ? await proofOf(file) : undefined)
-      if (answer.data?.needsHash) answer = await open({ hash: await file.hash() })
-      const { id, duplicate, file: merged } = answer.data ?? {}
-      if (typeof id !== 'string') throw wrongShape(answer, 'id', 'text')
-      limits = answer.data?.groups
-      notes.merged = merged ? await provenFile(merged, answer, file) : undefined
-      return { session: id, uploaded: rangesIn(answer), duplicate }
+      const hasKey = file.size <= MAX_TINY_SIZE || notes.wasInGroup
+      const proof = hasKey ? await proofOf(file) : undefined
+      let response = await open(proof)
+      if (response.data?.needsHash) response = await open({ hash: await file.hash() })
+      const { id, duplicate, file: merged } = response.data ?? {}
+      if (typeof id !== 'string') throw wrongShape(response, 'id', 'text')
+      limits = response.data?.groups
+      notes.merged = merged ? await verifiedFile(merged, response, file) : undefined
+      return { session: id, uploaded: rangesIn(response), duplicate }
     },
 
     async sendChunk({ file, chunk, session, request }) {
-      const answer = await callHandler<{ file?: unknown } | null>(request, {
+      const response = await callHandler<{ file?: unknown } | null>(request, {
         method: 'PUT',
         url: uploadUrl(session, '', { offset: String(chunk.start) }),
         // A browser sends a file faster than a slice of it.
         data: chunk.size === file.size ? file.blob : chunk.blob,
       })
-      rangesIn(answer)
-      return answer.data?.file ? provenFile(answer.data.file, answer, file) : undefined
+      // Throws for a response that is not the handler's.
+      rangesIn(response)
+      return response.data?.file ? verifiedFile(response.data.file, response, file) : undefined
     },
 
-    async merge({ file, session, stored = scratchOf<Notes>(file).merged, request, data, signal }) {
-      if (stored) return stored
-      const body = { ...(await proofOf(file)), data: await data() }
+    async merge({ file, session, stored, request, data, signal }) {
+      const merged = stored ?? nativeNotesOf(file).merged
+      if (merged) return merged
+      const proof = await proofOf(file)
+      const body = { ...proof, data: await data() }
+      // 202 says that the server is still merging.
       for (;;) {
-        const answer = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
-        if (answer.status !== 202) return provenFile(answer.data, answer, file)
-        await sleep(retryAfter(answer) || POLL_MS, signal)
+        const response = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
+        if (response.status !== 202) return verifiedFile(response.data, response, file)
+        await sleep(retryAfter(response) || POLL_MS, signal)
       }
     },
 
-    discard: ({ session, request }) =>
-      session && callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
+    async discard({ session, request }) {
+      if (session) await callHandler(request, { method: 'DELETE', url: uploadUrl(session) })
+    },
   }
 
   // A copy that an app has changed must get every call.
@@ -107,7 +117,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
     {
       takesDataAtEnd: true,
       opensAhead: true,
-      inGroup: (own, size) => (own === transport ? forSmallFile(size) : undefined),
+      inGroup: (own, size) => (own === transport ? groupTransportFor(size) : undefined),
     },
     transport,
   )

@@ -4,7 +4,7 @@ import { responseError } from '../core/request/response'
 import type { TransportResponse } from '../core/request/types'
 import { GiB, MiB } from '../core/size'
 import type { Transport } from '../core/transport'
-import { callHandler, descriptionOf, proofOf, provenFile, routeOf, wrongShape } from './handler-api'
+import { callHandler, descriptionOf, proofOf, verifiedFile, routeOf, wrongShape } from './handler-api'
 
 /** Options of `s3Transport`. */
 export interface S3TransportOptions {
@@ -24,9 +24,11 @@ interface Signed {
   headers?: Record<string, string>
 }
 
-const MOST_PARTS = 10_000
-// The store answers these with 400, though another try may well pass.
-const PASSING_FAULTS = ['BadDigest', 'ExpiredToken', 'IncompleteBody', 'RequestTimeout']
+const MAX_PARTS = 10_000
+const MIN_PART_SIZE = 5 * MiB
+const MAX_PART_SIZE = 5 * GiB
+// The store gives these a 400, though another try may well pass.
+const TRANSIENT_CODES = ['BadDigest', 'ExpiredToken', 'IncompleteBody', 'RequestTimeout']
 
 /** Sends the bytes straight to an S3-compatible store, by URLs that `createS3Handler` signs. */
 export function s3Transport({ url }: S3TransportOptions): Transport {
@@ -39,22 +41,24 @@ export function s3Transport({ url }: S3TransportOptions): Transport {
     {
       id: `s3 v1 ${url}`,
       chunkSize: 8 * MiB,
-      fitChunkSize: (size, fileSize) =>
-        Math.min(Math.max(size, 5 * MiB, Math.ceil(fileSize / MOST_PARTS)), 5 * GiB),
+      fitChunkSize(size, fileSize) {
+        const smallest = Math.max(MIN_PART_SIZE, Math.ceil(fileSize / MAX_PARTS))
+        return Math.min(Math.max(size, smallest), MAX_PART_SIZE)
+      },
 
       async check({ file, saved, chunkSize, request, data }) {
-        const described = await descriptionOf(file)
+        const description = await descriptionOf(file)
         const open = async (hash?: string): Promise<TransportResponse<Opened | null>> =>
           callHandler(request, {
             url: routeOf(url, '/uploads'),
-            data: { ...described, hash, partSize: chunkSize, resume: saved, data: await data() },
+            data: { ...description, hash, partSize: chunkSize, resume: saved, data: await data() },
           })
 
-        let answer = await open()
-        if (answer.data?.needsHash) answer = await open(await file.hash())
-        const { id, parts, duplicate } = answer.data ?? {}
-        if (typeof id !== 'string') throw wrongShape(answer, 'id', 'text')
-        if (!Array.isArray(parts)) throw wrongShape(answer, 'parts', 'a list')
+        let response = await open()
+        if (response.data?.needsHash) response = await open(await file.hash())
+        const { id, parts, duplicate } = response.data ?? {}
+        if (typeof id !== 'string') throw wrongShape(response, 'id', 'text')
+        if (!Array.isArray(parts)) throw wrongShape(response, 'parts', 'a list')
         return { session: id, uploaded: parts.map((number) => number - 1), duplicate }
       },
 
@@ -77,16 +81,17 @@ export function s3Transport({ url }: S3TransportOptions): Transport {
           })
         }
 
-        let answer = await signAndPut()
+        let response = await signAndPut()
         // The signature may have expired while the request waited for its turn, or the machine slept.
-        if (answer.status === 403) answer = await signAndPut()
-        if (answer.status >= 300) throw storeError(answer)
+        if (response.status === 403) response = await signAndPut()
+        if (response.status >= 300) throw storeError(response)
       },
 
       async merge({ file, session, request, data }) {
-        const body = { ...(await proofOf(file)), data: await data() }
-        const answer = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
-        return provenFile(answer.data, answer, file)
+        const proof = await proofOf(file)
+        const body = { ...proof, data: await data() }
+        const response = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
+        return verifiedFile(response.data, response, file)
       },
 
       discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
@@ -94,13 +99,16 @@ export function s3Transport({ url }: S3TransportOptions): Transport {
   )
 }
 
-/** Never `unauthorized`: a store's 403 is about the server's credentials, not the person's. */
-function storeError(answer: TransportResponse): UploadError {
-  const [code, message] = ['Code', 'Message'].map(
-    (tag) => new RegExp(`<${tag}>([^<]*)`).exec(answer.data)?.[1],
-  )
-  const error = responseError(answer)
+/** Never `unauthorized`: a store's 403 is about the server's credentials, not the user's. */
+function storeError(response: TransportResponse): UploadError {
+  const code = xmlText(response.data, 'Code')
+  const message = xmlText(response.data, 'Message')
+  const error = responseError(response)
   if (!code) return error
-  const kind = PASSING_FAULTS.includes(code) ? 'network' : 'server'
-  return new UploadError(kind, [code, message].filter(Boolean).join(': '), error)
+  const kind = TRANSIENT_CODES.includes(code) ? 'network' : 'server'
+  return new UploadError(kind, message ? `${code}: ${message}` : code, error)
+}
+
+function xmlText(xml: string, tag: string): string | undefined {
+  return new RegExp(`<${tag}>([^<]*)`).exec(xml)?.[1]
 }

@@ -1,29 +1,40 @@
 import type { TransportFile } from '../core/transport'
 
-interface Cut {
+/** A file, and how it is cut into chunks. */
+interface Layout {
   file: TransportFile
   chunkSize: number
   chunkCount: number
+  /** Follows the hash in the identifier. */
   suffix: string | undefined
 }
 
 /** The fields that describe the file and, with `index`, one chunk of it. */
-export async function fieldsOf(dialect: string, cut: Cut, index?: number): Promise<Record<string, unknown>> {
-  const { file, chunkSize, chunkCount, suffix = '' } = cut
-  const fields = {
-    ...(index !== undefined && {
-      chunkNumber: index + 1,
-      currentChunkSize: index === chunkCount - 1 ? file.size - index * chunkSize : chunkSize,
-    }),
-    chunkSize,
-    totalSize: file.size,
-    identifier: (await file.hash()) + suffix,
-    filename: file.name,
-    relativePath: file.path ?? file.name,
-    totalChunks: chunkCount,
-    ...(dialect === 'resumable' && { type: file.type }),
+export async function fieldsOf(
+  dialect: string,
+  layout: Layout,
+  index?: number,
+): Promise<Record<string, unknown>> {
+  const { file, chunkSize, chunkCount, suffix = '' } = layout
+  const fields: Record<string, unknown> = {}
+  if (index !== undefined) {
+    const isLast = index === chunkCount - 1
+    fields.chunkNumber = index + 1
+    fields.currentChunkSize = isLast ? file.size - index * chunkSize : chunkSize
   }
+  fields.chunkSize = chunkSize
+  fields.totalSize = file.size
+  fields.identifier = (await file.hash()) + suffix
+  fields.filename = file.name
+  fields.relativePath = file.path ?? file.name
+  fields.totalChunks = chunkCount
+  if (dialect === 'resumable') fields.type = file.type
+
   if (dialect === 'simple') return fields
-  const prefixed = (name: string): string => dialect + name.charAt(0).toUpperCase() + name.slice(1)
-  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [prefixed(name), value]))
+  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [withPrefix(dialect, name), value]))
+}
+
+/** `chunkSize` becomes `flowChunkSize`. */
+function withPrefix(prefix: string, name: string): string {
+  return prefix + name.charAt(0).toUpperCase() + name.slice(1)
 }

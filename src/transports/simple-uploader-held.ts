@@ -2,11 +2,15 @@ import type { TransportResponse } from '../core/request/types'
 import { fieldOf } from './form-protocols'
 
 const LIST_NAMES = ['uploaded', 'uploaded_chunks', 'uploadedChunks']
-const QUESTIONS_AT_ONCE = 6
+const TESTS_AT_ONCE = 6
+const ERROR_STATUSES = [401, 403, 408, 429]
 
-/** Servers say "missing" with 204, 304, 400, 404 and more, so only these are faults of a chunk test. */
-export function isTestAnswer(status: number): boolean {
-  return status < 500 && ![401, 403, 408, 429].includes(status)
+/** Asks the server about one chunk. */
+export type ChunkTest = (index: number) => Promise<TransportResponse>
+
+/** Servers say "missing" with 204, 304, 400, 404 and more, so only these are failures of a chunk test. */
+export function isTestResult(status: number): boolean {
+  return status < 500 && !ERROR_STATUSES.includes(status)
 }
 
 export function saysPresent({ status }: TransportResponse): boolean {
@@ -15,12 +19,12 @@ export function saysPresent({ status }: TransportResponse): boolean {
 
 /**
  * The indexes that a simple-uploader server holds, or nothing if it does not tell.
- * `first` is its answer about the first chunk, and `test` asks about another.
+ * `first` is its response about the first chunk, and `test` asks about another.
  */
 export async function heldChunks(
   first: TransportResponse,
   count: number,
-  test: (index: number) => Promise<TransportResponse>,
+  test: ChunkTest,
 ): Promise<number[] | undefined> {
   if (first.status === 405) return undefined
   if (!saysPresent(first)) return []
@@ -31,35 +35,41 @@ export async function heldChunks(
   if (listed) return listed
   if (skipUpload === false) return []
   // JSON with a 200 may be a list in a shape of the server's own. Only a "missing" shows that statuses count.
-  if (typeof first.data !== 'string' && saysPresent(await test(count - 1))) return undefined
+  if (typeof first.data !== 'string') {
+    const last = await test(count - 1)
+    if (saysPresent(last)) return undefined
+  }
+  return testUntilGap(all, test)
+}
 
+/** Chunks are sent in order, so few lie beyond the first gap. The first chunk is known to be there. */
+async function testUntilGap(all: number[], test: ChunkTest): Promise<number[]> {
   const held = [0]
-  // Chunks are sent in order, so few lie beyond the first gap.
-  for (let next = 1; next < count && held.length === next; next += QUESTIONS_AT_ONCE) {
-    const indexes = all.slice(next, next + QUESTIONS_AT_ONCE)
-    const present = (await Promise.all(indexes.map(test))).map(saysPresent)
-    held.push(...indexes.filter((_, place) => present[place]))
+  for (let next = 1; next < all.length; next += TESTS_AT_ONCE) {
+    const hasGap = held.length < next
+    if (hasGap) break
+    const indexes = all.slice(next, next + TESTS_AT_ONCE)
+    const responses = await Promise.all(indexes.map(test))
+    held.push(...indexes.filter((_, position) => saysPresent(responses[position]!)))
   }
   return held
 }
 
 /** The chunks that lie on the server without the first. After a merge it has all of them, or none. */
-export async function chunksLeftOver(
-  count: number,
-  test: (index: number) => Promise<TransportResponse>,
-): Promise<number[] | undefined> {
+export async function chunksLeftOver(count: number, test: ChunkTest): Promise<number[] | undefined> {
   const first = await test(0)
   if (first.status === 405 || fieldOf(first, 'skipUpload') === true) return undefined
-  const listed = saysPresent(first)
-    ? listedIn(first)
-    : saysPresent(await test(count - 1))
-      ? [count - 1]
-      : undefined
-  return listed?.length && !listed.includes(0) ? listed : undefined
+  if (saysPresent(first)) {
+    const listed = listedIn(first)
+    return listed?.length && !listed.includes(0) ? listed : undefined
+  }
+  const lastIndex = count - 1
+  const last = await test(lastIndex)
+  return saysPresent(last) && lastIndex > 0 ? [lastIndex] : undefined
 }
 
-function listedIn(answer: TransportResponse): number[] | undefined {
-  return LIST_NAMES.map((name) => fieldOf(answer, name))
-    .find(Array.isArray)
-    ?.map((number) => Number(number) - 1)
+/** The indexes in a response's list of chunk numbers, which start at 1. */
+function listedIn(response: TransportResponse): number[] | undefined {
+  const numbers = LIST_NAMES.map((name) => fieldOf(response, name)).find(Array.isArray)
+  return numbers?.map((number) => Number(number) - 1)
 }

@@ -1,4 +1,5 @@
-import { defineTransport, type Transport } from '../core/transport'
+import type { TransportRequestConfig } from '../core/request/types'
+import { defineTransport, type Transport, type TransportFile } from '../core/transport'
 import { finalResult, type ResultOption } from './form-protocols'
 
 /** Options of `singleRequestTransport`. */
@@ -15,19 +16,20 @@ export interface SingleRequestTransportOptions extends ResultOption {
 export function singleRequestTransport(options: SingleRequestTransportOptions): Transport {
   const { url, encoding, name = 'file' } = options
 
+  async function bodyOf({ blob, name: filename }: TransportFile): Promise<TransportRequestConfig> {
+    if (encoding !== 'base64') return { form: { [name]: blob, filename } }
+    const dataUrl = await dataUrlOf(blob)
+    return { data: new URLSearchParams({ [name]: encodeURIComponent(dataUrl), filename }) }
+  }
+
   return defineTransport({
     id: `single-request ${url}`,
     fitChunkSize: (_chunkSize, fileSize) => fileSize,
 
     async sendChunk({ file, request }) {
-      const filename = file.name
-      const body =
-        encoding === 'base64'
-          ? {
-              data: new URLSearchParams({ [name]: encodeURIComponent(await dataUrlOf(file.blob)), filename }),
-            }
-          : { form: { [name]: file.blob, filename } }
-      return finalResult(await request({ url, ...body }), file, options)
+      const body = await bodyOf(file)
+      const response = await request({ url, ...body })
+      return finalResult(response, file, options)
     },
   })
 }

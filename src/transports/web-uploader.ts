@@ -1,4 +1,4 @@
-import { scratchOf, withTraits } from '../core/built-in'
+import { notesOf, withTraits } from '../core/built-in'
 import { UploadError } from '../core/error'
 import { randomId } from '../core/hex'
 import type { Chunk, Stored, Transport, TransportFile } from '../core/transport'
@@ -17,34 +17,70 @@ export interface WebUploaderTransportOptions extends ResultOption {
   appends?: boolean
 }
 
-/** One try at a file. The server cannot be asked what it holds, so a saved one is never taken up. */
-interface Try {
+/** One attempt at a file. The server cannot be asked what it holds, so a saved one is never taken up. */
+interface Attempt {
   guid: string
   /** The name on the server. */
   name: string
-  /** The chunk that an appending server needs next; none while that is in doubt. */
-  next: number | undefined
+  /** The chunk that an appending server needs next; none while that is unknown. */
+  nextIndex: number | undefined
   lastChunksSent: number
   /** The server has named the file before it had the last chunk. */
   namedEarly?: boolean
+}
+
+function attemptOf(file: TransportFile): Attempt | undefined {
+  return notesOf<{ attempt: Attempt }>(file).attempt
 }
 
 /** For a back end that was written for WebUploader or plupload. */
 export function webUploaderTransport(options: WebUploaderTransportOptions): Transport {
   const { url, mergeUrl, appends, fileVal = 'file' } = options
   const id = `web-uploader ${url}`
-  const notesOf = scratchOf<{ current: Try }>
-  // Servers with a merge URL keep parts by guid.
-  const claimOn = ({ name }: TransportFile): NameClaim | undefined =>
-    appends || mergeUrl ? undefined : new NameClaim(id, name)
+
+  /** Servers with a merge URL keep parts by guid, and those that append get a new name each time. */
+  function claimOf(file: TransportFile): NameClaim | undefined {
+    if (appends || mergeUrl) return undefined
+    return new NameClaim(id, file.name)
+  }
+
+  function canContinue(attempt: Attempt, savedGuid: string | undefined): boolean {
+    if (attempt.guid !== savedGuid) return false
+    return !appends || attempt.nextIndex !== undefined
+  }
+
+  /** The file's own name, unless the server may hold other bytes under it. */
+  function takeName(file: TransportFile, holder: string, previous: Attempt | undefined): string {
+    if (appends || previous?.namedEarly) return unusedName(file.name)
+    const claim = claimOf(file)
+    if (claim && !claim.take(holder)) return unusedName(file.name)
+    return file.name
+  }
 
   /** A server that keeps parts by name merges as soon as it has enough of them, whichever file they came from. */
-  function noStaleParts(file: TransportFile, chunk: Chunk, stored: Stored | undefined): void {
-    const current = notesOf(file).current!
-    current.namedEarly ||= Boolean(stored?.url) && !current.lastChunksSent
-    if (chunk.index < chunk.count - 1 || current.name !== file.name) return
-    if (current.namedEarly && !stored?.url) throw new UploadError('corrupt')
-    if (current.lastChunksSent === 1 || chunk.count === 1) claimOn(file)?.release()
+  function guardAgainstStaleParts(file: TransportFile, chunk: Chunk, stored: Stored | undefined): void {
+    const attempt = attemptOf(file)!
+    if (stored?.url && !attempt.lastChunksSent) attempt.namedEarly = true
+    if (chunk.index < chunk.count - 1 || attempt.name !== file.name) return
+    if (attempt.namedEarly && !stored?.url) throw new UploadError('corrupt')
+    if (attempt.lastChunksSent === 1 || chunk.count === 1) claimOf(file)?.release()
+  }
+
+  function formOf(file: TransportFile, chunk: Chunk, guid: string, name: string): Record<string, unknown> {
+    const form: Record<string, unknown> = {
+      guid,
+      id: `WU_FILE_${guid}`,
+      name,
+      type: file.type,
+      size: file.size,
+      lastModifiedDate: new Date(file.lastModified).toString(),
+    }
+    if (chunk.count > 1) {
+      form.chunks = chunk.count
+      form.chunk = chunk.index
+    }
+    form[fileVal] = filePart(chunk, { ...file, name })
+    return form
   }
 
   const transport: Transport<string> = {
@@ -52,53 +88,49 @@ export function webUploaderTransport(options: WebUploaderTransportOptions): Tran
     maxConcurrency: appends || mergeUrl ? 1 : undefined,
 
     async check({ file, saved, chunkSize }) {
-      const notes = notesOf(file)
-      const { current } = notes
-      if (current && current.guid === saved && (!appends || current.next !== undefined))
-        return { session: saved }
+      const previous = attemptOf(file)
+      if (previous && canContinue(previous, saved)) return { session: saved }
+
       const holder = `${await file.fingerprint()} ${chunkSize}`
-      const keepsName = !appends && !current?.namedEarly && (claimOn(file)?.take(holder) ?? true)
-      notes.current = {
-        guid: randomId(),
-        name: keepsName ? file.name : unusedName(file.name),
-        next: 0,
-        lastChunksSent: 0,
-      }
-      return { session: notes.current.guid }
+      const name = takeName(file, holder, previous)
+      const guid = randomId()
+      notesOf<{ attempt: Attempt }>(file).attempt = { guid, name, nextIndex: 0, lastChunksSent: 0 }
+      return { session: guid }
     },
 
     async sendChunk({ file, chunk, session: guid, request }) {
-      const current = notesOf(file).current!
-      const { name, next } = current
-      current.next = undefined
-      if (appends && chunk.index !== next)
+      const attempt = attemptOf(file)!
+      const { name, nextIndex } = attempt
+      attempt.nextIndex = undefined
+      if (appends && chunk.index !== nextIndex) {
         throw new UploadError('server', 'A chunk cannot be repeated', { status: 410 })
-      if (chunk.index === chunk.count - 1) current.lastChunksSent++
-      // A last chunk that is cut off or repeated may arrive after the merge, and wait there for the next file.
-      if (current.lastChunksSent && chunk.count > 1 && name === file.name) claimOn(file)?.spoil()
-      const form = {
-        ...{ guid, id: `WU_FILE_${guid}`, name, type: file.type, size: file.size },
-        lastModifiedDate: new Date(file.lastModified).toString(),
-        ...(chunk.count > 1 && { chunks: chunk.count, chunk: chunk.index }),
-        [fileVal]: filePart(chunk, { ...file, name }),
       }
-      const answer = await request({ url, form })
-      current.next = chunk.index + 1
+      if (chunk.index === chunk.count - 1) attempt.lastChunksSent++
+      // A last chunk that is cut off or repeated may arrive after the merge, and wait there for the next file.
+      if (attempt.lastChunksSent && chunk.count > 1 && name === file.name) claimOf(file)?.block()
+
+      const response = await request({ url, form: formOf(file, chunk, guid, name) })
+      attempt.nextIndex = chunk.index + 1
       if (mergeUrl) return undefined
-      const stored = possibleResult(answer, file, options)
-      noStaleParts(file, chunk, stored)
+
+      const stored = possibleResult(response, file, options)
+      guardAgainstStaleParts(file, chunk, stored)
+      if (!stored || name === file.name) return stored
       // The app has no other way to find the file.
-      return stored && name !== file.name ? { ...stored, id: stored.id ?? name } : stored
+      return { ...stored, id: stored.id ?? name }
     },
   }
 
-  const merge: Transport<string>['merge'] = async ({ file, session: guid, chunkCount, request }) => {
-    const fileName = notesOf(file).current?.name ?? file.name
-    const data = new URLSearchParams({ guid, chunks: String(chunkCount), fileName })
-    const stored = finalResult(await request({ url: mergeUrl, data }), file, options)
-    // The answer is often empty, which leaves the guid as the server's only name for the file.
-    return { ...stored, id: stored.id ?? guid }
+  if (mergeUrl) {
+    transport.merge = async ({ file, session: guid, chunkCount, request }) => {
+      const fileName = attemptOf(file)?.name ?? file.name
+      const data = new URLSearchParams({ guid, chunks: String(chunkCount), fileName })
+      const response = await request({ url: mergeUrl, data })
+      const stored = finalResult(response, file, options)
+      // The body is often empty, which leaves the guid as the server's only name for the file.
+      return { ...stored, id: stored.id ?? guid }
+    }
   }
 
-  return withTraits({ appends, takesDataAtEnd: true }, mergeUrl ? { ...transport, merge } : transport)
+  return withTraits({ appends, takesDataAtEnd: true }, transport)
 }

@@ -31,7 +31,9 @@ test('300 small files take a few requests, and each has its own data, hooks, res
     {
       data: ({ name }) => ({ key: name }),
       onSuccess: ({ name }) => events.push(name),
-      'onUpdate:modelValue': () => updates++,
+      'onUpdate:modelValue': () => {
+        updates++
+      },
     },
     { onComplete: ({ data }) => data.key },
   )
@@ -81,10 +83,13 @@ test('a file that the server refuses fails alone, and a skipped duplicate sends 
   await upload.submit()
   upload.clear()
   const bodies = []
-  server.intercept = async (req, res, pass, { step }) => (
-    step === 'send' && bodies.push((req.body = await buffer(req))),
+  server.intercept = async (req, res, pass, { step }) => {
+    if (step === 'send') {
+      req.body = await buffer(req)
+      bodies.push(req.body)
+    }
     pass()
-  )
+  }
   upload.add(files)
   await expectStored(files.filter((_, n) => ![40, 41, 50].includes(n)))
   expect(upload.errors.map(({ code, message }) => `${code}: ${message}`).sort()).toEqual([
@@ -114,16 +119,16 @@ test('duplicates that are taken send no byte either', async () => {
   ])
 })
 
-test('lost answers make no second file and no question', async () => {
+test('lost responses make no second file and no question', async () => {
   const duplicates = []
   const { server, upload, expectStored } = await start({
     duplicate: 'skip',
     onDuplicate: (task) => duplicates.push(task),
   })
-  server.intercept = (req, res, pass, { step }) => (
-    step === 'send' && (res.end = () => res.destroy()),
+  server.intercept = (req, res, pass, { step }) => {
+    if (step === 'send') res.end = () => res.destroy()
     pass()
-  )
+  }
   const files = filesOf(60)
   upload.add(files)
   await expectStored(files)
@@ -146,8 +151,11 @@ test.for([
 test('a firewall that refuses any request with one file in it stops only that file', async () => {
   const { server, upload, expectStored } = await start()
   const files = filesOf(60)
-  server.intercept = async (req, res, pass) =>
-    (req.body = await buffer(req)).includes(files[45].bytes) ? reply(req, res, 403) : pass()
+  server.intercept = async (req, res, pass) => {
+    req.body = await buffer(req)
+    if (req.body.includes(files[45].bytes)) reply(req, res, 403)
+    else pass()
+  }
   upload.add(files)
   await expectStored(files.filter((_, n) => n !== 45))
   expect(upload.errors.map(({ status }) => status)).toEqual([403])

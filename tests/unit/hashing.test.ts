@@ -28,7 +28,9 @@ test.for([
       async (lengths) => {
         let position = 0
         function pull(controller) {
-          const piece = bytes.subarray(position, (position += lengths.pop() ?? 99_999))
+          const start = position
+          position += lengths.pop() ?? 99_999
+          const piece = bytes.subarray(start, position)
           if (piece.length) return controller.enqueue(new Uint8Array(piece))
           controller.close()
           controller.byobRequest?.respond(0)

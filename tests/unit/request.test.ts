@@ -6,22 +6,25 @@ import { storedFileIn } from '../../src/core/request/stored-file'
 import { MiB } from '../../src/core/size'
 import { listen, reply } from '../support/server'
 
-/** A server that gives `answer(req)` as `[status, body, headers]`, and a `request` that goes to it. */
-async function connect(answer, connection = {}, options = {}, create = createRequester) {
+/** A server that gives `respond(req)` as `[status, body, headers]`, and a `request` that goes to it. */
+async function connect(respond, connection = {}, options = {}, create = createRequester) {
   const seen = []
-  const url = await listen((req, res) => (seen.push(req), reply(req, res, ...answer(req))))
+  const url = await listen((req, res) => {
+    seen.push(req)
+    reply(req, res, ...respond(req))
+  })
   const { signal } = new AbortController()
   const request = create()(() => connection, { signal, stallTimeout: 30_000, ...options })
   return { seen, send: (config) => request({ url, ...config }) }
 }
-const answered = async (body, ...more) => (await connect(() => [200, body], ...more)).send()
+const respondedWith = async (body, ...more) => (await connect(() => [200, body], ...more)).send()
 const failure = (sending) => sending.then(() => expect.unreachable(), (error) => error) // prettier-ignore
 
 const html = (level, text) => `<br />\n<b>${level}</b>:  ${text} in <b>/x.php</b> on line <b>3</b><br />\n`
 const plain = (level, text) => `\n${level}: ${text} in /x.php on line 3\n`
 const NAMED = '{"url":"/a.bin"}'
 
-describe('an answer with status 200', () => {
+describe('a response with status 200', () => {
   test.for([
     [{ status: 'ERROR', Message: 'Full' }, 'Full'],
     [{ status: 500 }, '500'],
@@ -60,7 +63,7 @@ describe('an answer with status 200', () => {
     [plain('Notice', 'fwrite(): Write of 8192 bytes failed with errno=28') + NAMED, 'errno=28'],
     [html('Deprecated', 'Old') + '{"code":500,"msg":"Full"}', 'Full'],
   ])('fails: %j', async ([body, text]) => {
-    expect(await failure(answered(body))).toMatchObject({
+    expect(await failure(respondedWith(body))).toMatchObject({
       code: 'server',
       message: expect.stringContaining(text),
       cause: { status: 200 },
@@ -85,7 +88,7 @@ describe('an answer with status 200', () => {
     [{ files: [{ url: '/a.bin', error: 'No thumbnail' }] }],
     [html('Notice', 'Undefined index: x') + '{"code":0}'],
   ])('succeeds: %j', async ([body]) => {
-    expect((await answered(body)).status).toBe(200)
+    expect((await respondedWith(body)).status).toBe(200)
   })
 
   test.for([
@@ -97,17 +100,19 @@ describe('an answer with status 200', () => {
     `\uFEFF\uFEFF${NAMED}`,
     JSON.stringify('{"code":1,"data":{"url":"/a.bin"}}'),
   ])('names its file: %j', async (body) => {
-    expect(storedFileIn((await answered(body)).data).url).toBe('/a.bin')
+    expect(storedFileIn((await respondedWith(body)).data).url).toBe('/a.bin')
   })
 
   test('may say no to a check', async () => {
-    expect((await answered({ status: false }, {}, { isCheck: true })).data).toEqual({ status: false })
+    expect((await respondedWith({ status: false }, {}, { isCheck: true })).data).toEqual({ status: false })
   })
 
   test('is judged by is-success alone, unless PHP lost bytes', async () => {
     const app = { isSuccess: (body) => body.errno === 1 }
-    expect((await answered(html('Warning', 'Undefined') + '{"errno":1}', app)).data).toEqual({ errno: 1 })
-    await expect(answered(html('Warning', 'rename(a,b): Denied') + '{"errno":1}', app)).rejects.toThrow(
+    expect((await respondedWith(html('Warning', 'Undefined') + '{"errno":1}', app)).data).toEqual({
+      errno: 1,
+    })
+    await expect(respondedWith(html('Warning', 'rename(a,b): Denied') + '{"errno":1}', app)).rejects.toThrow(
       'Denied',
     )
   })
@@ -118,7 +123,7 @@ describe('an answer with status 200', () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => undefined)
     onTestFinished(() => warn.mockRestore())
     for (let count = 0; count < 2; count++) {
-      const sending = answered({ code: 1, data: { url: '/a' } }, {}, {}, fresh.createRequester)
+      const sending = respondedWith({ code: 1, data: { url: '/a' } }, {}, {}, fresh.createRequester)
       expect((await failure(sending)).code).toBe('server')
     }
     expect(warn.mock.calls).toEqual([[expect.stringContaining('is-success')]])
@@ -127,7 +132,7 @@ describe('an answer with status 200', () => {
   test('names both of PHP’s limits where it can tell', async () => {
     const BOTH = /upload_max_filesize, post_max_size/
     const startup = 'PHP Request Startup: POST Content-Length of 9 bytes exceeds the limit of 8 bytes'
-    await expect(answered(html('Warning', startup) + NAMED)).rejects.toThrow(BOTH)
+    await expect(respondedWith(html('Warning', startup) + NAMED)).rejects.toThrow(BOTH)
     const { send } = await connect(() => [200, { error: 'No file' }, { 'X-Powered-By': 'PHP/8.2' }])
     expect((await failure(send({ data: new Uint8Array(3 * MiB) }))).message).toMatch(BOTH)
     expect((await failure(send({ data: new Uint8Array(MiB) }))).message).toBe('No file')
@@ -156,18 +161,31 @@ describe('the app’s settings', () => {
   })
 
   test('a request that broke off, or is refused at its second sending, may have been sent', async () => {
-    const broken = await connect((req) => (req.destroy(), [200]))
+    const broken = await connect((req) => {
+      req.destroy()
+      return [200]
+    })
     const lost = await failure(broken.send())
     expect([lost.code, wasNeverSent(lost)]).toEqual(['network', false])
 
-    const app = { onUnauthorized: () => (app.headers = throwing) }
+    const app = {
+      onUnauthorized() {
+        app.headers = throwing
+      },
+    }
     const error = await failure((await connect(() => [401], app)).send())
     expect([error.message, wasNeverSent(error)]).toEqual(['Not now', false])
   })
 
-  test('headers and data are read anew after on-unauthorized', async () => {
+  test('headers and data are read again after on-unauthorized', async () => {
     let token = 'old'
-    const app = { headers: () => ({ token }), data: () => ({ token }), onUnauthorized: () => (token = 'new') }
+    const app = {
+      headers: () => ({ token }),
+      data: () => ({ token }),
+      onUnauthorized() {
+        token = 'new'
+      },
+    }
     const { send, seen } = await connect((req) => [req.headers.token === 'new' ? 200 : 401], app)
     await send()
     expect(seen.map(({ url, headers }) => `${url} ${headers.token}`)).toEqual([

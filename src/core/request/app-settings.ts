@@ -3,6 +3,7 @@ import { isHeaders } from '../platform-types'
 import { placeFields } from './body'
 import { mergeHeaders } from './headers'
 import { neverSent } from './never-sent'
+import { isOk } from './response'
 import type { Connection, TransportRequestConfig } from './types'
 
 /** The values of a `headers` or `data` prop, as they are now. */
@@ -21,22 +22,26 @@ export async function withAppSettings(
   config: TransportRequestConfig,
   app: Connection,
 ): Promise<TransportRequestConfig> {
-  const extra: AxiosRequestConfig = app.requestConfig ?? {}
-  const headers = mergeHeaders(extra.headers, await resolveFields(app.headers), config.headers)
-  const own = placeFields(config, config.withData === false ? {} : await resolveFields(app.data))
-  return {
-    ...extra,
+  const appConfig: AxiosRequestConfig = app.requestConfig ?? {}
+  const appHeaders = await resolveFields(app.headers)
+  const appData = config.withData === false ? {} : await resolveFields(app.data)
+  const ownConfig = placeFields(config, appData)
+
+  const merged: TransportRequestConfig = {
+    ...appConfig,
+    // `request-config` may not change these.
     method: 'POST',
     url: undefined,
     data: undefined,
     responseType: undefined,
     cancelToken: undefined,
+    validateStatus: isOk,
     // Left undefined, so that the instance's own setting counts.
-    withCredentials: app.withCredentials || extra.withCredentials,
-    validateStatus: (status) => status >= 200 && status < 300,
-    ...own,
-    ...(extra.params && placeFields({ params: own.params }, extra.params)),
+    withCredentials: app.withCredentials || appConfig.withCredentials,
+    ...ownConfig,
     form: undefined,
-    headers: headers as AxiosRequestConfig['headers'],
+    headers: mergeHeaders(appConfig.headers, appHeaders, config.headers) as AxiosRequestConfig['headers'],
   }
+  if (appConfig.params) merged.params = placeFields({ params: ownConfig.params }, appConfig.params).params
+  return merged
 }

@@ -5,36 +5,35 @@ import type { TransportRequestConfig } from './types'
 const URL_ENCODED = 'application/x-www-form-urlencoded'
 
 type Values = Record<string, unknown>
+type Entries = [name: string, value: unknown][]
+
+/** A body as it goes on the wire. A form has no `type`, since the browser adds one with the boundary. */
+export interface EncodedBody {
+  body: unknown
+  type?: string
+}
 
 /** Adds the app's fields to the body if that has fields, else to the query. The transport's own win. */
 export function placeFields(config: TransportRequestConfig, fields: Values): TransportRequestConfig {
   const { form, data, params } = config
-  if (form) return { ...config, data: append(new FormData(), Object.entries({ ...fields, ...form })) }
-  if (isFormData(data)) return { ...config, data: append(new FormData(), joined(fields, data)) }
-  if (isSearchParams(data)) {
-    return { ...config, data: append(new URLSearchParams(), joined(fields, data)) }
-  }
+  if (form) return { ...config, data: toFormData(Object.entries({ ...fields, ...form })) }
+  if (isFormData(data)) return { ...config, data: toFormData(mergeEntries(fields, data)) }
+  if (isSearchParams(data)) return { ...config, data: toSearchParams(mergeEntries(fields, data)) }
   if (isPlainObject(data)) return { ...config, data: { ...fields, ...data } }
-  if (isSearchParams(params)) {
-    return { ...config, params: append(new URLSearchParams(), joined(fields, params)) }
-  }
+  if (isSearchParams(params)) return { ...config, params: toSearchParams(mergeEntries(fields, params)) }
   return { ...config, params: { ...fields, ...params } }
 }
 
-/** The body as it goes on the wire, and its type. `type` is the one that the transport asked for. */
-export function encodeBody(data: unknown, type: string | undefined): [body: unknown, type?: string] {
-  if (data == null || isFormData(data)) return [data]
-  if (isSearchParams(data)) return [data.toString(), type ?? URL_ENCODED]
-  if (typeof data === 'string') return [data, type ?? URL_ENCODED]
+/** `type` is the one that the transport asked for. */
+export function encodeBody(data: unknown, type: string | undefined): EncodedBody {
+  if (data == null || isFormData(data)) return { body: data }
+  if (isSearchParams(data)) return { body: data.toString(), type: type ?? URL_ENCODED }
+  if (typeof data === 'string') return { body: data, type: type ?? URL_ENCODED }
   // Wrapped, because axios would send a view's whole buffer.
-  if (ArrayBuffer.isView(data) || isArrayBuffer(data)) {
-    return encodeBody(new Blob([data as BlobPart]), type)
-  }
-  if (isBlob(data)) return [data, type ?? 'application/octet-stream']
-  if (type?.startsWith(URL_ENCODED)) {
-    return encodeBody(append(new URLSearchParams(), Object.entries(data)), type)
-  }
-  return [JSON.stringify(data), type ?? 'application/json']
+  if (ArrayBuffer.isView(data) || isArrayBuffer(data)) return encodeBody(new Blob([data as BlobPart]), type)
+  if (isBlob(data)) return { body: data, type: type ?? 'application/octet-stream' }
+  if (type?.startsWith(URL_ENCODED)) return encodeBody(toSearchParams(Object.entries(data)), type)
+  return { body: JSON.stringify(data), type: type ?? 'application/json' }
 }
 
 /** A field's value as text. */
@@ -43,21 +42,39 @@ export function fieldText(value: unknown): string {
   return typeof value === 'object' ? JSON.stringify(value) : String(value)
 }
 
-function joined(fields: Values, own: FormData | URLSearchParams): [string, unknown][] {
-  return [...Object.entries(fields).filter(([name]) => !own.has(name)), ...own]
+function mergeEntries(fields: Values, own: FormData | URLSearchParams): Entries {
+  const others = Object.entries(fields).filter(([name]) => !own.has(name))
+  return [...others, ...own]
 }
 
-function append<Target extends FormData | URLSearchParams>(
-  target: Target,
-  entries: [string, unknown][],
-): Target {
+/** Files go last, where streaming servers need them. */
+function toFormData(entries: Entries): FormData {
+  const form = new FormData()
   const files: [string, Blob][] = []
-  for (const [name, values] of entries) {
-    for (const value of [values].flat()) {
-      if (isBlob(value)) files.push([name, value])
-      else if (value != null) target.append(name, fieldText(value))
+  for (const [name, value] of singleValues(entries)) {
+    if (isBlob(value)) files.push([name, value])
+    else form.append(name, fieldText(value))
+  }
+  for (const [name, file] of files) form.append(name, file)
+  return form
+}
+
+/** Files are left out. */
+function toSearchParams(entries: Entries): URLSearchParams {
+  const params = new URLSearchParams()
+  for (const [name, value] of singleValues(entries)) {
+    if (!isBlob(value)) params.append(name, fieldText(value))
+  }
+  return params
+}
+
+/** An entry for each item of an array, and none for `null` or `undefined`. */
+function singleValues(entries: Entries): Entries {
+  const singles: Entries = []
+  for (const [name, oneOrMany] of entries) {
+    for (const value of [oneOrMany].flat()) {
+      if (value != null) singles.push([name, value])
     }
   }
-  if (isFormData(target)) for (const [name, file] of files) target.append(name, file)
-  return target
+  return singles
 }

@@ -2,21 +2,22 @@ export type PlainHeaders = Record<string, unknown>
 
 /** Later ones win, in any letter case. The result is plain, as one axios cannot read another's `AxiosHeaders`. */
 export function mergeHeaders(...sources: unknown[]): PlainHeaders {
-  const entries = sources.flatMap(entriesOf)
-  return Object.fromEntries(new Map(entries.map((entry) => [entry[0].toLowerCase(), entry])).values())
+  const entries = new Map<string, [name: string, value: unknown]>()
+  for (const [name, value] of sources.flatMap(entriesOf)) {
+    entries.set(name.toLowerCase(), [name, value])
+  }
+  return Object.fromEntries(entries.values())
 }
 
 /** Those with a value, as text. To axios, `null` and `false` mean that a header is left out. */
-export function headerTexts(headers: unknown, rename = (name: string) => name): Record<string, string> {
-  return Object.fromEntries(
-    entriesOf(headers)
-      .filter(([, value]) => value != null && value !== false)
-      .map(([name, value]) => [rename(name), [value].flat().join(', ')]),
-  )
+export function headerTexts(headers: unknown): Record<string, string> {
+  const withValue = entriesOf(headers).filter(([, value]) => value != null && value !== false)
+  return Object.fromEntries(withValue.map(([name, value]) => [name, [value].flat().join(', ')]))
 }
 
 export function byLowerCaseName(headers: unknown): Record<string, string | undefined> {
-  return headerTexts(headers, (name) => name.toLowerCase())
+  const entries = Object.entries(headerTexts(headers))
+  return Object.fromEntries(entries.map(([name, text]) => [name.toLowerCase(), text]))
 }
 
 function entriesOf(headers: unknown): [string, unknown][] {

@@ -1,30 +1,28 @@
 import axios, { type AxiosRequestConfig } from 'axios'
 import { abortable } from '../abort'
 import { messageOf, UploadError } from '../error'
-import { createLimiter, type Limiter } from '../limiter'
 import { nextTask } from '../next-task'
-import { isExpiredToken, judge, readAnswer, type Answer } from './response'
 import { withAppSettings } from './app-settings'
 import { exchange, type ExchangeOptions } from './exchange'
 import { byLowerCaseName } from './headers'
+import { inspectResponse, type Inspection } from './inspect'
+import { judge } from './judge'
 import { wasNeverSent } from './never-sent'
+import { limiterOf } from './origin-limit'
 import { rememberSuccess } from './placeholder'
-import { createRefreshLookup } from './token-refresh'
-import type { Client, Connection, TransportRequest, TransportResponse } from './types'
+import { isExpiredToken, isOk } from './response'
+import { createRefreshLookup, type TokenRefresh } from './token-refresh'
+import type { Client, Connection, TransportRequest, TransportRequestConfig, TransportResponse } from './types'
 import { absoluteUrl, bareClient } from './wire'
-
-// A browser queues any more on HTTP/1.1, where they would look stalled.
-const REQUESTS_PER_ORIGIN = 6
 
 const defaultClient = /* @__PURE__ */ new axios.Axios({
   headers: { Accept: 'application/json, text/plain, */*' },
   xsrfCookieName: 'XSRF-TOKEN',
   xsrfHeaderName: 'X-XSRF-TOKEN',
 })
-const originLimiters = new Map<string, Limiter>()
 
 export type RequestOptions = Omit<ExchangeOptions, 'contentType' | 'interceptors'> & {
-  /** True for a question, whose answer may say "not here" with the likes of `{ status: false }`. */
+  /** True for a transport's `check`, whose response may say "not here" with the likes of `{ status: false }`. */
   isCheck?: boolean
   onResponse?(response: TransportResponse): void
 }
@@ -36,64 +34,98 @@ export function createRequester(): Requester {
   const refreshFor = createRefreshLookup()
 
   return (connection, options) => async (config) => {
-    const { signal } = options
-    const appNow = (): Connection => (config.external ? {} : connection())
-    const app = appNow()
-    const client: Client = app.axios ?? (config.external ? bareClient : defaultClient)
-    const { baseURL }: AxiosRequestConfig = { ...client.defaults, ...app.requestConfig, ...config }
-    const limiter = limiterOf(absoluteUrl({ baseURL, url: config.url ?? '' }).origin)
+    // A third party gets none of the app's settings.
+    const currentSettings = (): Connection => (config.external ? {} : connection())
+    const app = currentSettings()
+    const client = clientOf(app, config)
     const refresh = refreshFor(app.onUnauthorized)
-    let generation = 0
-    let bodySize = 0
+    const inspection = await sendAuthorized({ config, options, app, currentSettings, client, refresh })
 
-    const send = (): Promise<Answer> =>
-      limiter.run(async () => {
-        // A wrapper that cancels the earlier of two like requests must not catch both before they leave.
-        if (app.axios) await new Promise<void>(nextTask)
-        if (!config.external) await abortable(refresh.pending, signal)
-        generation = refresh.generation
-        const complete = await abortable(withAppSettings(config, appNow()), signal)
-        const unparsed = await exchange(client, complete, {
-          ...options,
-          interceptors: app.interceptors,
-          contentType: byLowerCaseName(config.headers)['content-type'],
-          onProgress(sent, total) {
-            bodySize = total
-            options.onProgress?.(sent, total)
-          },
-          ...(config.timeout && { stallTimeout: config.timeout, responseTimeout: config.timeout }),
-        })
-        return readAnswer(unparsed, bodySize)
-      }, signal)
-
-    let answer = await send()
-    if (app.onUnauthorized && isExpiredToken(answer.response)) {
-      const cause = answer.response
-      const { onUnauthorized } = app
-      const refreshToken = (): Promise<void> => refresh.renew(generation, onUnauthorized)
-      await abortable(app.renewSession ? app.renewSession(refreshToken) : refreshToken(), signal)
-      answer = await send().catch((error: UploadError) => {
-        // The request has left the page once.
-        throw wasNeverSent(error) ? new UploadError(error.code, messageOf(error), { cause }) : error
-      })
-    }
-    options.onResponse?.(answer.response)
-    judge(answer, {
+    const { response } = inspection
+    options.onResponse?.(response)
+    judge(inspection, {
       isSuccess: app.isSuccess,
       isCheck: options.isCheck,
       validateStatus: config.validateStatus,
     })
-    const isSuccess = answer.response.status < 300 && !(options.isCheck && answer.looksFailed)
-    if (app.axios && isSuccess) rememberSuccess(client, answer.response.data)
-    return answer.response
+    const saysNotHere = !isOk(response.status) || (options.isCheck && inspection.looksFailed)
+    if (app.axios && !saysNotHere) rememberSuccess(client, response.data)
+    return response
   }
 }
 
-function limiterOf(origin: string): Limiter {
-  if (!originLimiters.has(origin))
-    originLimiters.set(
-      origin,
-      createLimiter(() => REQUESTS_PER_ORIGIN),
-    )
-  return originLimiters.get(origin)!
+/** One call of `request`. */
+interface Call {
+  config: TransportRequestConfig
+  options: RequestOptions
+  /** The app's settings at the time of the call. */
+  app: Connection
+  /** The same as they are now. Headers and data are read again for each attempt. */
+  currentSettings(): Connection
+  client: Client
+  refresh: TokenRefresh
+}
+
+interface Attempt {
+  inspection: Inspection
+  /** Of the token that was sent. */
+  generation: number
+}
+
+function clientOf(app: Connection, config: TransportRequestConfig): Client {
+  if (app.axios) return app.axios
+  return config.external ? bareClient : defaultClient
+}
+
+/** Sends the request, and once more with a new token if the old one has expired. */
+async function sendAuthorized(call: Call): Promise<Inspection> {
+  const { app, refresh, options } = call
+  const { onUnauthorized } = app
+  const first = await sendInTurn(call)
+  if (!onUnauthorized || !isExpiredToken(first.inspection.response)) return first.inspection
+
+  const refreshToken = (): Promise<void> => refresh.renew(first.generation, onUnauthorized)
+  const renewing = app.renewSession ? app.renewSession(refreshToken) : refreshToken()
+  await abortable(renewing, options.signal)
+  try {
+    const second = await sendInTurn(call)
+    return second.inspection
+  } catch (error) {
+    if (!wasNeverSent(error)) throw error
+    // The request has left the page once.
+    throw new UploadError((error as UploadError).code, messageOf(error), { cause: first.inspection.response })
+  }
+}
+
+function sendInTurn(call: Call): Promise<Attempt> {
+  const { config, options, app, client } = call
+  const { baseURL }: AxiosRequestConfig = { ...client.defaults, ...app.requestConfig, ...config }
+  const { origin } = absoluteUrl({ baseURL, url: config.url ?? '' })
+  return limiterOf(origin).run(() => send(call), options.signal)
+}
+
+async function send({ config, options, app, currentSettings, client, refresh }: Call): Promise<Attempt> {
+  const { signal } = options
+  // A wrapper that cancels the earlier of two like requests must not catch both before they leave.
+  if (app.axios) await new Promise<void>(nextTask)
+  if (!config.external) await abortable(refresh.pending, signal)
+  const { generation } = refresh
+  const completeConfig = await abortable(withAppSettings(config, currentSettings()), signal)
+
+  let bodySize = 0
+  const exchangeOptions: ExchangeOptions = {
+    ...options,
+    interceptors: app.interceptors,
+    contentType: byLowerCaseName(config.headers)['content-type'],
+    onProgress(sent, total) {
+      bodySize = total
+      options.onProgress?.(sent, total)
+    },
+  }
+  if (config.timeout) {
+    exchangeOptions.stallTimeout = config.timeout
+    exchangeOptions.responseTimeout = config.timeout
+  }
+  const unparsed = await exchange(client, completeConfig, exchangeOptions)
+  return { inspection: inspectResponse(unparsed, bodySize), generation }
 }

@@ -1,6 +1,6 @@
 import type { TransportResponse } from './types'
 
-/** Whatever a server has answered. */
+/** Whatever a server has sent. */
 export type Body = TransportResponse['data']
 
 /** JSON if the text is JSON, whatever its label. An id too long for a number stays text. */
@@ -8,12 +8,17 @@ export function parseBody(text: unknown): unknown {
   if (typeof text !== 'string') return text
   try {
     // `trim` also takes byte-order marks, of which PHP prints one for each file that has one.
-    return JSON.parse(text.trim(), (_name, value: unknown, context?: { source?: string }) =>
-      Number.isInteger(value) && !Number.isSafeInteger(value) ? (context?.source ?? value) : value,
-    )
+    return JSON.parse(text.trim(), keepLongIntegers)
   } catch {
     return text
   }
+}
+
+/** Only newer browsers give the `source` of a value. */
+function keepLongIntegers(_name: string, value: unknown, context?: { source?: string }): unknown {
+  const hasLostDigits = Number.isInteger(value) && !Number.isSafeInteger(value)
+  if (!hasLostDigits) return value
+  return context?.source ?? value
 }
 
 /** The object in a JSON string that holds JSON. Any other body is given back. */
@@ -24,4 +29,8 @@ export function unwrapped(body: Body): Body {
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null
+}
+
+export function isText(value: unknown): value is string {
+  return typeof value === 'string' && value.trim() !== ''
 }

@@ -1,14 +1,15 @@
 import { isObject, type Body } from './json'
 
-/** An object's fields under names in lower case and without `_`, so that `errCode` and `err_code` are one. */
+/** An object's fields, also under names in lower case and without `_`, so that `errCode` and `err_code` are one. */
 export function looseFields(body: Body): Record<string, Body> {
-  const entries = isObject(body) ? Object.entries(body) : []
-  return {
-    ...Object.fromEntries(entries.map(([name, value]) => [name.toLowerCase().replace(/(.)_/g, '$1'), value])),
-    ...Object.fromEntries(entries),
-  }
+  if (!isObject(body)) return {}
+  const entries = Object.entries(body)
+  const renamed = entries.map(([name, value]) => [looseName(name), value])
+  // A field that has such a name already wins.
+  return Object.fromEntries([...renamed, ...entries])
 }
 
-export function isText(value: unknown): value is string {
-  return typeof value === 'string' && value.trim() !== ''
+/** A leading `_` stays, since `_id` is not `id`. */
+function looseName(name: string): string {
+  return name.toLowerCase().replace(/(.)_/g, '$1')
 }

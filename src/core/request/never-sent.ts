@@ -8,9 +8,9 @@ const causes = new WeakSet<object>()
 export function neverSent(thrown: unknown, code: UploadErrorCode): UploadError {
   const text = messageOf(thrown) || messageOf((thrown as { msg?: unknown } | undefined)?.msg)
   const cause = isObject(thrown) ? thrown : new Error(text)
-  const own = thrown instanceof UploadError ? thrown : undefined
+  const original = thrown instanceof UploadError ? thrown : undefined
   causes.add(cause)
-  return new UploadError(own?.code ?? code, text, { status: own?.status, cause })
+  return new UploadError(original?.code ?? code, text, { status: original?.status, cause })
 }
 
 /** True only if the request that failed with this error surely never left the page. */

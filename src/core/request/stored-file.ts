@@ -1,12 +1,15 @@
-import { unwrapped, type Body } from './json'
-import { isText, looseFields } from './loose-fields'
+import { isText, unwrapped, type Body } from './json'
+import { looseFields } from './loose-fields'
 
 // An address, a path from the root, or folders and a file name.
 const LINK = /^(https?:\/\/|\/)[^\n]+$|^[^\s/]+\/[^\n]*\.\w+$/i
+// One word, or anything that ends in a file name. Not a sentence.
+const FILE_URL = /^\S+$|\.\w+(\?\S*)?$/
+const NO_ID = ['', '0', '-1']
 
-/** The `url` and `id` in an answer or its `data`, as the server wrote them. */
-export function storedFileIn(answer: Body): { url?: string; id?: string } {
-  const body = unwrapped(answer)
+/** The `url` and `id` in a body or its `data`, as the server wrote them. */
+export function storedFileIn(data: Body): { url?: string; id?: string } {
+  const body = unwrapped(data)
   const outer = looseFields(body)
   const inner = looseFields(outer.data)
   const links = [outer.data, body].filter((value) => isText(value) && LINK.test(value))
@@ -19,7 +22,7 @@ export function storedFileIn(answer: Body): { url?: string; id?: string } {
 }
 
 /** Failures have these fields too, with an id of 0 or -1, or a sentence that starts with a path. */
-export function namesStoredFile(answer: Body): boolean {
-  const { url = '', id = '' } = storedFileIn(answer)
-  return /^\S+$|\.\w+(\?\S*)?$/.test(url) || !/^(0|-1|)$/.test(id)
+export function namesStoredFile(body: Body): boolean {
+  const { url = '', id = '' } = storedFileIn(body)
+  return FILE_URL.test(url) || !NO_ID.includes(id)
 }

@@ -11,17 +11,20 @@ export class TokenRefresh {
   async renew(generation: number, refresh: () => unknown): Promise<void> {
     if (generation === this.generation) {
       this.generation++
-      this.pending = Promise.resolve()
-        .then(refresh)
-        .then(
-          () => undefined,
-          (cause: unknown) => {
-            throw new UploadError('unauthorized', messageOf(cause), { status: 401, cause })
-          },
-        )
-        .finally(() => (this.pending = undefined))
+      this.pending = this.run(refresh)
     }
     await this.pending
+  }
+
+  private async run(refresh: () => unknown): Promise<void> {
+    try {
+      // Called in a later microtask, so that `pending` is set by then.
+      await Promise.resolve().then(refresh)
+    } catch (cause) {
+      throw new UploadError('unauthorized', messageOf(cause), { status: 401, cause })
+    } finally {
+      this.pending = undefined
+    }
   }
 }
 
@@ -31,7 +34,10 @@ const refreshes = new WeakMap<object, TokenRefresh>()
 export function createRefreshLookup(): (callback: object | undefined) => TokenRefresh {
   let current = new TokenRefresh()
   return (callback) => {
-    if (callback) refreshes.set(callback, (current = refreshes.get(callback) ?? current))
+    if (callback) {
+      current = refreshes.get(callback) ?? current
+      refreshes.set(callback, current)
+    }
     return current
   }
 }

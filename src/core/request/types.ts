@@ -14,7 +14,7 @@ export interface TransportRequestConfig extends AxiosRequestConfig {
   external?: boolean
 }
 
-/** The server's answer, untouched by the app's interceptors. */
+/** The server's response, untouched by the app's interceptors. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as in axios, so that a transport needs no casts
 export interface TransportResponse<Data = any> {
   /** The HTTP status. */
@@ -27,7 +27,7 @@ export interface TransportResponse<Data = any> {
   url: string
 }
 
-/** Sends one request. It throws an `UploadError`, whose `cause` is the answer if there was one. */
+/** Sends one request. It throws an `UploadError`, whose `cause` is the response if there was one. */
 export type TransportRequest = <Data = TransportResponse['data']>(
   config: TransportRequestConfig,
 ) => Promise<TransportResponse<Data>>

@@ -12,7 +12,8 @@ export interface Watchdog {
   signal: AbortSignal
   /** Aborts only on a stall, and when the browser goes offline. */
   failureSignal: AbortSignal
-  moved(bodySent: boolean): void
+  /** Starts the timeout again, because something has moved. */
+  restart(isBodySent: boolean): void
   stop(): void
 }
 
@@ -34,20 +35,20 @@ export function startWatchdog(options: WatchdogOptions): Watchdog {
     stop()
   }
 
-  function moved(bodySent: boolean): void {
+  function onTimeout(): void {
+    options.onStall?.()
+    fail()
+  }
+
+  function restart(isBodySent: boolean): void {
     clearTimeout(timer)
     if (controller.signal.aborted) return
-    timer = setTimeout(
-      () => {
-        options.onStall?.()
-        fail()
-      },
-      (bodySent && options.responseTimeout) || options.stallTimeout,
-    )
+    const { responseTimeout, stallTimeout } = options
+    timer = setTimeout(onTimeout, isBodySent && responseTimeout ? responseTimeout : stallTimeout)
   }
 
   options.signal.addEventListener('abort', stop)
   globalThis.addEventListener?.('offline', fail)
   if (options.signal.aborted) stop()
-  return { signal: controller.signal, failureSignal: failure.signal, moved, stop }
+  return { signal: controller.signal, failureSignal: failure.signal, restart, stop }
 }

@@ -22,10 +22,12 @@ export function transmit(
     )
     return adapter({ ...config, cancelToken, headers: new HeaderClass(config.headers) } as never)
   }
+  // Before 1.2, axios has no adapters by name.
+  const hasNamedAdapters = typeof axios.defaults.adapter !== 'function'
   return bareClient.request({
     ...config,
     // `fetch` goes last: it reports progress by streaming the body, which fails over HTTP/1.1.
-    adapter: typeof axios.defaults.adapter === 'function' ? undefined : ['xhr', 'http', 'fetch'],
+    adapter: hasNamedAdapters ? ['xhr', 'http', 'fetch'] : undefined,
     cancelToken: undefined,
     // Another version's options would be refused.
     transitional: undefined,

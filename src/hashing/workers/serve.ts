@@ -1,15 +1,16 @@
+import { ignore } from '../../core/abort'
 import { digestPieces } from '../digest'
 import { readStream } from '../read'
 import { reusing, type WasmHasher } from '../wasm-hasher'
 
 /** Starts a job, or with no `blob` cancels it. */
-export interface Order {
+export interface JobRequest {
   id: number
   blob?: Blob
 }
 
 /** Progress, or the end of a job. With no other field, WebAssembly is blocked here. */
-export interface Report {
+export interface JobReport {
   id: number
   hashed?: number
   hash?: string
@@ -20,16 +21,25 @@ export interface Report {
 export function serve(create: () => Promise<WasmHasher>): void {
   const takeHasher = reusing(create)
   const running = new Map<number, AbortController>()
-  const report = (message: Report): void => self.postMessage(message)
+  const report = (message: JobReport): void => self.postMessage(message)
 
-  self.onmessage = async ({ data: { id, blob } }: MessageEvent<Order>) => {
-    if (!blob) return running.get(id)?.abort()
+  async function runJob(id: number, blob: Blob, signal: AbortSignal): Promise<string | undefined> {
+    const hasher = await takeHasher().catch(ignore)
+    if (!hasher) return undefined
+    const onBytes = (hashed: number): void => report({ id, hashed })
+    return digestPieces(readStream(blob), blob.size, hasher, { signal, onBytes })
+  }
+
+  self.onmessage = async ({ data: { id, blob } }: MessageEvent<JobRequest>) => {
+    if (!blob) {
+      running.get(id)?.abort()
+      return
+    }
     const controller = new AbortController()
     running.set(id, controller)
     try {
-      const hasher = await takeHasher().catch(() => undefined)
-      const options = { signal: controller.signal, onBytes: (hashed: number) => report({ id, hashed }) }
-      report({ id, hash: hasher && (await digestPieces(readStream(blob), blob.size, hasher, options)) })
+      const hash = await runJob(id, blob, controller.signal)
+      report({ id, hash })
     } catch (error) {
       report({ id, error: String(error) })
     } finally {

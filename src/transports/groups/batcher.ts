@@ -1,61 +1,82 @@
 import { abortable, throwIfAborted } from '../../core/abort'
 import { nextTask } from '../../core/next-task'
 
-export interface BatcherOptions<Item, Answer> {
+export interface BatcherOptions<Item, Result> {
   /** How many requests may be open. */
-  lanes: number
+  concurrency: number
   /** How many of the first items go together. One goes in any case. */
-  fitting(items: Item[]): number
-  /** Gives each item's answer, or its promise. */
-  send(items: Item[], signal: AbortSignal): Promise<(Answer | Promise<Answer>)[]>
+  countFitting(items: Item[]): number
+  /** Gives each item's result, or its promise. */
+  send(items: Item[], signal: AbortSignal): Promise<(Result | Promise<Result>)[]>
 }
 
-interface Waiting<Item, Answer> {
+export type Batcher<Item, Result> = (item: Item, signal: AbortSignal) => Promise<Result>
+
+interface Waiting<Item, Result> {
   item: Item
   signal: AbortSignal
-  settle(answer: Promise<Answer>): void
+  resolve(result: Promise<Result>): void
 }
 
 /**
- * Gives a function that sends one item, together with those that came while the lanes were busy. Nothing waits for
- * company. An item that is stopped breaks off its request, so that it does not arrive, and the others go again.
+ * Gives a function that sends one item, together with those that came while no request was free. No item waits for
+ * others to come. An item that is aborted aborts its request, so that it does not arrive, and the others go again.
  */
-export function createBatcher<Item, Answer>({
-  lanes,
-  fitting,
+export function createBatcher<Item, Result>({
+  concurrency,
+  countFitting,
   send,
-}: BatcherOptions<Item, Answer>): (item: Item, signal: AbortSignal) => Promise<Answer> {
-  let queue: Waiting<Item, Answer>[] = []
-  let busy = 0
+}: BatcherOptions<Item, Result>): Batcher<Item, Result> {
+  let queue: Waiting<Item, Result>[] = []
+  let openRequests = 0
 
-  function startLane(): void {
-    if (busy >= lanes || !queue.length) return
-    busy++
-    nextTask(() => void sendNext().finally(() => (busy--, startLane())))
+  function scheduleBatch(): void {
+    if (openRequests >= concurrency || !queue.length) return
+    openRequests++
+    nextTask(async () => {
+      try {
+        await sendNextBatch()
+      } finally {
+        openRequests--
+        scheduleBatch()
+      }
+    })
   }
 
-  async function sendNext(): Promise<void> {
+  function takeBatch(): Waiting<Item, Result>[] {
     queue = queue.filter(({ signal }) => !signal.aborted)
-    const group = queue.splice(0, Math.max(1, fitting(queue.map(({ item }) => item))))
-    if (!group.length) return
-    startLane()
+    const count = countFitting(queue.map(({ item }) => item))
+    return queue.splice(0, Math.max(1, count))
+  }
+
+  async function sendNextBatch(): Promise<void> {
+    const batch = takeBatch()
+    if (!batch.length) return
+    scheduleBatch()
+
     const request = new AbortController()
-    const breakOff = (): void => request.abort()
-    for (const { signal } of group) signal.addEventListener('abort', breakOff)
-    const sending = send(
-      group.map(({ item }) => item),
-      request.signal,
-    )
+    const abortRequest = (): void => request.abort()
+    for (const { signal } of batch) signal.addEventListener('abort', abortRequest)
+    const items = batch.map(({ item }) => item)
+    const sending = send(items, request.signal)
     await Promise.allSettled([sending])
-    for (const { signal } of group) signal.removeEventListener('abort', breakOff)
-    if (request.signal.aborted) queue = [...group, ...queue]
-    else group.forEach(({ settle }, index) => settle(sending.then((answers) => answers[index]!)))
+    for (const { signal } of batch) signal.removeEventListener('abort', abortRequest)
+
+    if (request.signal.aborted) {
+      queue = [...batch, ...queue]
+      return
+    }
+    for (const [index, { resolve }] of batch.entries()) {
+      resolve(sending.then((results) => results[index]!))
+    }
   }
 
   return async (item, signal) => {
     throwIfAborted(signal)
-    const answer = new Promise<Answer>((settle) => queue.push({ item, signal, settle }))
-    startLane()
-    return abortable(answer, signal)
+    const result = new Promise<Result>((resolve) => {
+      queue.push({ item, signal, resolve })
+    })
+    scheduleBatch()
+    return abortable(result, signal)
   }
 }

@@ -1,55 +1,67 @@
 // An offset at the file's end says that the bytes are there, not that the server's finish step has accepted them.
 import { ignore } from '../../core/abort'
-import { RestartNeeded, scratchOf } from '../../core/built-in'
+import { notesOf, RestartNeeded } from '../../core/built-in'
 import { StallError, UploadError } from '../../core/error'
 import type { TransportResponse } from '../../core/request/types'
 import type { TransportContext, TransportFile } from '../../core/transport'
 import { head } from './protocol'
 
-const FROM_A_GATEWAY = [408, 502, 503, 504]
+const GATEWAY_STATUSES = [408, 502, 503, 504]
 // Locked, or a wrong checksum: the bytes were not taken.
-const BEFORE_THE_FINISH = [423, 460]
+const STATUSES_BEFORE_FINISH = [423, 460]
 
 interface Notes {
-  /** How the last request ended, if it may have failed in the finish step. */
-  doubt: UploadError | 'cut off'
+  /** How the last chunk's request ended, if it may have failed in the finish step. */
+  finishFailure: UploadError | 'aborted'
 }
 
-/** Sends the request with the file's last byte, and notes a failure that leaves the finish step in doubt. */
-export async function finishing<T>(
+/** Sends the request with the file's last byte, and notes a failure that may be the finish step's. */
+export async function sendLastChunk<T>(
   url: string,
   context: TransportContext,
   send: () => Promise<T>,
 ): Promise<T> {
-  const notes = scratchOf<Notes>(context.file)
-  notes.doubt = 'cut off'
+  const notes = notesOf<Notes>(context.file)
+  // Noted beforehand, since the next `check` may run before an aborted request has settled.
+  notes.finishFailure = 'aborted'
   try {
-    const answer = await send()
-    notes.doubt = undefined
-    return answer
+    const response = await send()
+    notes.finishFailure = undefined
+    return response
   } catch (error) {
     if (context.signal.aborted || !(error instanceof UploadError)) throw error
-    notes.doubt = isLostAnswer(error) || BEFORE_THE_FINISH.includes(error.status ?? 0) ? undefined : error
+    if (isLostResponse(error) || STATUSES_BEFORE_FINISH.includes(error.status ?? 0)) {
+      notes.finishFailure = undefined
+      throw error
+    }
+    notes.finishFailure = error
     // Asked at once, so that a dead end is forgotten before a reload could take it for a finished file.
-    if (notes.doubt) isSound(context.file, (await head(url, context).catch(ignore))?.offset)
+    const state = await head(url, context).catch(ignore)
+    throwIfFinishFailed(context.file, state?.offset)
     throw error
   }
 }
 
-/** False if an upload at this offset is whole, and nobody heard whether it was accepted. Throws if it was not. */
-export function isSound(file: TransportFile, offset: number | undefined): boolean {
-  const { doubt } = scratchOf<Notes>(file)
-  if (offset !== file.size || !doubt) return true
-  if (doubt === 'cut off') return false
-  const code = doubt.code === 'network' ? 'server' : doubt.code
-  throw new RestartNeeded(code, doubt.message || 'No answer to the last chunk', doubt)
+/** Throws if the server has every byte, but the request with the last one has failed. */
+export function throwIfFinishFailed(file: TransportFile, offset: number | undefined): void {
+  const failure = notesOf<Notes>(file).finishFailure
+  if (offset !== file.size || !failure || failure === 'aborted') return
+  const code = failure.code === 'network' ? 'server' : failure.code
+  throw new RestartNeeded(code, failure.message || 'No answer to the last chunk', failure)
 }
 
-export function forgetDoubt(file: TransportFile): void {
-  scratchOf<Notes>(file).doubt = undefined
+/** True if the server has every byte, and the last request was aborted before it could say that it accepts them. */
+export function isFinishUnknown(file: TransportFile, offset: number | undefined): boolean {
+  return offset === file.size && notesOf<Notes>(file).finishFailure === 'aborted'
 }
 
-function isLostAnswer(error: UploadError): boolean {
+export function forgetFinishFailure(file: TransportFile): void {
+  notesOf<Notes>(file).finishFailure = undefined
+}
+
+function isLostResponse(error: UploadError): boolean {
   if (!error.status) return error.code === 'network' && !(error instanceof StallError)
-  return FROM_A_GATEWAY.includes(error.status) && !(error.cause as TransportResponse).headers['tus-resumable']
+  if (!GATEWAY_STATUSES.includes(error.status)) return false
+  const isFromTusServer = (error.cause as TransportResponse).headers['tus-resumable']
+  return !isFromTusServer
 }

@@ -6,31 +6,32 @@ import type { TransportContext, TransportFile } from '../../core/transport'
 
 // Wrong offset, locked, wrong checksum: all are cured by asking for the offset again.
 const ASK_AGAIN = [409, 423, 460]
-// How tusd and @tus/server answer a request that a newer one has taken the place of.
+// How tusd and @tus/server reject a request that a newer one has taken the place of.
 const INTERRUPTED = /interrupted|aborted/i
 const NOT_RESUMABLE = [403, 404, 410]
 
-/** Gives the new upload's absolute URL, and the answer's headers. */
+/** Gives the new upload's absolute URL, and the response's headers. */
 export async function create(
   url: string,
   metadata: Record<string, unknown>,
   { file, request }: TransportContext,
 ): Promise<Pick<TransportResponse, 'url' | 'headers'>> {
   const headers = { 'Upload-Length': file.size, 'Upload-Metadata': encodeMetadata(metadata) }
-  const answer = await call(request, { url, headers })
-  if (!answer.headers.location) throw badHeader('Location', answer)
-  return { url: new URL(answer.headers.location, answer.url).href, headers: answer.headers }
+  const response = await call(request, { url, headers })
+  if (!response.headers.location) throw badHeader('Location', response)
+  return { url: new URL(response.headers.location, response.url).href, headers: response.headers }
 }
 
 /** How much of the file an upload holds, or nothing if it is gone, someone else's, or of another length. */
 export async function head(
   url: string,
   { file, request }: TransportContext,
-): Promise<{ offset: number | undefined; answer: TransportResponse }> {
+): Promise<{ offset: number | undefined; response: TransportResponse }> {
   const validateStatus = (status: number): boolean => status < 300 || NOT_RESUMABLE.includes(status)
-  const answer = await call(request, { method: 'HEAD', url, validateStatus })
-  const length = Number(answer.headers['upload-length'] ?? file.size)
-  return { answer, offset: answer.status < 300 && length === file.size ? offsetIn(answer, file) : undefined }
+  const response = await call(request, { method: 'HEAD', url, validateStatus })
+  const length = Number(response.headers['upload-length'] ?? file.size)
+  const isResumable = response.status < 300 && length === file.size
+  return { response, offset: isResumable ? offsetIn(response, file) : undefined }
 }
 
 export async function call(
@@ -45,33 +46,40 @@ export async function call(
     })
   } catch (error) {
     // At creation, a 409 says that the name is taken.
-    if (!(error instanceof UploadError) || !config.method) throw error
+    const isCreation = !config.method
+    if (!(error instanceof UploadError) || isCreation) throw error
     const { status = 0, message } = error
-    const isPassing = ASK_AGAIN.includes(status) || (status === 400 && INTERRUPTED.test(message))
-    throw isPassing ? new UploadError('network', message, error) : error
+    const isTransient = ASK_AGAIN.includes(status) || (status === 400 && INTERRUPTED.test(message))
+    throw isTransient ? new UploadError('network', message, error) : error
   }
 }
 
-export function offsetIn(answer: TransportResponse, file: TransportFile): number {
-  const offset = answer.headers['upload-offset'] ?? ''
-  if (!/^\d+$/.test(offset) || Number(offset) > file.size) throw badHeader('Upload-Offset', answer)
+export function offsetIn(response: TransportResponse, file: TransportFile): number {
+  const offset = response.headers['upload-offset'] ?? ''
+  if (!/^\d+$/.test(offset) || Number(offset) > file.size) throw badHeader('Upload-Offset', response)
   return Number(offset)
 }
 
 /** Names the header, since the usual cause is a CORS rule that does not expose it. */
-function badHeader(name: string, answer: TransportResponse): UploadError {
-  const error = responseError(answer)
+function badHeader(name: string, response: TransportResponse): UploadError {
+  const error = responseError(response)
   return new UploadError('server', `No valid ${name} header in ${error.message}`, error)
 }
 
 /** Keys are ASCII without spaces and commas, and values are base64 of UTF-8. */
 function encodeMetadata(fields: Record<string, unknown>): string {
-  const base64 = (text: string): string =>
-    btoa(Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join(''))
-  return Object.entries(fields)
-    .filter(([key, value]) => key && value != null)
-    .map(([key, value]) =>
-      `${key.replace(/[^!-~]|,/gu, encodeURIComponent)} ${base64(fieldText(value))}`.trim(),
-    )
-    .join()
+  const pairs: string[] = []
+  for (const [key, value] of Object.entries(fields)) {
+    if (!key || value == null) continue
+    const safeKey = key.replace(/[^!-~]|,/gu, encodeURIComponent)
+    const encoded = toBase64(fieldText(value))
+    pairs.push(encoded ? `${safeKey} ${encoded}` : safeKey)
+  }
+  return pairs.join(',')
+}
+
+function toBase64(text: string): string {
+  const bytes = new TextEncoder().encode(text)
+  const characters = Array.from(bytes, (byte) => String.fromCharCode(byte))
+  return btoa(characters.join(''))
 }

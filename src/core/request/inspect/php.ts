@@ -1,6 +1,5 @@
-// PHP prints its warnings and errors into the answer, and leaves the status at 200.
+// PHP prints its warnings and errors into the response, and leaves the status at 200.
 import { MiB } from '../../size'
-import type { Answer } from '../response'
 import { isObject, parseBody } from '../json'
 import { namesStoredFile } from '../stored-file'
 import type { TransportResponse } from '../types'
@@ -30,38 +29,54 @@ const FILE_MISSING =
 const OUTCOME_FIELD = /"(ok|(is_?)?success|stat|result|code|err)\w*\\?"\s*:/i
 const DEFAULT_FILE_LIMIT = 2 * MiB
 
-/** Parts what PHP printed from what the script meant to answer. */
-export function readPhpAnswer(response: TransportResponse, text: string, bodySize: number): Answer {
+const ENTITIES: Record<string, string> = { quot: '"', '#039': "'", lt: '<', gt: '>', amp: '&' }
+
+/** What PHP has added to a response. */
+export interface PhpFindings {
+  /** True if the body had to be extracted from PHP's own lines. */
+  hasPrinted?: boolean
+  /** A line that proves a failure. */
+  writeError?: string
+  /** A line that counts as a failure, unless `is-success` is there to judge the JSON. */
+  warning?: string
+  /** The settings to look at if this is a failure. */
+  advice?: string
+}
+
+/** Separates what PHP printed from the `data` that the script meant to send. `text` is the unparsed body. */
+export function readPhpOutput(
+  response: TransportResponse,
+  text: string,
+  bodySize: number,
+): { data: unknown; findings: PhpFindings } {
   const output = text.trim()
-  const printed = response.data === text ? output.match(DIAGNOSTIC)?.map(plainText) : undefined
+  const isJson = response.data !== text
+  const printed = isJson ? undefined : output.match(DIAGNOSTIC)?.map(plainText)
+
   // Many hosts hide the header.
   const mayBePhp = printed || response.headers['x-powered-by']?.includes('PHP') || OUTCOME_FIELD.test(text)
   const seemsDropped = mayBePhp && bodySize > DEFAULT_FILE_LIMIT && FILE_MISSING.test(text)
-  const advice =
-    seemsDropped || LIMIT_NAMED.test(text) ? 'PHP: upload_max_filesize, post_max_size' : undefined
-  if (!printed) return { response, advice }
+  const isPastLimit = seemsDropped || LIMIT_NAMED.test(text)
+  const advice = isPastLimit ? 'PHP: upload_max_filesize, post_max_size' : undefined
+  if (!printed) return { data: response.data, findings: { advice } }
 
-  const data = meantAnswer(output.replace(DIAGNOSTIC, '').trim())
-  return {
-    response: { ...response, data },
-    advice,
-    isDugOut: true,
-    fault: printed.find((line) => BYTES_LOST.test(line)),
-    doubt: namesStoredFile(data) ? undefined : printed.find((line) => !HARMLESS.test(line)),
-  }
+  const data = parseScriptOutput(output.replace(DIAGNOSTIC, '').trim())
+  const writeError = printed.find((line) => BYTES_LOST.test(line))
+  const warning = namesStoredFile(data) ? undefined : printed.find((line) => !HARMLESS.test(line))
+  return { data, findings: { hasPrinted: true, writeError, warning, advice } }
 }
 
-function meantAnswer(rest: string): unknown {
-  // Xdebug prints a call stack before it.
-  const json = parseBody(rest.slice(Math.max(0, rest.search(/^[{[]/m))))
-  return isObject(json) ? json : parseBody(rest)
+function parseScriptOutput(output: string): unknown {
+  // Xdebug prints a call stack before the JSON.
+  const jsonStart = Math.max(0, output.search(/^[{[]/m))
+  const json = parseBody(output.slice(jsonStart))
+  return isObject(json) ? json : parseBody(output)
 }
 
 function plainText(html: string): string {
-  const entities: Record<string, string> = { quot: '"', '#039': "'", lt: '<', gt: '>', amp: '&' }
   return html
     .replace(/<[^<>]*>|\( ! \)/g, '')
-    .replace(/&(quot|#039|lt|gt|amp);/g, (_, name: string) => entities[name]!)
+    .replace(/&(quot|#039|lt|gt|amp);/g, (_, name: string) => ENTITIES[name]!)
     .replace(/\s+/g, ' ')
     .trim()
 }

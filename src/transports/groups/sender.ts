@@ -1,0 +1,116 @@
+import { ignore } from '../../core/abort'
+import { GroupRejected } from '../../core/built-in'
+import { ChunkSizer } from '../../core/chunk-sizer'
+import { UploadError } from '../../core/error'
+import { isTransient } from '../../core/retry'
+import { KiB, MiB } from '../../core/size'
+import { createBatcher, type Batcher } from './batcher'
+import {
+  encodeGroup,
+  entriesIn,
+  postGroup,
+  type Entry,
+  type GroupLimits,
+  type Item,
+  type Route,
+} from './protocol'
+
+const MAX_FILES = 128
+const MIN_BYTES = 16 * KiB
+const MAX_BYTES = 8 * MiB
+// A third of what a server must take, since a character can be three bytes.
+const MAX_JSON_LENGTH = 80 * KiB
+const REQUESTS_AT_ONCE: Record<Route, number> = { ask: 2, send: 3 }
+// The files of a quicker request show no progress.
+const SHOW_PROGRESS_AFTER_MS = 1000
+
+/** For each route, a function that sends one file's item, together with others. */
+export type GroupSender = Record<Route, Batcher<Item, Entry>>
+
+/** Sends the groups of one uploader. `onMissing` is called if the routes turn out not to be there. */
+export function createGroupSender(url: string, limits: GroupLimits, onMissing: () => void): GroupSender {
+  const sizer = new ChunkSizer(MIN_BYTES, Math.min(limits.bytes, MAX_BYTES))
+
+  function countFitting(items: Item[]): number {
+    let count = 0
+    let jsonLength = 0
+    let bytes = 0
+    for (const item of items.slice(0, Math.min(limits.files, MAX_FILES))) {
+      jsonLength += item.json.length
+      bytes += item.json.length + contentSize(item)
+      if (jsonLength > MAX_JSON_LENGTH || bytes > sizer.size) break
+      count++
+    }
+    return count
+  }
+
+  /** One request, by whose outcome the later groups grow or shrink. */
+  async function post(route: Route, items: Item[], signal: AbortSignal): Promise<Entry[]> {
+    const body = encodeGroup(route, items)
+    const size = typeof body === 'string' ? body.length : body.size
+    const startedAt = performance.now()
+
+    function onProgress(sent: number, total: number): void {
+      if (route !== 'send' || performance.now() - startedAt <= SHOW_PROGRESS_AFTER_MS) return
+      for (const { member } of items) member.onProgress(sent / total)
+    }
+
+    const request = items[0]!.member.request(signal, onProgress)
+    try {
+      const response = await postGroup(request, url, route, body)
+      if (route === 'send') sizer.succeeded(size, performance.now() - startedAt)
+      return entriesIn(response, items.length)
+    } catch (error) {
+      if ((error as UploadError).status === 413) sizer.refused(size)
+      else if (isWorthRetrying(error)) sizer.failed(size)
+      throw error
+    }
+  }
+
+  /** A request that fails as a whole may be one file's doing, so its halves are tried, and then the file alone. */
+  async function send(route: Route, items: Item[], signal: AbortSignal): Promise<(Entry | Promise<Entry>)[]> {
+    try {
+      return await post(route, items, signal)
+    } catch (error) {
+      if (!(error instanceof UploadError) || error.status === 401) throw error
+      // By itself, a file can go in smaller chunks.
+      const isTooLarge = items.length === 1 && contentSize(items[0]!) > sizer.size
+      if (isWorthRetrying(error) && !isTooLarge) throw error
+
+      const isRouteMissing = error.status === 404 || error.status === 405
+      if (isRouteMissing) onMissing()
+      if (isRouteMissing || items.length === 1) return items.map(leaveGroup)
+
+      const middle = Math.ceil(items.length / 2)
+      const firstHalf = await send(route, items.slice(0, middle), signal)
+      const secondHalf = await send(route, items.slice(middle), signal)
+      return [...firstHalf, ...secondHalf]
+    }
+  }
+
+  function batcherOf(route: Route): Batcher<Item, Entry> {
+    return createBatcher({
+      concurrency: REQUESTS_AT_ONCE[route],
+      countFitting,
+      send: (items, signal) => send(route, items, signal),
+    })
+  }
+
+  return { ask: batcherOf('ask'), send: batcherOf('send') }
+}
+
+function contentSize({ content }: Item): number {
+  return content?.length ?? 0
+}
+
+/** A 500 may be one file's doing, and would then come again. */
+function isWorthRetrying(error: unknown): boolean {
+  return isTransient(error) && error.status !== 500
+}
+
+function leaveGroup(): Promise<never> {
+  const rejection = Promise.reject(new GroupRejected('server'))
+  // Its file hears of it only when the other halves are through.
+  rejection.catch(ignore)
+  return rejection
+}
