@@ -3,7 +3,7 @@ import { ERROR_CODES, UploadError } from '../core/error'
 import { randomId } from '../core/hex'
 import type { ByteRange } from '../core/ranges'
 import type { Body } from '../core/request/json'
-import { responseError } from '../core/request/response'
+import { isOk, responseError } from '../core/request/response'
 import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
 import type { Stored, TransportFile } from '../core/transport'
 
@@ -17,6 +17,12 @@ export async function callHandler<Data>(
   } catch (error) {
     throw error instanceof UploadError ? handlerError(error) : error
   }
+}
+
+/** An upload that has just been merged or has expired is gone already, which the app's interceptors must not report. */
+export async function deleteUpload(request: TransportRequest, url: string): Promise<void> {
+  const validateStatus = (status: number): boolean => isOk(status) || status === 404
+  await callHandler(request, { method: 'DELETE', url, validateStatus })
 }
 
 /** The error with the `code` that the handler has put in its response. */

@@ -8,6 +8,7 @@ import { groupTransport } from './groups'
 import type { GroupLimits } from './groups/protocol'
 import {
   callHandler,
+  deleteUpload,
   descriptionOf,
   proofOf,
   verifiedFile,
@@ -108,7 +109,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
     },
 
     async discard({ session, request }) {
-      if (session) await callHandler(request, { method: 'DELETE', url: uploadUrl(session) })
+      if (session) await deleteUpload(request, uploadUrl(session))
     },
   }
 

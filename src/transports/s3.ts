@@ -4,7 +4,15 @@ import { responseError } from '../core/request/response'
 import type { TransportResponse } from '../core/request/types'
 import { GiB, MiB } from '../core/size'
 import type { Transport } from '../core/transport'
-import { callHandler, descriptionOf, proofOf, verifiedFile, routeOf, wrongShape } from './handler-api'
+import {
+  callHandler,
+  deleteUpload,
+  descriptionOf,
+  proofOf,
+  verifiedFile,
+  routeOf,
+  wrongShape,
+} from './handler-api'
 
 /** Options of `s3Transport`. */
 export interface S3TransportOptions {
@@ -94,7 +102,7 @@ export function s3Transport({ url }: S3TransportOptions): Transport {
         return verifiedFile(response.data, response, file)
       },
 
-      discard: ({ session, request }) => callHandler(request, { method: 'DELETE', url: uploadUrl(session) }),
+      discard: ({ session, request }) => deleteUpload(request, uploadUrl(session)),
     },
   )
 }

@@ -60,6 +60,21 @@ describe('the app’s instance', () => {
     },
   )
 
+  test('hears of no error when a cancelled upload is gone from the server already', async () => {
+    const app = createApp('latest')
+    const server = await startServer()
+    server.intercept = (req, res, pass, { step }) => {
+      if (step === 'discard') reply(req, res, 404)
+      else if (step !== 'chunk') pass()
+    }
+    const upload = headless({ action: server.action, axios: app.service })
+    upload.add(fileOf('a.bin', KiB))
+    await expect.poll(() => server.steps('chunk')).not.toEqual([])
+    upload.tasks.value[0].cancel()
+    await expect.poll(() => server.steps('discard')).toMatchObject([{ status: 404 }])
+    await app.expectQuiet()
+  })
+
   test('hears of no error when a group is broken off', async () => {
     const app = createApp('latest')
     const server = await startServer()
