@@ -25,7 +25,7 @@ let isBlocked = typeof Worker === 'undefined'
 let lastJobId = 0
 
 /** The worker for an algorithm, unless this page can run none or its code could not be fetched. */
-export async function loadWorker(algorithm: HashAlgorithm): Promise<WorkerClass | undefined> {
+async function loadWorker(algorithm: HashAlgorithm): Promise<WorkerClass | undefined> {
   if (isBlocked || !isWasmAllowed()) return undefined
   if (algorithm === 'md5') return Md5Worker
   const sha256 = await loadSha256().catch(ignore)
