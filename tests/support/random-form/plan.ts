@@ -90,7 +90,11 @@ export function planOf(seed) {
   const steps = []
   while (steps.length < STEPS) {
     const type = steps.length ? random.oneOf(...types) : 'pick'
+    // Files that finish just before a reload are those that the dialog offers.
+    const finishesFirst = type === 'reload' && kind.restoreKey && random.chance(50)
+    if (finishesFirst) steps.push({ type: 'release', hold: 'nothing', addBack: true })
     steps.push(drawStep(random, type))
+    if (finishesFirst) steps.push(drawStep(random, 'answer'))
     // Otherwise such an app would seldom be in mid-upload.
     if (type === 'pick' && !kind.autoUpload && random.chance(50)) steps.push(drawStep(random, 'save'))
   }
