@@ -55,7 +55,10 @@ export function openingTimes(counts) {
     const times = {}
     let stored = 0
     for (const count of counts) {
-      const contents = Array.from({ length: count - stored }, () => Buffer.from(`file ${1e6 + stored++}`))
+      const contents = Array.from({ length: count - stored }, (_, n) =>
+        Buffer.from(`file ${1e6 + stored + n}`),
+      )
+      stored += contents.length
       await inLanes(32, contents, (bytes) =>
         upload(origin, { bytes, hash: createHash('md5').update(bytes).digest('hex') }),
       )

@@ -29,7 +29,9 @@ writeFileSync(join(directory, 'simple'), '')
 /** Writes each chunk in place, so that the peer pays for no merge. */
 function takeSimpleChunk(req, res) {
   const fields = {}
-  const form = busboy({ headers: req.headers }).on('field', (name, value) => (fields[name] = value))
+  const form = busboy({ headers: req.headers }).on('field', (name, value) => {
+    fields[name] = value
+  })
   form.on('file', async (_, bytes) => {
     const start = (fields.chunkNumber - 1) * fields.chunkSize
     await pipeline(bytes, createWriteStream(join(directory, 'simple'), { flags: 'r+', start }))
@@ -45,7 +47,9 @@ const server = createServer({ requestTimeout: 0 }, async (req, res) => {
     notes.firstByteAt ??= Date.now()
   if (url.endsWith('/merge')) {
     const start = performance.now()
-    res.on('finish', () => (notes.mergeMs = performance.now() - start))
+    res.on('finish', () => {
+      notes.mergeMs = performance.now() - start
+    })
   }
 
   if (url.startsWith('/api/')) return ours(req, res)

@@ -11,7 +11,9 @@ export function ours({ count }) {
       action: '/api/upload',
       multiple,
       onError: reject,
-      'onUpdate:modelValue': (value) => (model.value = value),
+      'onUpdate:modelValue': (value) => {
+        model.value = value
+      },
     }
     createApp({ render: () => h(ChunkedUpload, { ...props, modelValue: model.value }) }).mount('#app')
     watch(

@@ -83,8 +83,8 @@ async function read(response: IncomingMessage): Promise<Buffer> {
   const pieces: Buffer[] = []
   let length = 0
   for await (const piece of response as AsyncIterable<Buffer>) {
-    if ((length += piece.length) > LONGEST_ANSWER)
-      throw new Error(`the body goes on past ${LONGEST_ANSWER / MiB} MiB`)
+    length += piece.length
+    if (length > LONGEST_ANSWER) throw new Error(`the body goes on past ${LONGEST_ANSWER / MiB} MiB`)
     pieces.push(piece)
   }
   return Buffer.concat(pieces)

@@ -31,7 +31,14 @@ export function createLock(): Lock {
   const alone = runner(false)
   const all: Lock['all'] = (names, work) => {
     const turns = [...new Set(names)].map(
-      (name) => new Promise<void>((enter) => void alone(name, () => (enter(), result)).catch(ignore)),
+      (name) =>
+        new Promise<void>((enter) => {
+          const holdUntilDone = (): Promise<unknown> => {
+            enter()
+            return result
+          }
+          alone(name, holdUntilDone).catch(ignore)
+        }),
     )
     const result = Promise.all(turns).then(work)
     return result

@@ -53,7 +53,10 @@ export class Service<Req, Stored extends FileRecord, Place> {
     return Object.assign(mount(all, { basePath: options.basePath, logger: this.rules.logger, requests }), {
       files: createFiles(backend, baseOf(options.basePath)),
       ready: backend.ready,
-      close: () => (closing ??= requests.end().then(() => backend.close())),
+      close: () => {
+        closing ??= requests.end().then(() => backend.close())
+        return closing
+      },
     })
   }
 

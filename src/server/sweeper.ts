@@ -37,7 +37,9 @@ export class Sweeper {
     clearTimeout(this.timer)
     if (this.controller.signal.aborted) return
     const delay = Math.max(this.dueAt, this.restedAt, Date.now()) - Date.now()
-    this.timer = setTimeout(() => (this.sweeping = this.run()), delay).unref()
+    this.timer = setTimeout(() => {
+      this.sweeping = this.run()
+    }, delay).unref()
   }
 
   private async run(): Promise<void> {

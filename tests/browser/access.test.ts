@@ -58,7 +58,9 @@ test.for(['light', 'dark'])('no status has an axe violation in %s mode', async (
 test.for(['ltr', 'rtl'])('nothing sticks out of a 320 px screen, %s', async (dir, { open }) => {
   const app = await open(mountEveryStatus)
   await app.page.setViewportSize({ width: 320, height: 600 })
-  await app.page.evaluate((dir) => (document.dir = dir), dir)
+  await app.page.evaluate((dir) => {
+    document.dir = dir
+  }, dir)
   await app.until(...STATUSES)
   for (const listType of ['text', 'picture-card']) {
     await app.page.evaluate(
@@ -125,8 +127,15 @@ test('pictures, new and stored, have a thumbnail and a preview, and their URLs a
   const objectUrl = await app.rows().locator('img').getAttribute('src')
   const [{ name, url }] = await app.model()
 
-  await app.page.evaluate(() => (window.state.model = []))
-  await app.page.evaluate((value) => (window.state.model = [value]), { name, url })
+  await app.page.evaluate(() => {
+    window.state.model = []
+  })
+  await app.page.evaluate(
+    (value) => {
+      window.state.model = [value]
+    },
+    { name, url },
+  )
   await expect.poll(widths).toEqual([1])
   expect(
     await app.page.evaluate(

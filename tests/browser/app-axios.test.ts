@@ -26,7 +26,9 @@ function mountWithInstance({ multipart, timeout }) {
   mount({
     axios: service,
     chunkSize: '100KB',
-    onUnauthorized: () => (token = 'second'),
+    onUnauthorized: () => {
+      token = 'second'
+    },
     ...(multipart
       ? { transport: lib.simpleUploaderTransport({ url: 'upload', mergeUrl: 'merge' }) }
       : { action: '/upload' }),
@@ -37,17 +39,19 @@ function mountWithInstance({ multipart, timeout }) {
 const BACK_ENDS = {
   async native() {
     const server = await startServer()
-    const answer = (decide) =>
-      (server.intercept = async (req, res, pass, { step }) => {
+    const answer = (decide) => {
+      server.intercept = async (req, res, pass, { step }) => {
         const body = step !== 'file' && (await decide(req.headers))
         return body ? reply(req, res, 200, body) : pass()
-      })
+      }
+    }
     return { server, answer }
   },
   async multipart() {
     const server = await startSimpleUploader({ needMerge: true })
-    const answer = (decide) =>
-      (server.intercept = async (call, pass) => (await decide(call.headers)) || pass())
+    const answer = (decide) => {
+      server.intercept = async (call, pass) => (await decide(call.headers)) || pass()
+    }
     return { server, answer }
   },
 }

@@ -10,7 +10,8 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
     const mountWith = async ({ version, habit, props, arg }) => {
       const axios = await window.loadAxios(version)
       const service = axios.create({ headers: { 'Content-Type': 'application/json' } })
-      const own = (0, eval)(habit)(service, axios, (window.seen = []), arg)
+      window.seen = []
+      const own = window.eval(habit)(service, axios, window.seen, arg)
       const transport = props?.multipart && window.lib.simpleUploaderTransport(props.multipart)
       window.mount({ axios: service, chunkSize: '100KB', transport, ...props, multipart: undefined, ...own })
     }
@@ -30,7 +31,10 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
   test('sends its headers, the prop’s and those of request-config, each once', async ({ open }) => {
     const app = await start(open, (service) => {
       Object.assign(service.defaults.headers.common, { 'X-Common': 'instance', 'X-Both': 'instance' })
-      service.interceptors.request.use((config) => ((config.headers['X-Token'] = 'token'), config))
+      service.interceptors.request.use((config) => {
+        config.headers['X-Token'] = 'token'
+        return config
+      })
       return {
         headers: () => ({ 'x-both': 'prop' }),
         requestConfig: { headers: { 'X-BOTH': 'config', 'X-Extra': 1, flag: false }, params: { tenant: 7 } },
@@ -48,8 +52,14 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
     open,
   }) => {
     const app = await start(open, (service, _axios, seen) => {
-      service.interceptors.request.use((config) => ((config.headers['X-User'] = 'bob'), config))
-      const toast = (text) => (seen.push(text), Promise.reject(new Error(text)))
+      service.interceptors.request.use((config) => {
+        config.headers['X-User'] = 'bob'
+        return config
+      })
+      const toast = (text) => {
+        seen.push(text)
+        return Promise.reject(new Error(text))
+      }
       service.interceptors.response.use(
         ({ data }) => (data.code === 0 ? data : toast('Not our envelope')),
         () => toast('Failed'),
@@ -58,22 +68,30 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
       return { interceptors: 'request' }
     })
     let failures = 1
-    app.server.intercept = (req, res, pass, { step }) =>
-      step === 'chunk' && failures-- > 0 ? reply(req, res, 502) : pass()
+    app.server.intercept = (req, res, pass, { step }) => {
+      if (step !== 'chunk' || failures === 0) return pass()
+      failures--
+      return reply(req, res, 502)
+    }
     await upload(app)
     expect(await app.seen()).toEqual([])
     expect(app.server.steps('merge')[0].headers['x-user']).toBe('bob')
 
     await app.page.evaluate(() => window.service.get('/nothing').catch(() => undefined))
     expect(await app.seen(), 'the app’s own requests keep theirs').toEqual(['Failed'])
-    await app.page.evaluate(() => (window.state.props.interceptors = 'all'))
+    await app.page.evaluate(() => {
+      window.state.props.interceptors = 'all'
+    })
     await app.pick(makeFile('b.bin', KiB))
     await expect.poll(app.seen).toContain('Not our envelope')
   })
 
   test('reads its flag for no mask in request-config, which cannot break the request', async ({ open }) => {
     const app = await start(open, (service, _axios, seen) => {
-      service.interceptors.request.use((config) => (seen.push(config.loading ?? 'mask'), config))
+      service.interceptors.request.use((config) => {
+        seen.push(config.loading ?? 'mask')
+        return config
+      })
       const harmful = { method: 'GET', url: '/else', data: 'x', timeout: 1, responseType: 'blob' }
       const transforms = { transformRequest: () => 'x', transformResponse: () => 'x' }
       const more = { signal: AbortSignal.abort(), validateStatus: () => false, form: { a: 1 } }
@@ -97,7 +115,9 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
       if (step !== 'chunk') return pass()
       held++
       req.resume()
-      res.on('close', () => held--)
+      res.on('close', () => {
+        held--
+      })
     }
     await app.pick(makeFile('a.bin', 50 * KiB))
     for (const button of ['Pause', 'Resume', 'Cancel']) {
@@ -126,7 +146,9 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
       service.interceptors.request.use((config) => {
         if (config.method !== 'post' || config.headers.repeatSubmit === false) return config
         const key = config.url + JSON.stringify(config.data)
-        return last === key ? Promise.reject(new Error('Do not submit twice')) : ((last = key), config)
+        if (last === key) return Promise.reject(new Error('Do not submit twice'))
+        last = key
+        return config
       })
     }
     const app = await start(open, habit, await multipart())
@@ -136,7 +158,9 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
       code: 'refused',
       message: expect.stringContaining('(Do not submit twice)'),
     })
-    await app.page.evaluate(() => (window.state.props.requestConfig = { headers: { repeatSubmit: false } }))
+    await app.page.evaluate(() => {
+      window.state.props.requestConfig = { headers: { repeatSubmit: false } }
+    })
     await app.click('Retry')
     await app.until('success')
     await app.expectStored(await app.model(), file)
@@ -150,7 +174,10 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
           const isForm = config.headers['Content-Type'] === 'application/x-www-form-urlencoded'
           return isForm && typeof config.data === 'object' ? { ...config, data: '' } : config
         })
-        const replay = (config) => ((config.headers['X-Token'] = 'new'), service(config))
+        const replay = (config) => {
+          config.headers['X-Token'] = 'new'
+          return service(config)
+        }
         service.interceptors.response.use(
           (response) => (response.data.code === 401 ? replay(response.config) : response.data),
           (error) => (error.response?.status === 401 ? replay(error.config) : Promise.reject(error)),

@@ -94,8 +94,9 @@ test('ten duplicates in a batch never show two dialogs, and other files go on', 
   const app = await open({ multiple: true })
   await app.page.evaluate(() => {
     window.most = 0
-    const count = () =>
-      (window.most = Math.max(window.most, document.querySelectorAll('[role=dialog]').length))
+    const count = () => {
+      window.most = Math.max(window.most, document.querySelectorAll('[role=dialog]').length)
+    }
     new MutationObserver(count).observe(document.body, { childList: true, subtree: true })
   })
   const copies = Array.from({ length: 11 }, (_, n) => copy(`copy-${n}.bin`))
@@ -153,7 +154,10 @@ test('known-files and values from outside count, in any case of hex', async ({ o
 })
 
 test('a file with no candidate is sent before its hash is known', async ({ open }) => {
-  const before = (page) => page.addInitScript(() => (Worker.prototype.postMessage = () => undefined))
+  const before = (page) =>
+    page.addInitScript(() => {
+      Worker.prototype.postMessage = () => undefined
+    })
   const app = await open({ knownFiles: [{ hash: copy('x').hash, size: 5 }] }, { before })
   await app.pick(copy('a.bin'))
   await app.until('merging')
@@ -162,7 +166,12 @@ test('a file with no candidate is sent before its hash is known', async ({ open 
 
 test.for([
   ['cancelling', () => window.upload.value.tasks[1].cancel()],
-  ['unmounting', () => (window.state.shown = false)],
+  [
+    'unmounting',
+    () => {
+      window.state.shown = false
+    },
+  ],
 ])("%s closes our dialog and not the app's", async ([, stop], { open }) => {
   const app = await withOriginal(open)
   await app.pick(copy('b.bin'))
@@ -178,7 +187,11 @@ test('the app closing all boxes counts as a skip, and a change of route does not
   await app.pick(copy('b.bin'))
   await app.dialog.waitFor()
   await app.page.evaluate(
-    () => new Promise((resolve) => ((window.onhashchange = resolve), (location.hash = 'next'))),
+    () =>
+      new Promise((resolve) => {
+        window.onhashchange = resolve
+        location.hash = 'next'
+      }),
   )
   await app.until('success', 'confirming')
   await app.page.evaluate(() => window.ElementPlus.ElMessageBox.close())

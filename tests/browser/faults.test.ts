@@ -176,7 +176,10 @@ test.for([
 test('an expired token is refreshed once for all requests in flight', async ({ open }) => {
   const app = await open(() => {
     window.refreshes = 0
-    const onUnauthorized = () => new Promise((resolve) => setTimeout(() => resolve(++window.refreshes), 200))
+    const onUnauthorized = async () => {
+      await new Promise((resolve) => setTimeout(resolve, 200))
+      window.refreshes++
+    }
     window.mount({
       multiple: true,
       chunkSize: '100KB',
@@ -186,10 +189,11 @@ test('an expired token is refreshed once for all requests in flight', async ({ o
     })
   })
   let delay = 0
-  app.server.intercept = (req, res, pass, { step }) =>
-    step === 'chunk' && req.headers.token === '0'
-      ? setTimeout(() => reply(req, res, 401), (delay += 150))
-      : pass()
+  app.server.intercept = (req, res, pass, { step }) => {
+    if (step !== 'chunk' || req.headers.token !== '0') return pass()
+    delay += 150
+    setTimeout(() => reply(req, res, 401), delay)
+  }
   await app.pick(...['a', 'b', 'c'].map((name) => makeFile(name, 3 * CHUNK)))
   await app.until('success', 'success', 'success')
   expect(app.server.requests.filter(({ status }) => status === 401).length).toBeGreaterThan(1)

@@ -33,7 +33,8 @@ function koaApp(site, basePath, mountPoint = '') {
         'Access-Control-Allow-Methods': 'POST, PUT, DELETE',
         'Access-Control-Allow-Headers': 'Content-Type',
       })
-      return ctx.method === 'OPTIONS' ? (ctx.status = 204) : next()
+      if (ctx.method !== 'OPTIONS') return next()
+      ctx.status = 204
     })
     .use(bodyParser())
     .use((ctx, next) => {
@@ -42,7 +43,9 @@ function koaApp(site, basePath, mountPoint = '') {
       ctx.path = ctx.path.slice(mountPoint.length)
       return handler(ctx, next)
     })
-    .use((ctx) => (ctx.body = 'from the app'))
+    .use((ctx) => {
+      ctx.body = 'from the app'
+    })
     .callback()
 }
 

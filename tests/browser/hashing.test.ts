@@ -30,7 +30,12 @@ test.for([
 
 test('many files share a few workers', async ({ open }) => {
   let workers = 0
-  const app = await open(bare, { before: (page) => page.on('worker', () => workers++) })
+  const app = await open(bare, {
+    before: (page) =>
+      page.on('worker', () => {
+        workers++
+      }),
+  })
   const hashes = await app.page.evaluate(() =>
     Promise.all(Array.from({ length: 500 }, (_, n) => window.lib.hashFile(new Blob([`${n}`])))),
   )

@@ -34,7 +34,10 @@ test('cards have small, upright thumbnails, a preview of all pictures, and priva
 }) => {
   const app = await open(() => {
     let ticket = 0
-    const resolveUrl = async ({ id }) => `/api/upload/files/${id}?ticket=${++ticket}`
+    const resolveUrl = async ({ id }) => {
+      ticket++
+      return `/api/upload/files/${id}?ticket=${ticket}`
+    }
     window.mount({ listType: 'picture-card', multiple: true, resolveUrl })
   })
   const { page } = app
@@ -156,7 +159,9 @@ test('rows and cards are moved by keyboard, mouse and finger, and never taken fo
   await mouse.move(link.x - 200, link.y + 60, { steps: 3 })
   await mouse.up()
 
-  await page.evaluate(() => (window.state.props.listType = 'picture-card'))
+  await page.evaluate(() => {
+    window.state.props.listType = 'picture-card'
+  })
   await isSortable()
   await page.getByRole('button', { name: 'Move c', exact: true }).press('ArrowDown')
   await expectOrder('a d e f g c b')
@@ -171,7 +176,9 @@ test('rows and cards are moved by keyboard, mouse and finger, and never taken fo
   expect(await page.locator('.chunked-upload__notice').count()).toBe(0)
 
   // Far, in a list of which only a part is in the page.
-  await page.evaluate(() => (window.state.model = Array.from({ length: 1000 }, (_, n) => `${n}.txt`)))
+  await page.evaluate(() => {
+    window.state.model = Array.from({ length: 1000 }, (_, n) => `${n}.txt`)
+  })
   await page.getByRole('button', { name: 'Move 0.txt', exact: true }).press('End')
   await expect.poll(() => page.evaluate(() => document.activeElement.ariaLabel)).toBe('Move 0.txt')
   await keyboard.press('ArrowLeft')

@@ -23,7 +23,9 @@ test('follows el-config-provider, also when it changes', async ({ open }) => {
   const app = await openIn(open, 'de')
   await expect.poll(textOf(app)).toContain(de.clickToUpload)
   for (const [name, locale] of Object.entries({ ja, 'zh-cn': zhCn, 'zh-hk': zhTw, nl: en, ru })) {
-    await app.page.evaluate((language) => (window.state.language = language), name)
+    await app.page.evaluate((language) => {
+      window.state.language = language
+    }, name)
     await expect.poll(textOf(app)).toContain(locale.clickToUpload)
   }
 })

@@ -42,7 +42,10 @@ test('without the newer APIs, a file pauses, resumes and outlasts a fault, and a
   await app.click('Pause')
   await app.until('paused')
   release()
-  app.server.intercept = (req) => ((app.server.intercept = undefined), req.destroy())
+  app.server.intercept = (req) => {
+    app.server.intercept = undefined
+    return req.destroy()
+  }
   await app.click('Resume')
   await app.expectStored((await app.uploaded())[0], file)
   expect(await app.page.evaluate(() => [window.workerHashes, typeof [].at])).toEqual([
@@ -83,7 +86,10 @@ test('what an upload needs is fetched before the first pick, which may be offlin
   const app = await open(
     {},
     {
-      before: (page) => (page.on('requestfinished', (request) => scripts.push(request.url())), before(page)),
+      before: (page) => {
+        page.on('requestfinished', (request) => scripts.push(request.url()))
+        return before(page)
+      },
     },
   )
   await expect.poll(() => scripts.filter((url) => /\/(md5|request)-/.test(url))).toHaveLength(2)

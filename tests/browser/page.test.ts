@@ -19,8 +19,18 @@ test('the same file in two tabs ends right in both', async ({ open }) => {
 
 test.for([
   ['blocked', () => Object.defineProperty(window, 'localStorage', { get: () => JSON.parse('denied') })],
-  ['full', () => (Storage.prototype.setItem = () => JSON.parse('full'))],
-  ['garbled', () => (Storage.prototype.getItem = () => '{"savedAt":')],
+  [
+    'full',
+    () => {
+      Storage.prototype.setItem = () => JSON.parse('full')
+    },
+  ],
+  [
+    'garbled',
+    () => {
+      Storage.prototype.getItem = () => '{"savedAt":'
+    },
+  ],
 ])('uploads when storage is %s', async ([, spoil], { open }) => {
   const app = await open({}, { before: (page) => page.addInitScript(spoil) })
   const file = makeFile('a.bin', CHUNK)

@@ -46,7 +46,9 @@ describe.for(RECIPES)('$name', ({ name, start, size, sentAfterReload }) => {
     await stalled
     await app.page.evaluate(() => localStorage.clear())
     await app.load()
-    await app.page.evaluate(() => (window.state.props.chunkSize = '20MB'))
+    await app.page.evaluate(() => {
+      window.state.props.chunkSize = '20MB'
+    })
     await app.pick(file)
     await app.expectStored(await app.uploaded(), file)
     expect(app.server.chunks()).toHaveLength(sentAfterReload)
@@ -114,7 +116,9 @@ test('shrinkPhoto brings a photo under max-size, and leaves other files alone', 
   const sizeBefore = await app.page.evaluate(async () => {
     const canvas = Object.assign(document.createElement('canvas'), { width: 4000, height: 1000 })
     const pixels = new ImageData(4000, 1000)
-    pixels.data.forEach((_, index) => (pixels.data[index] = index % 4 === 3 ? 255 : 100 + Math.random() * 30))
+    pixels.data.forEach((_, index) => {
+      pixels.data[index] = index % 4 === 3 ? 255 : 100 + Math.random() * 30
+    })
     canvas.getContext('2d').putImageData(pixels, 0, 0)
     const blob = await new Promise((resolve) => canvas.toBlob(resolve, 'image/jpeg', 1))
     window.upload.value.add([

@@ -62,7 +62,15 @@ test('uploads in order, with the name and the data as metadata, and the headers 
 
 test('an empty file is finished once, by its creation', async ({ openTus }) => {
   let finished = 0
-  const app = await openTus({}, { onUploadFinish: () => (finished++, {}) })
+  const app = await openTus(
+    {},
+    {
+      onUploadFinish: () => {
+        finished++
+        return {}
+      },
+    },
+  )
   await app.pick(makeFile('empty.txt', 0))
   const { id } = await app.uploaded()
   expect(app.server.uploads()).toEqual([{ path: id, size: 0 }])

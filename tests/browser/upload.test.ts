@@ -74,10 +74,14 @@ test('concurrency and parallel-files bound what is in flight, and the page never
 
   await app.page.evaluate(() => {
     const { send } = XMLHttpRequest.prototype
-    let now = (window.most = 0)
+    let now = 0
+    window.most = 0
     XMLHttpRequest.prototype.send = function (body) {
-      window.most = Math.max(window.most, ++now)
-      this.addEventListener('readystatechange', () => this.readyState === 4 && now--)
+      now++
+      window.most = Math.max(window.most, now)
+      this.addEventListener('readystatechange', () => {
+        if (this.readyState === 4) now--
+      })
       send.call(this, body)
     }
     window.state.props.concurrency = 5
@@ -156,9 +160,13 @@ test('cancel discards the partial upload, and unmounting keeps it', async ({ ope
 
   await app.pick(file)
   await expect.poll(() => app.server.steps('chunk').length).toBe(4)
-  await app.page.evaluate(() => (window.state.shown = false))
+  await app.page.evaluate(() => {
+    window.state.shown = false
+  })
   app.server.intercept = undefined
-  await app.page.evaluate(() => (window.state.shown = true))
+  await app.page.evaluate(() => {
+    window.state.shown = true
+  })
   await app.pick(file)
   await app.expectStored(await app.uploaded(), file)
   expect(app.server.steps('discard')).toHaveLength(1)
@@ -170,7 +178,10 @@ test('sends headers with every request, and data reaches onComplete', async ({ o
     let calls = 0
     window.mount({
       chunkSize: '50KB',
-      headers: async () => ({ 'X-Call': ++calls }),
+      headers: async () => {
+        calls++
+        return { 'X-Call': calls }
+      },
       data: { course: 7, note: '季度' },
     })
   })

@@ -21,11 +21,9 @@ function findFirefox() {
 }
 
 let browser
-beforeAll(
-  async () =>
-    (browser = await launch({ browser: 'firefox', executablePath: findFirefox(), timeout: 90_000 })) &&
-    undefined,
-)
+beforeAll(async () => {
+  browser = await launch({ browser: 'firefox', executablePath: findFirefox(), timeout: 90_000 })
+})
 afterAll(() => browser.close())
 
 test(

@@ -36,7 +36,10 @@ async function startNginx(server) {
   })
   await once(nginx, 'spawn')
   const exited = once(nginx, 'exit')
-  onTestFinished(() => (nginx.kill(), exited))
+  onTestFinished(() => {
+    nginx.kill()
+    return exited
+  })
   const url = `http://127.0.0.1:${port}`
   await expect
     .poll(async () => (await fetch(url, { method: 'HEAD' })).headers.get('server'))

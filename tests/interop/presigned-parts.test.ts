@@ -13,7 +13,9 @@ import { makeFile, md5, MiB } from '../support/files'
 import { createBucket, startStore } from '../support/s3'
 
 let store
-beforeAll(async () => void (store = await startStore()))
+beforeAll(async () => {
+  store = await startStore()
+})
 afterAll(() => store.stop())
 
 /** An app's own back end in front of the bucket. It keeps no ETag. */

@@ -18,8 +18,13 @@ async function startExample(folder = tempFolder()) {
   const child = spawn('python3', [join(CHECKOUT, 'examples/server.py'), folder, '--port', '0'])
   const exited = once(child, 'close')
   let log = ''
-  child.stderr.on('data', (text) => (log += text))
-  const stop = async () => void (child.kill('SIGKILL'), await exited)
+  child.stderr.on('data', (text) => {
+    log += text
+  })
+  const stop = async () => {
+    child.kill('SIGKILL')
+    await exited
+  }
   onTestFinished(async () => {
     await stop()
     expect(log).not.toContain('Traceback')

@@ -16,7 +16,9 @@ import { createBucket, PART, put, s3ClientOf, startStore } from '../support/s3'
 import { closing, listed, listen, quietLogger, reply, startServer } from '../support/server'
 
 let store
-beforeAll(async () => void (store = await startStore()))
+beforeAll(async () => {
+  store = await startStore()
+})
 afterAll(() => store?.stop())
 
 function mountS3(props) {
@@ -66,9 +68,10 @@ describe('from Chromium', () => {
     const onComplete = vi.fn(({ owner, data }) => ({ owner, data }))
     const app = await openS3({}, { onComplete }, () => {
       const axios = window.axios.create({ baseURL: '/api', withCredentials: true })
-      axios.interceptors.request.use(
-        (config) => (config.headers.set('Authorization', 'Bearer secret'), config),
-      )
+      axios.interceptors.request.use((config) => {
+        config.headers.set('Authorization', 'Bearer secret')
+        return config
+      })
       axios.interceptors.response.use(({ data }) => data)
       document.cookie = 'session=secret'
       window.mount({
@@ -128,7 +131,9 @@ describe('from Chromium', () => {
     const file = makeFile('a.bin', 3 * PART + KiB)
     await stopHalfway(app, bucket, file)
     await app.load()
-    await app.page.evaluate(() => (window.state.props.chunkSize = '7MB'))
+    await app.page.evaluate(() => {
+      window.state.props.chunkSize = '7MB'
+    })
 
     await app.pick(file)
     await app.expectStored(await app.uploaded(), file)
@@ -535,7 +540,10 @@ describe('for the app', () => {
     let keeping
     bucket.intercept = async (req, res, pass, { method, url }) => {
       const id = method === 'DELETE' && /\/index\/.*\/(\w{32})/.exec(url)?.[1]
-      if (id) await (keeping ??= as.files.keep(id))
+      if (id) {
+        keeping ??= as.files.keep(id)
+        await keeping
+      }
       pass()
     }
     await as('ann').upload(one)

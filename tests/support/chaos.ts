@@ -11,7 +11,10 @@ import { startTus } from './tus'
 export function diceOf(seed) {
   const stream = randomBytes(64 * KiB, seed)
   let position = 0
-  return (n) => stream.readUInt32LE((position += 4) % stream.length) % Math.floor(n)
+  return (n) => {
+    position += 4
+    return stream.readUInt32LE(position % stream.length) % Math.floor(n)
+  }
 }
 
 /** Spoils one request in four, until `server.calm()`. Gives the largest body that passes. */
@@ -34,24 +37,43 @@ export function injectFaults(server, roll) {
   }
   function answering(res, change) {
     const end = res.end.bind(res)
-    res.end = (...given) => (change(() => end(...given)), res)
+    res.end = (...given) => {
+      change(() => end(...given))
+      return res
+    }
   }
 
   const faults = [
     (req) => req.socket.resetAndDestroy(),
-    (req, res, pass) => (pass(), setTimeout(() => req.socket?.destroy(), roll(4))),
-    (req, res, pass) => (answering(res, () => res.destroy()), pass()),
-    (req, res, pass) => (answering(res, (end) => setTimeout(end, roll(100))), pass()),
+    (req, res, pass) => {
+      pass()
+      return setTimeout(() => req.socket?.destroy(), roll(4))
+    },
+    (req, res, pass) => {
+      answering(res, () => res.destroy())
+      return pass()
+    },
+    (req, res, pass) => {
+      answering(res, (end) => setTimeout(end, roll(100)))
+      return pass()
+    },
     (req, res, pass) => setTimeout(pass, roll(100)),
     (req, res) => reply(req, res, [408, 500, 502, 503, 504][roll(5)]),
-    (req) => (req.socket.destroy(), (restarting ??= restart().finally(() => (restarting = undefined)))),
+    (req) => {
+      req.socket.destroy()
+      restarting ??= restart().finally(() => {
+        restarting = undefined
+      })
+    },
   ]
   server[server.hook ?? 'meddle'] = (req, res, pass) => {
     if (Number(req.headers['content-length']) > bodyLimit) return reply(req, res, 413)
     if (roll(server.oneIn ?? 4)) handle(req, pass)
     else faults[roll(faults.length)](req, res, () => handle(req, pass))
   }
-  server.calm = () => (server[server.hook ?? 'meddle'] = undefined)
+  server.calm = () => {
+    server[server.hook ?? 'meddle'] = undefined
+  }
   return bodyLimit
 }
 

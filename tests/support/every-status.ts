@@ -36,10 +36,12 @@ export async function mountEveryStatus(props) {
   canvas.getContext('2d').fillRect(0, 0, 4, 8)
   const picture = window.picture ?? (await new Promise((resolve) => canvas.toBlob(resolve)))
   let count = 0
-  const file = (name, size = 2e5) =>
-    count++ % 2 || size < 2e5 || name.endsWith('.exe')
-      ? new File([name, new Uint8Array(size)], name)
-      : new File([picture, name, new Uint8Array(size)], name, { type: 'image/png' })
+  const file = (name, size = 2e5) => {
+    count++
+    const isPicture = count % 2 === 1 && size >= 2e5 && !name.endsWith('.exe')
+    if (!isPicture) return new File([name, new Uint8Array(size)], name)
+    return new File([picture, name, new Uint8Array(size)], name, { type: 'image/png' })
+  }
   const long = `uploading ${'a very long name '.repeat(8)}.zip`
   const small = [
     'done.zip',

@@ -31,7 +31,9 @@ export function stubStorage() {
   const items = {}
   const methods = {
     getItem: (key) => items[key] ?? null,
-    setItem: (key, value) => void (items[key] = value),
+    setItem: (key, value) => {
+      items[key] = value
+    },
     removeItem: (key) => void delete items[key],
   }
   vi.stubGlobal('localStorage', Object.setPrototypeOf(items, methods))
@@ -49,7 +51,10 @@ export function hurry() {
     if (!(ms < 29_000) || !new Error().stack.includes('src/core/abort.ts'))
       return setTimeout(callback, ms, ...rest)
     const due = Date.now() + ms
-    return setTimeout(() => ((skipped += Math.max(0, due - Date.now())), callback(...rest)), ms / 50)
+    return setTimeout(() => {
+      skipped += Math.max(0, due - Date.now())
+      callback(...rest)
+    }, ms / 50)
   }, setTimeout)
   onTestFinished(() => {
     globalThis.setTimeout = setTimeout

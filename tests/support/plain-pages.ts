@@ -21,7 +21,12 @@ export function testPlainPages(folder) {
       })
     const server = await startServer()
     const url = `${server.url}/plain/${name}.html`
-    const app = await open((given) => void (window.app.props = given), { server, url, before, arg: props })
+    const app = await open(
+      (given) => {
+        window.app.props = given
+      },
+      { server, url, before, arg: props },
+    )
     const urls = () => app.page.evaluate(() => [...window.app.model.urls])
     async function expectStored(...files) {
       await expect.poll(urls).toHaveLength(files.length)
@@ -41,7 +46,9 @@ export function testPlainPages(folder) {
     await app.pick(file)
     await expect.poll(() => app.server.steps('chunk').length).toBe(2)
     for (const renders of [1, 2, 3]) {
-      await app.page.evaluate((count) => (window.app.renders = count), renders)
+      await app.page.evaluate((count) => {
+        window.app.renders = count
+      }, renders)
       await app.page.locator(`[data-renders="${renders}"]`).waitFor()
     }
     expect(await isValid()).toBe(false)

@@ -20,13 +20,21 @@ export const PART = 5 * MiB
 export async function startStore() {
   const child = spawn(join(import.meta.dirname, 'local-s3'), { stdio: ['ignore', 'pipe', 'pipe'] })
   let log = ''
-  child.stderr.on('data', (text) => (log = (log + text).slice(-2000)))
+  child.stderr.on('data', (text) => {
+    log = (log + text).slice(-2000)
+  })
   const exited = once(child, 'exit')
   const [line] = await Promise.race([
     once(child.stdout, 'data'),
     exited.then(() => Promise.reject(new Error(`local-s3 needs python3-swift and memcached:\n${log}`))),
   ])
-  return { url: String(line).trim(), stop: () => (child.kill(), exited) }
+  return {
+    url: String(line).trim(),
+    stop: () => {
+      child.kill()
+      return exited
+    },
+  }
 }
 
 /**
@@ -48,7 +56,9 @@ export async function createBucket(store) {
     const completes = method === 'POST' && query.has('uploadId')
     const entry = { method, url, headers, query, completes, part: Number(query.get('partNumber')) }
     bucket.requests.push(entry)
-    res.on('finish', () => (entry.status = res.statusCode))
+    res.on('finish', () => {
+      entry.status = res.statusCode
+    })
     // With `onAnswer`, the store does its work, but the caller answers.
     const pass = (onAnswer = (answer) => answer.pipe(res.writeHead(answer.statusCode, answer.headers))) => {
       const upstream = request(store.url, { method, path: url, headers, agent: false }, onAnswer)

@@ -15,7 +15,10 @@ for (const name of ['open', 'writeFile', 'rename', 'rm', 'rmdir', 'link']) {
     const original = module[key]
     module[key] = (...args) => {
       const onlyReads = name === 'open' && (args[1] ?? 'r') === 'r'
-      if (!onlyReads && stepsLeft-- <= 0) process.kill(process.pid, 'SIGKILL')
+      if (!onlyReads) {
+        if (stepsLeft <= 0) process.kill(process.pid, 'SIGKILL')
+        stepsLeft--
+      }
       return original(...args)
     }
   }
@@ -33,7 +36,10 @@ const handler = createUploadHandler({
 
 /** `/app/NAME/ARGUMENT` */
 const APP = {
-  dieAtStep: (step) => (stepsLeft = Number(step)),
+  dieAtStep: (step) => {
+    stepsLeft = Number(step)
+    return stepsLeft
+  },
   async stored() {
     const ids = []
     for await (const { id } of handler.files.list({ owner: 'ann' })) ids.push(id)

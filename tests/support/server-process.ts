@@ -36,8 +36,18 @@ export async function runServer(command, { env, fileLimit = 'unlimited' } = {}) 
     },
   )
   const exited = once(child, 'exit')
-  const running = { child, exited, log: '', kill: (signal = 'SIGKILL') => (child.kill(signal), exited) }
-  child.stderr.on('data', (text) => (running.log += text))
+  const running = {
+    child,
+    exited,
+    log: '',
+    kill: (signal = 'SIGKILL') => {
+      child.kill(signal)
+      return exited
+    },
+  }
+  child.stderr.on('data', (text) => {
+    running.log += text
+  })
   onTestFinished(() => running.kill())
   const address = await Promise.race([once(child.stdout, 'data'), exited])
   return Object.assign(running, { port: /port: (\d+)/.exec(address)?.[1] })

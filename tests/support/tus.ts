@@ -14,9 +14,11 @@ export async function startTus(options = {}) {
     if (!req.url.startsWith('/tus')) return pass()
     entry.offset = Number(req.headers['upload-offset'])
     // In Node, axios labels a Blob by its own type.
-    if (req.method === 'PATCH' && req.headers['user-agent']?.startsWith('axios'))
-      req.headers['content-type'] = req.rawHeaders[req.rawHeaders.indexOf('Content-Type') + 1] =
-        'application/offset+octet-stream'
+    if (req.method === 'PATCH' && req.headers['user-agent']?.startsWith('axios')) {
+      const type = 'application/offset+octet-stream'
+      req.headers['content-type'] = type
+      req.rawHeaders[req.rawHeaders.indexOf('Content-Type') + 1] = type
+    }
     const serve = () => tus.handle(req, res)
     return server.meddle ? server.meddle(req, res, serve, entry) : serve()
   }

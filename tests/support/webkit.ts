@@ -23,7 +23,9 @@ function start(command, args, env) {
     detached: true,
     stdio: ['ignore', 'pipe', 'ignore'],
   })
-  onTestFinished(() => void (child.exitCode === null && process.kill(-child.pid)))
+  onTestFinished(() => {
+    if (child.exitCode === null) process.kill(-child.pid)
+  })
   return child
 }
 

@@ -44,7 +44,8 @@ async function runSeed(kind, seed) {
   function switchRecord() {
     const unfinished = upload.tasks.value.filter(({ status }) => status !== 'success').map(({ file }) => file)
     records[record] = modelValue.value
-    modelValue.value = records[(record = 1 - record)]
+    record = 1 - record
+    modelValue.value = records[record]
     data.folder++
     pick(unfinished)
   }
@@ -56,11 +57,17 @@ async function runSeed(kind, seed) {
   for (; upload.statuses().some((status) => status !== 'success'); await sleep(10)) {
     expect(performance.now(), `seed ${seed} hangs: ${upload.statuses()}`).toBeLessThan(deadline)
     if (!roll(4)) data.folder++
-    if (!roll(10) && left.switches-- > 0) switchRecord()
+    if (!roll(10) && left.switches > 0) {
+      left.switches--
+      switchRecord()
+    }
     for (const task of upload.tasks.value) {
       if (task.error) task.retry()
       else if (task.status === 'paused') task.resume()
-      else if (!roll(6) && left.pauses-- > 0) task.pause()
+      else if (!roll(6) && left.pauses > 0) {
+        left.pauses--
+        task.pause()
+      }
     }
   }
 

@@ -180,7 +180,10 @@ describe('a right server', () => {
 
   test('gets each header and its query with each request, and no other origin gets any request', async () => {
     const seen = new Set()
-    const elsewhere = await listen((req, res) => (seen.add('elsewhere'), res.end()))
+    const elsewhere = await listen((req, res) => {
+      seen.add('elsewhere')
+      return res.end()
+    })
     const { url } = await startFlawedServer([], ([status, body], { headers, url }) => {
       seen.add(`${headers.authorization} ${headers['x-team']} ${url.includes('site=1')}`)
       return [status, body.url ? { ...body, url: elsewhere + body.url } : body]

@@ -17,7 +17,10 @@ import { startTus } from '../support/tus'
 
 const CHUNK = 10 * KiB
 
-beforeEach(() => (stubStorage(), hurry()))
+beforeEach(() => {
+  stubStorage()
+  hurry()
+})
 
 /** A new visit that picks the files. */
 function visit(transport, files, more) {
@@ -33,7 +36,12 @@ describe('the finish step of a tus server', () => {
   async function start(finish) {
     const accepted = []
     let calls = 0
-    const onUploadFinish = async (req, { id }) => (calls++ || (await finish()), accepted.push(id), {})
+    const onUploadFinish = async (req, { id }) => {
+      calls++
+      if (calls === 1) await finish()
+      accepted.push(id)
+      return {}
+    }
     const server = await startTus({ onUploadFinish })
     async function expectAccepted(upload) {
       await upload.until('success')
@@ -71,7 +79,10 @@ describe('the finish step of a tus server', () => {
   })
 
   test('that a pause has cut off is not taken for a success', async () => {
-    const { transport, expectAccepted } = await start(() => (upload.pauseAll(), new Promise(() => {})))
+    const { transport, expectAccepted } = await start(() => {
+      upload.pauseAll()
+      return new Promise(() => {})
+    })
     const upload = visit(transport, file)
     await upload.until('paused')
     upload.resumeAll()
@@ -79,18 +90,27 @@ describe('the finish step of a tus server', () => {
   })
 
   test.for([
-    ['a cut connection', (res) => (res.end = () => res.destroy())],
+    [
+      'a cut connection',
+      (res) => {
+        res.end = () => res.destroy()
+      },
+    ],
     [
       'a gateway',
-      (res) =>
-        (res.writeHead = () => (
-          res.removeHeader('Tus-Resumable'),
-          res.constructor.prototype.writeHead.call(res, 504)
-        )),
+      (res) => {
+        res.writeHead = () => {
+          res.removeHeader('Tus-Resumable')
+          return res.constructor.prototype.writeHead.call(res, 504)
+        }
+      },
     ],
   ])('whose answer is lost in %s is a success, with no byte sent twice', async ([, lose]) => {
     const { server, transport, expectAccepted } = await start(() => undefined)
-    server.meddle = (req, res, pass, { offset }) => (offset === 2 * CHUNK && lose(res), pass())
+    server.meddle = (req, res, pass, { offset }) => {
+      if (offset === 2 * CHUNK) lose(res)
+      return pass()
+    }
     await expectAccepted(visit(transport, file))
     expect(server.requests.map(({ method }) => method).join(' ')).toBe('POST PATCH PATCH PATCH HEAD')
   })
@@ -237,7 +257,9 @@ describe('a simple-uploader server', () => {
         'POST /upload'({ fields: { identifier, chunkNumber, totalChunks }, part }, store) {
           parts.put(identifier, chunkNumber, part.bytes)
           if (parts.numbers(identifier).length < totalChunks) return { code: 200 }
-          return crashes-- > 0 ? status(500, 'Out of memory') : { url: store(parts.join(identifier)) }
+          if (crashes === 0) return { url: store(parts.join(identifier)) }
+          crashes--
+          return status(500, 'Out of memory')
         },
       })
       const upload = visit(simpleUploaderTransport({ url: `${server.url}/upload` }), file)
@@ -288,7 +310,10 @@ describe('a simple-uploader server', () => {
     await stalled
     elsewhere.close()
     stubStorage()
-    server.intercept = async (call, pass) => (call.part ? (await pass(), 'ok') : pass())
+    server.intercept = async (call, pass) => {
+      const answer = await pass()
+      return call.part ? 'ok' : answer
+    }
     const upload = visit(transport, file, { chunkSize: 1.5 * CHUNK })
     await upload.until('success')
     expect([upload.model.value[0].id, server.files.map(md5)]).toEqual([
@@ -327,7 +352,10 @@ describe('a native server in another language', () => {
   test('may write no ranges as null', async () => {
     const server = await startBackEnd({
       'POST /uploads': () => ({ id: 'x', ranges: null }),
-      'PUT /uploads/x': ({ part }, store) => (store(part.bytes), { ranges: null }),
+      'PUT /uploads/x': ({ part }, store) => {
+        store(part.bytes)
+        return { ranges: null }
+      },
       'POST /uploads/x/merge': () => ({ id: '0', url: `${server.url}/files/0` }),
     })
     const upload = visit(undefined, file, { action: server.url, chunkSize: undefined })

@@ -9,7 +9,10 @@ import { startTus } from '../support/tus'
 const SIZE = 60 * KiB
 const file = fileOf('a.mp4', 3.5 * SIZE)
 
-beforeEach(() => (stubStorage(), hurry()))
+beforeEach(() => {
+  stubStorage()
+  hurry()
+})
 
 async function upload(options, props) {
   const visit = headless({ transport: tusTransport(options), ...props })
@@ -77,10 +80,10 @@ test('409 at creation is an error at once', async () => {
 
 test('result reads a header of the creation, after a reload too, and names the headers if it finds nothing', async () => {
   const server = await startTus()
-  server.meddle = (req, res, pass) => (
-    req.method === 'POST' && res.setHeader('Stream-Media-Id', 'v1'),
-    pass()
-  )
+  server.meddle = (req, res, pass) => {
+    if (req.method === 'POST') res.setHeader('Stream-Media-Id', 'v1')
+    return pass()
+  }
   const by = (name) => ({
     url: `${server.url}/tus`,
     chunkSize: SIZE,

@@ -32,7 +32,9 @@ function field(props) {
   return {
     wrapper,
     attributes,
-    mend: () => (isMended = true),
+    mend: () => {
+      isMended = true
+    },
     add: (...names) => wrapper.vm.add(filesNamed(...names)),
     until: (...statuses) => expect.poll(() => attributes('[data-status]', 'data-status')).toEqual(statuses),
     offered: () => buttons().map((button) => button.text()),

@@ -8,7 +8,10 @@ import { md5 } from '../support/files'
 import { fileOf, headless, hurry, stubStorage } from '../support/headless'
 
 let storage
-beforeEach(() => void ((storage = stubStorage()), hurry()))
+beforeEach(() => {
+  storage = stubStorage()
+  hurry()
+})
 
 async function expectStored(server, transport, file, props) {
   const upload = headless({ transport, requestConfig: { baseURL: server.url }, ...props })
@@ -50,7 +53,10 @@ test('of ten thousand parts, a save writes at most a hundred, and all come back'
   const transport = defineTransport({
     check: ({ saved, parts }) => ({ session: 's', chunkSize: saved ? 7 : 1, uploaded: Object.keys(parts) }),
     sendChunk: ({ chunk }) => ({ part: `etag ${chunk.index}` }),
-    merge: ({ parts }) => new Promise(() => (merged = parts)),
+    merge: ({ parts }) =>
+      new Promise(() => {
+        merged = parts
+      }),
   })
   for (const visit of [1, 2]) {
     merged = undefined

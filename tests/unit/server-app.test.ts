@@ -27,7 +27,9 @@ function refuse() {
 /** A hook that waits until the test lets it go on. */
 function gated(then) {
   let open
-  const gate = new Promise((resolve) => (open = resolve))
+  const gate = new Promise((resolve) => {
+    open = resolve
+  })
   return Object.assign(
     vi.fn(() => gate.then(then)),
     { open },

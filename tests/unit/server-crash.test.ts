@@ -54,9 +54,10 @@ test('a disk that takes no more gives no-space, and Retry goes on from what was 
   const bytes = randomBytes(2 * MiB)
   const offsets = []
   const client = axios.create()
-  client.interceptors.request.use(
-    (config) => (offsets.push(...(/(?<=offset=)\d+/.exec(config.url) ?? [])), config),
-  )
+  client.interceptors.request.use((config) => {
+    offsets.push(...(/(?<=offset=)\d+/.exec(config.url) ?? []))
+    return config
+  })
   const { add, tasks } = useChunkedUpload({ action, axios: client, chunkSize: MiB })
   add(new File([bytes], 'a.bin'))
   await expect.poll(() => tasks.value[0].error?.code).toBe('no-space')

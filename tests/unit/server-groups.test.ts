@@ -170,7 +170,13 @@ describe('a group', () => {
 
   test('answers pending for a slow hook alone, and later its result or refusal', async () => {
     const ends = {}
-    const onComplete = vi.fn(({ name }) => name === 'k0.bin' || new Promise((...end) => (ends[name] = end)))
+    const onComplete = vi.fn(
+      ({ name }) =>
+        name === 'k0.bin' ||
+        new Promise((...end) => {
+          ends[name] = end
+        }),
+    )
     const { client, files } = await start({ onComplete })
     // The handler's patience, made short.
     const realTimer = setTimeout

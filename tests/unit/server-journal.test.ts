@@ -25,7 +25,10 @@ function replace(object, name, replacement) {
     return replacement.call(this, original.bind(this), ...args)
   }
   syncBuiltinESMExports()
-  onTestFinished(() => ((object[name] = original), syncBuiltinESMExports()))
+  onTestFinished(() => {
+    object[name] = original
+    return syncBuiltinESMExports()
+  })
 }
 
 /** The inode of each sync from here on. */
@@ -39,7 +42,10 @@ async function watchSyncs() {
       return original()
     })
   for (const name of ['fsync', 'fdatasync', 'fsyncSync', 'fdatasyncSync'])
-    replace(fs, name, (original, fd, done) => (synced.push(fs.fstatSync(fd).ino), original(fd, done)))
+    replace(fs, name, (original, fd, done) => {
+      synced.push(fs.fstatSync(fd).ino)
+      return original(fd, done)
+    })
   return synced
 }
 

@@ -48,7 +48,10 @@ test("another machine's claim holds while it is renewed, whatever its clock says
   mkdirSync(join(directory, 'lock'))
   writeFileSync(claim, '')
   let time = 0
-  const renewing = setInterval(() => utimesSync(claim, ++time, time), 100)
+  const renewing = setInterval(() => {
+    time++
+    utimesSync(claim, time, time)
+  }, 100)
   onTestFinished(() => clearInterval(renewing))
   const server = await startServer({ directory, logger: quietLogger() })
   await expect(server.handler.files.usage('ann')).rejects.toThrow('Another process')

@@ -30,7 +30,10 @@ const uploads = createUploadHandler({
   async onComplete({ id }) {
     // A name and a type are only what the client says. A virus scan would go here too.
     let start = ''
-    for await (const piece of await uploads.files.open(id)) if ((start += piece).length >= 5) break
+    for await (const piece of await uploads.files.open(id)) {
+      start += piece
+      if (start.length >= 5) break
+    }
     if (!start.startsWith('%PDF-')) throw new UploadError('refused', 'This is not a PDF')
   },
 
@@ -65,7 +68,10 @@ async function saveForm(req: IncomingMessage): Promise<number> {
 
 async function readJson(req: IncomingMessage): Promise<Record<string, unknown>> {
   let text = ''
-  for await (const piece of req.setEncoding('utf8')) if ((text += piece).length > 100_000) return {}
+  for await (const piece of req.setEncoding('utf8')) {
+    text += piece
+    if (text.length > 100_000) return {}
+  }
   try {
     return Object(JSON.parse(text))
   } catch {
@@ -81,7 +87,10 @@ const routes = new Map([
 const server = createServer((req, res) =>
   uploads(req, res, async () => {
     const route = routes.get(`${req.method} ${req.url}`)
-    const status = await route?.(req, res).catch((error) => (console.error(error), 500))
+    const status = await route?.(req, res).catch((error) => {
+      console.error(error)
+      return 500
+    })
     res.writeHead(status ?? 404).end()
   }),
 )

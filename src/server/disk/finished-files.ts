@@ -174,7 +174,10 @@ export class FinishedFiles implements FileStore<DiskRecord> {
       const path = join(this.folder.files, name)
       const text = name.endsWith('.json') ? disk.readTextSync(path) : undefined
       const record = text && parseRecord<DiskRecord>(text)
-      if (!record) return void (text !== undefined && this.reportDamage(path))
+      if (!record) {
+        if (text !== undefined) this.reportDamage(path)
+        return
+      }
       if (!existsSync(this.contents.path(record))) return
       drafter.add(draft, record, path)
       if (record.expiresAt) disk.createEmptySync(join(draft, 'unkept', deadlineName(record)))

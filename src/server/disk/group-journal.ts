@@ -97,7 +97,8 @@ export class GroupJournal {
   /** The oldest goes first, since a later one may release its files. */
   private retire(isDue: (oldest: Segment) => boolean, signal?: AbortSignal): Promise<void> {
     return this.lock('retire', async () => {
-      for (let oldest; (oldest = this.segments[0]) && isDue(oldest); this.segments.shift()) {
+      while (this.segments[0] && isDue(this.segments[0])) {
+        const oldest = this.segments[0]
         if (this.lostWrite) throw this.lostWrite
         if (oldest === this.current) this.current = undefined
         await this.lock('apply', async () => undefined)
@@ -108,13 +109,17 @@ export class GroupJournal {
         })
         await rm(this.pathOf(oldest), { force: true })
         await syncFolder(this.root).catch(ifMissing)
+        this.segments.shift()
       }
     })
   }
 
   private async append(entries: Entry[]): Promise<void> {
-    if (!this.current || isComplete(this.current))
-      this.segments.push((this.current = newSegment(++this.lastNumber)))
+    if (!this.current || isComplete(this.current)) {
+      this.lastNumber++
+      this.current = newSegment(this.lastNumber)
+      this.segments.push(this.current)
+    }
     const segment = this.current
     segment.length = await inFolder(this.pathOf(segment), (path) => writeFrame(path, segment.length, entries))
     segment.writtenAt = Date.now()

@@ -70,7 +70,9 @@ export class GroupStore {
     await this.indexed()
     const spool = new Spool(this.folder.journal)
     // For a while they lie in the spool, in the journal and in their places.
-    await this.uploads.checkSpace(3 * bytes).catch((error: unknown) => (spool.failure = error))
+    await this.uploads.checkSpace(3 * bytes).catch((error: unknown) => {
+      spool.failure = error
+    })
     return spool
   }
 

@@ -47,7 +47,11 @@ export async function writeFrame(path: string, position: number, entries: Entry[
 export async function* readEntries(path: string): AsyncGenerator<Entry> {
   const bytes = await readFile(path)
   let position = 0
-  const take = (length: number): Buffer => bytes.subarray(position, (position += length))
+  const take = (length: number): Buffer => {
+    const start = position
+    position += length
+    return bytes.subarray(start, position)
+  }
   while (position + HEAD_BYTES <= bytes.length) {
     const head = take(HEAD_BYTES)
     const json = take(head.readUInt32BE())

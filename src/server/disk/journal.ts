@@ -28,7 +28,8 @@ export async function readJournal(path: string): Promise<Journal | undefined> {
     let header: Header | undefined
     let ranges: ByteRange[] = []
     for await (const line of file.readLines({ autoClose: false })) {
-      if (!(header ??= parseHeader(line))) return undefined
+      header ??= parseHeader(line)
+      if (!header) return undefined
       const [, start, end] = /^\[(\d+),(\d+)\]$/.exec(line) ?? []
       if (Number(end) <= header.size) ranges.push([Number(start), Number(end)])
       if (ranges.length % (2 * LIMITS.rangesPerUpload) === 0) ranges = [...union(ranges)]

@@ -44,7 +44,9 @@ export class OpenUploads {
       this.active.add(found)
       return found
     })
-    return work(upload).finally(() => upload && upload.users--)
+    return work(upload).finally(() => {
+      if (upload) upload.users--
+    })
   }
 
   /** Finds the upload of the same file, or starts one. */

@@ -33,7 +33,10 @@ export class RunningHash {
 
   async catchUp(): Promise<void> {
     while (this.position < this.heldFromStart()) {
-      await (this.reading ??= this.readBack().finally(() => (this.reading = undefined)))
+      this.reading ??= this.readBack().finally(() => {
+        this.reading = undefined
+      })
+      await this.reading
     }
   }
 
@@ -46,7 +49,8 @@ export class RunningHash {
     const file = await open(this.path, 'r')
     const buffer = Buffer.allocUnsafe(MiB)
     try {
-      for (let left; (left = this.heldFromStart() - this.position) > 0;) {
+      while (this.position < this.heldFromStart()) {
+        const left = this.heldFromStart() - this.position
         const { bytesRead } = await file.read(buffer, 0, Math.min(left, MiB), this.position)
         if (!bytesRead) throw new HttpError(422, 'corrupt', 'The stored bytes were cut short')
         this.hash.update(buffer.subarray(0, bytesRead))

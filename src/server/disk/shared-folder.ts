@@ -8,7 +8,9 @@ import { DiskStore } from './store'
 
 // On the global object, since a hot reload makes a second copy of this module and closes nothing.
 const REGISTRY = Symbol.for('element-plus-chunked-upload/folders/2')
-const folders = ((globalThis as Record<symbol, unknown>)[REGISTRY] ??= new Map()) as Map<string, SharedFolder>
+const globals = globalThis as { [REGISTRY]?: Map<string, SharedFolder> }
+globals[REGISTRY] ??= new Map()
+const folders = globals[REGISTRY]
 
 /** A folder as this process has it: one lock and one store for all its handlers. */
 export class SharedFolder {

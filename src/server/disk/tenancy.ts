@@ -27,7 +27,8 @@ export function useFolder(
   const join = once(async () => {
     await readFormat(path)
     await mkdir(path, { recursive: true })
-    return (joined = SharedFolder.join(await realpath(path), path, settings))
+    joined = SharedFolder.join(await realpath(path), path, settings)
+    return joined
   })
   const findStore = async (): Promise<DiskStore | undefined> => (await join()).store()
 

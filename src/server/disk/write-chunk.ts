@@ -105,7 +105,9 @@ class BatchWriter {
     if (this.syncing || this.unsynced < this.stepAt(start + length, SYNC_BYTES)) return
     this.unsynced = 0
     // A failed sync stays here for `finish` to meet, since the system reports it only once.
-    this.syncing = this.file.datasync().then(() => (this.syncing = undefined))
+    this.syncing = this.file.datasync().then(() => {
+      this.syncing = undefined
+    })
     this.syncing.catch(ignore)
   }
 }

@@ -59,7 +59,9 @@ export class Frame {
   private async gather(length: number): Promise<Buffer> {
     const bytes = Buffer.alloc(length)
     let filled = 0
-    await this.read(length, (piece) => (filled += piece.copy(bytes, filled)))
+    await this.read(length, (piece) => {
+      filled += piece.copy(bytes, filled)
+    })
     return bytes
   }
 

@@ -38,7 +38,10 @@ export async function receive(
   if ('error' in member) return frame.read(length, () => undefined).then(() => member)
   const hash = createHash(member.header.algorithm)
   const start = spool.length
-  await frame.read(length, (piece) => (hash.update(piece), spool.write(piece)))
+  await frame.read(length, (piece) => {
+    hash.update(piece)
+    return spool.write(piece)
+  })
   if (hash.digest('hex') === member.header.hash) return { ...member, spooled: [start, spool.length] }
   return failure(new HttpError(422, 'corrupt', 'The bytes do not match the hash'))
 }

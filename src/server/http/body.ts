@@ -81,7 +81,8 @@ async function readText(body: Body): Promise<string> {
   const pieces: Buffer[] = []
   let size = 0
   for await (const piece of body.pieces) {
-    checkJsonSize((size += piece.length))
+    size += piece.length
+    checkJsonSize(size)
     pieces.push(piece)
   }
   return Buffer.concat(pieces).toString()

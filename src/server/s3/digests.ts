@@ -27,7 +27,10 @@ export class Digests {
     const reading =
       this.reading.get(content) ??
       this.find(record)
-        .catch((error: unknown) => void (this.closing.signal.aborted || logFailure(this.logger, error)))
+        .catch((error: unknown) => {
+          if (!this.closing.signal.aborted) logFailure(this.logger, error)
+          return undefined
+        })
         .finally(() => this.reading.delete(content))
     this.reading.set(content, reading)
     return reading

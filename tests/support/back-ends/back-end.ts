@@ -35,7 +35,10 @@ export async function startBackEnd(routes) {
     try {
       const call = await parse(req, body)
       server.calls.push(call)
-      const store = (bytes) => (server.finishers.push(call), `/files/${server.files.push(bytes) - 1}`)
+      const store = (bytes) => {
+        server.finishers.push(call)
+        return `/files/${server.files.push(bytes) - 1}`
+      }
       const pass = async () => (routes[call.route] ?? (() => status(404)))(call, store)
       const answer = await (server.intercept ? server.intercept(call, pass) : pass())
       const { code, body: said, headers } = answer instanceof Answer ? answer : status(200, answer)
@@ -89,7 +92,9 @@ export function createParts() {
 export function stallAfter(server, count) {
   return new Promise((resolve) => {
     server.intercept = (call, pass) => {
-      if (!call.part || count-- > 0) return pass()
+      if (!call.part) return pass()
+      count--
+      if (count >= 0) return pass()
       server.intercept = undefined
       server.calls.length = 0
       resolve(call)

@@ -87,7 +87,9 @@ export function startUploadId({ partSize = 300_000 } = {}) {
       if (!own) return status(404)
       assert.ok(part.bytes.length === partSize || Number(partNumber) === own.length)
       parts.put(uploadId, partNumber, part.bytes)
-      return { etag: (own[partNumber - 1] = randomUUID()) }
+      const etag = randomUUID()
+      own[partNumber - 1] = etag
+      return { etag }
     },
 
     'POST /api/multipart/complete'({ fields }, store) {
@@ -117,7 +119,10 @@ export function startContentRange({ most = Infinity } = {}) {
           assert.deepEqual([Number(start), end - start + 1], [held.length, part.bytes.length])
           held = Buffer.concat([held, part.bytes.subarray(0, most)])
         }
-        if (held.length === fields.size) return { url: (url ??= store(held)) }
+        if (held.length === fields.size) {
+          url ??= store(held)
+          return { url }
+        }
         return status(308, '', held.length ? { Range: `bytes=0-${held.length - 1}` } : {})
       }
       return status(201, '', { Location: path })

@@ -12,7 +12,8 @@ export async function startTusPhp() {
       routes[`HEAD ${path}`] = () => status(200, '', { 'Upload-Offset': offset })
       routes[`PATCH ${path}`] = ({ part }) => {
         byName.set(name, Buffer.concat([byName.get(name) ?? Buffer.alloc(0), part.bytes]))
-        return status(204, '', { 'Upload-Offset': (offset += part.bytes.length) })
+        offset += part.bytes.length
+        return status(204, '', { 'Upload-Offset': offset })
       }
       routes[`GET ${path}/get`] = () =>
         byName.has(name) ? status(206, 'x') : status(404, '404 upload not found.')

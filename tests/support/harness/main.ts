@@ -24,7 +24,9 @@ function mount({ modelValue, ...props } = {}) {
   state.props = Vue.shallowReactive({ action: props.transport ? undefined : '/api/upload', ...props })
   state.model = modelValue ?? (props.multiple || props.directory ? [] : null)
   const listeners = {
-    'onUpdate:modelValue': (value) => (state.model = value),
+    'onUpdate:modelValue': (value) => {
+      state.model = value
+    },
     onSuccess: (file) => events.push({ type: 'success', name: file.name }),
     onRemove: (file) => events.push({ type: 'remove', name: file.name }),
     onProgress: ({ name, loaded }) => events.push({ type: 'progress', name, loaded }),
