@@ -20,8 +20,19 @@ async function dataOf(server, upload, files) {
 }
 
 test.for([
-  ['replaced', (data) => (data.value = { folder: 2, tags: ['b'] })],
-  ['changed in place', (data) => ((data.value.folder = 2), data.value.tags.push('b'))],
+  [
+    'replaced',
+    (data) => {
+      data.value = { folder: 2, tags: ['b'] }
+    },
+  ],
+  [
+    'changed in place',
+    (data) => {
+      data.value.folder = 2
+      data.value.tags.push('b')
+    },
+  ],
 ])('queued files keep the data of their pick when it is %s', async ([, move]) => {
   const server = await startEchoing()
   const data = ref({ folder: 1, tags: ['a'] })
@@ -75,7 +86,13 @@ describe.for([
   test.for([
     ['at once', (write) => write()],
     ['after a wait', (write, file) => pause(file).then(write)],
-    ['before a wait', (write, file) => (write(), pause(file))],
+    [
+      'before a wait',
+      (write, file) => {
+        write()
+        return pause(file)
+      },
+    ],
     [
       'between two waits',
       (write, file) =>
@@ -143,7 +160,10 @@ test('a move to another folder while before-upload waits is not taken for its do
 test('a data function gets the File, for each request', async () => {
   const server = await startEchoing()
   let calls = 0
-  const data = (file) => ({ isFile: file instanceof File, key: file.name, call: ++calls })
+  function data(file) {
+    calls++
+    return { isFile: file instanceof File, key: file.name, call: calls }
+  }
   const upload = headless({ action: server.action, data })
   const file = fileOf('a', 100 * KiB)
   upload.add(file)
@@ -152,7 +172,15 @@ test('a data function gets the File, for each request', async () => {
 })
 
 test.for([
-  ['on-unauthorized renews', 'ticket', (data) => ({ onUnauthorized: () => void (data.ticket = 'new') })],
+  [
+    'on-unauthorized renews',
+    'ticket',
+    (data) => ({
+      onUnauthorized: () => {
+        data.ticket = 'new'
+      },
+    }),
+  ],
   ['the app has renewed', 'accessToken', () => ({})],
 ])('a token in data that %s is read again after a 401, and the folder is not', async ([, field, props]) => {
   const server = await startServer({ onComplete: ({ data }) => data })

@@ -5,7 +5,7 @@ import { applyChanges, changesBetween, NO_CHANGES, type TargetChanges } from '..
 import { isPromise, targetOf, type GivenProps } from './given-target'
 import { changesMadeBy } from './prop-changes'
 
-/** Runs the `before-upload` hooks that take only the file, and so can set its fields only by changing the props. */
+/** Runs `before-upload`, which may set its file's fields by changing the props that all files share. */
 export class SharedDataHooks {
   // They take turns, or nobody could tell whose change is whose.
   private readonly lock = createLimiter(() => 1)
@@ -15,19 +15,30 @@ export class SharedDataHooks {
 
   constructor(private readonly given: GivenProps) {}
 
-  /** Returns what the hook has set for its file. `hook` must not reject, since even a refusal may have written. */
-  async run(hook: () => Promise<unknown>, signal: AbortSignal): Promise<TargetChanges> {
+  /**
+   * Returns what the hook has set for its file. `hook` must not reject, since even a refusal may have written.
+   * Once it calls `optOut`, it holds up no other hook, and no change of the props counts as its own.
+   */
+  async run(hook: (optOut: () => void) => Promise<unknown>, signal: AbortSignal): Promise<TargetChanges> {
     const unlock = await this.lock.acquire(signal)
+    let hasOptedOut = false
+
+    function optOut(): void {
+      hasOptedOut = true
+      unlock()
+    }
+
     try {
       // A render that is due would pass for the hook's doing.
       await nextTick()
       const before = targetOf(this.given)
-      const running = changesMadeBy(hook, this.given)
+      const running = changesMadeBy(() => hook(optOut), this.given)
       await nextTick()
-      this.noteWrites(changesBetween(before, targetOf(this.given)))
+      if (!hasOptedOut) this.noteWrites(changesBetween(before, targetOf(this.given)))
       if (!this.hasWritten && !this.isDataAnObject()) unlock()
 
       const changes = await running
+      if (hasOptedOut) return NO_CHANGES
       this.noteWrites(changes)
       this.written = applyChanges(this.written, changes)
       return this.stillInProps()

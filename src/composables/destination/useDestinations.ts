@@ -5,7 +5,7 @@ import { deepCopy } from '../../core/deep'
 import { createRequester } from '../../core/request'
 import { changedFields, type DataFields } from '../../engine/data-fields'
 import { Destination, type Sender } from '../../engine/destination'
-import { applyChanges, NO_CHANGES } from '../../engine/target'
+import { applyChanges } from '../../engine/target'
 import type { BeforeUpload } from '../options'
 import type { Parts } from '../parts'
 import { connectionOf } from '../settings'
@@ -58,21 +58,29 @@ export function useDestinations({ options, settings }: Parts): Destinations {
 
   const runHook: Destinations['runHook'] = async (hook, file, destination, signal) => {
     const before = await abortable(destination.copyForHook(), signal)
-    const context = { data: deepCopy(before) }
+    let ownData = deepCopy(before)
     let verdict: Promise<unknown> | undefined
 
-    async function call(): Promise<void> {
+    async function call(optOutOfProps: () => void): Promise<void> {
+      // A hook that uses the file's own `data` has no need to change the props.
+      const context = {
+        get data() {
+          optOutOfProps()
+          return ownData
+        },
+        set data(fields) {
+          optOutOfProps()
+          ownData = fields
+        },
+      }
       const calling = async (): Promise<unknown> => hook(file, context)
       verdict = abortable(calling(), signal)
       await verdict.catch(ignore)
     }
 
-    // A hook that asks for the file's own `data` has no need to change the props.
-    let propChanges = NO_CHANGES
-    if (hook.length >= 2) await call()
-    else propChanges = await sharedDataHooks.run(call, signal)
+    const propChanges = await sharedDataHooks.run(call, signal)
     throwIfAborted(signal)
-    const fields = deepCopy(changedFields(before, context.data))
+    const fields = deepCopy(changedFields(before, ownData))
     destination.setHookChanges(applyChanges(propChanges, { fields }))
     return verdict
   }
