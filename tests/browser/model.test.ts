@@ -9,9 +9,12 @@ const rowNames = (app) => app.page.locator('.chunked-upload__name').allInnerText
 
 test('holds the files in the order of the pick, whenever they finish', async ({ open }) => {
   const app = await open(() => {
-    const finish = (window.finish = {})
+    const finish = {}
+    window.finish = finish
     const sendChunk = ({ file }) =>
-      new Promise((resolve) => (finish[file.name] = () => resolve({ id: file.name })))
+      new Promise((resolve) => {
+        finish[file.name] = () => resolve({ id: file.name })
+      })
     window.mount({ multiple: true, transport: { sendChunk } })
   })
   await app.pick(...['a', 'b', 'c'].map((name) => makeFile(name, 5)))
@@ -63,7 +66,9 @@ test('remove asks before-remove, and leaves the file on the server', async ({ op
   const entry = await app.uploaded()
   await app.click('Remove')
   expect(await app.model()).toEqual(entry)
-  await app.page.evaluate(() => (window.agreed = true))
+  await app.page.evaluate(() => {
+    window.agreed = true
+  })
   await app.click('Remove')
   await expect.poll(app.model).toBeNull()
   expect(app.server.storedFiles()).toHaveLength(1)
@@ -71,7 +76,12 @@ test('remove asks before-remove, and leaves the file on the server', async ({ op
 })
 
 test.for([
-  ['a new empty array', () => (window.state.model = [])],
+  [
+    'a new empty array',
+    () => {
+      window.state.model = []
+    },
+  ],
   ['clear()', () => window.upload.value.clear()],
 ])('%s stops the uploads', async ([, empty], { open }) => {
   const app = await open({ multiple: true })
@@ -90,7 +100,9 @@ test('a parent that copies the value late, and renders often, loses nothing', as
       methods: {
         store(files) {
           this.renders++
-          setTimeout(() => (window.state.model = JSON.parse(JSON.stringify(files))), 100)
+          setTimeout(() => {
+            window.state.model = JSON.parse(JSON.stringify(files))
+          }, 100)
         },
       },
       template: `<ChunkedUpload :model-value="state.model ?? []" @update:model-value="store" @progress="renders++"
@@ -104,7 +116,13 @@ test('a parent that copies the value late, and renders often, loses nothing', as
 })
 
 test('a parent that empties the value on success gets an empty list', async ({ open }) => {
-  const app = await open(() => window.mount({ onSuccess: () => (window.state.model = null) }))
+  const app = await open(() =>
+    window.mount({
+      onSuccess: () => {
+        window.state.model = null
+      },
+    }),
+  )
   await app.pick(makeFile('a.bin', 5))
   await expect.poll(app.server.storedFiles).toHaveLength(1)
   await app.until()

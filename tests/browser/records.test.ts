@@ -18,7 +18,9 @@ function mountEditor({ files, field = 'v-model="state.form.files"', model = 'sta
         <el-input v-model="state.form.title" />
         <el-form-item ref="item" label="Files" prop="files">
           <ChunkedUpload ref="upload" ${field} action="/api/upload" multiple chunk-size="100KB" :parallel-files="1"
-            :data="{ folder: state.folder, key: state.key }" :before-upload="(file) => void (state.key = file.name)"
+            :data="{ folder: state.folder, key: state.key }" :before-upload="(file) => {
+state.key = file.name
+}"
             block-submit @remove="events.push({ type: 'remove' })" />
         </el-form-item>
       </el-form>`,
@@ -44,10 +46,18 @@ async function openEditor(open, arg) {
 test('another record stops the upload, says so, and leaves its bytes for a resume', async ({ open }) => {
   const app = await openEditor(open, { files: [] })
   const switches = [
-    () => (window.state.form = { files: [] }),
-    () => (window.state.form.files = [{ name: 'two', url: '/two' }]),
-    () => (window.state.form.files = [{ name: 'two', url: '/three' }]),
-    () => (window.state.form.files = []),
+    () => {
+      window.state.form = { files: [] }
+    },
+    () => {
+      window.state.form.files = [{ name: 'two', url: '/two' }]
+    },
+    () => {
+      window.state.form.files = [{ name: 'two', url: '/three' }]
+    },
+    () => {
+      window.state.form.files = []
+    },
   ]
   const files = switches.map((_, n) => makeFile(`${n}.bin`, 3 * CHUNK))
   for (const [n, change] of switches.entries()) {
@@ -87,10 +97,12 @@ test.for([
   await app.pick(second)
   await app.until('success', 'success', 'uploading', 'queued')
   await app.page.getByRole('textbox').fill('A title')
-  await app.page.evaluate(
-    () => (window.state.form.files = JSON.parse(JSON.stringify(window.state.form.files))),
-  )
-  await app.page.evaluate(() => (window.state.form.files = [{ url: '/b' }, { url: '/new' }]))
+  await app.page.evaluate(() => {
+    window.state.form.files = JSON.parse(JSON.stringify(window.state.form.files))
+  })
+  await app.page.evaluate(() => {
+    window.state.form.files = [{ url: '/b' }, { url: '/new' }]
+  })
   release()
   await app.until('success', 'success', 'success', 'success')
   const urls = (await app.files()).map(({ url }) => url)

@@ -9,7 +9,10 @@ const PROPS = { restoreKey: 'ann:order:1', multiple: true, chunkSize: 100 * KiB 
 /** The keys in the database, by kind. */
 const savedIn = ({ page }) =>
   page.evaluate(async () => {
-    const done = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)))
+    const done = (request) =>
+      new Promise((resolve) => {
+        request.onsuccess = () => resolve(request.result)
+      })
     if (!(await indexedDB.databases()).length) return []
     const database = await done(indexedDB.open('chunked-upload-v1'))
     const rows = database.transaction('rows').objectStore('rows')
@@ -102,7 +105,10 @@ test('a large file with a handle goes on with one click', async ({ open }) => {
     window.showOpenFilePicker = async () => [handle]
   })
   await expect
-    .poll(async () => (await app.page.getByText('click to upload').click(), app.statuses()))
+    .poll(async () => {
+      await app.page.getByText('click to upload').click()
+      return app.statuses()
+    })
     .toHaveLength(1)
   await expect.poll(() => app.server.steps('chunk').length).toBe(2)
   await expect.poll(() => savedIn(app)).toEqual(['queued'])
@@ -121,7 +127,9 @@ test('finished files that the form does not have come back only if the person ag
 
   await reload(app)
   // The record arrives after the form is shown.
-  await app.page.evaluate((entry) => (window.state.model = [entry]), saved)
+  await app.page.evaluate((entry) => {
+    window.state.model = [entry]
+  }, saved)
   await app.dialog.getByText('not saved with the form: unsaved').waitFor()
   expect(await app.model()).toEqual([saved])
   await app.click('Add back')
@@ -136,7 +144,10 @@ test('finished files that the form does not have come back only if the person ag
 
 test('rows stay with their key, and expire', async ({ open }) => {
   const app = await open(PROPS)
-  const setKey = (key) => app.page.evaluate((key) => (window.state.props.restoreKey = key), key)
+  const setKey = (key) =>
+    app.page.evaluate((key) => {
+      window.state.props.restoreKey = key
+    }, key)
   await interrupted(app, [makeFile('a', 300 * KiB)], ['copy', 'queued'])
   await setKey('ann:order:2')
   await app.page.getByText('another record was opened: a').first().waitFor()
@@ -176,7 +187,9 @@ test('a row of version 1 comes back', async ({ open }) => {
       rows.put({ ...row, ...rest, fields: {} }, 'row 1')
       rows.put(new File(['abc'], 'a.txt'), 'copy 1 3')
     }
-    await new Promise((resolve) => (opening.onsuccess = resolve))
+    await new Promise((resolve) => {
+      opening.onsuccess = resolve
+    })
     window.state.props.restoreKey = 'k'
   })
   const [entry] = await app.uploaded()
@@ -188,14 +201,133 @@ test.for([
   ['blocked', () => Object.defineProperty(window, 'indexedDB', { get: () => JSON.parse('denied') })],
   [
     'full',
-    () =>
-      (IDBObjectStore.prototype.put = function () {
+    () => {
+      IDBObjectStore.prototype.put = function () {
         this.transaction.abort()
-      }),
+      }
+    },
   ],
 ])('storage that is %s stops no upload', async ([, spoil], { open }) => {
   const app = await open(PROPS, { before: (page) => page.addInitScript(spoil) })
   const file = makeFile('a', 300 * KiB)
   await app.pick(file)
+  await app.expectStored((await app.uploaded())[0], file)
+})
+
+test('a large file that is picked again passes transform and the checks', async ({ open }) => {
+  const app = await open(() =>
+    window.mount({ restoreKey: 'k', maxSize: '2MB', transform: () => new Promise(() => {}) }),
+  )
+  const photo = makeFile('photo.jpg', 11 * MiB)
+  await app.pick(photo)
+  await expect.poll(() => savedIn(app)).toEqual(['queued'])
+  await reload(app, () =>
+    window.mount({ restoreKey: 'k', maxSize: '2MB', transform: () => new Blob(['small']) }),
+  )
+  await app.until('paused')
+  await app.pick(photo)
+  await app.expectStored(await app.uploaded(), makeFile('photo.jpg', 'small'))
+
+  await reload(app, { restoreKey: 'other', autoUpload: false })
+  await app.pick(photo)
+  await expect.poll(() => savedIn(app)).toContain('ready')
+  await reload(app, { restoreKey: 'other', maxSize: '2MB' })
+  await app.until('paused')
+  await app.pick(photo)
+  expect([(await app.failed()).code, app.server.requests]).toEqual(['too-large', []])
+})
+
+/** Runs in the page: a dialog whose key is set before its `order` arrives. */
+function mountDialog() {
+  const { state, upload, Vue } = window
+  Object.assign(state, { key: 'order:1', order: { id: 1, files: [] } })
+  window.form = Vue.ref()
+  window.mountApp({
+    setup: () => ({ state, upload, form: window.form }),
+    template: `
+      <el-form v-if="state.shown" ref="form" :model="state.order">
+        <el-form-item prop="files">
+          <ChunkedUpload ref="upload" v-model="state.order.files" :restore-key="state.key" action="/api/upload"
+            multiple chunk-size="100KB" />
+        </el-form-item>
+      </el-form>`,
+  })
+}
+
+const setState = (app, changes) =>
+  app.page.evaluate((given) => void Object.assign(window.state, given), changes)
+
+test("the last order's files are not offered to the next, whose data comes late", async ({ open }) => {
+  const app = await open(mountDialog)
+  await app.pick(makeFile('of order 1', 5))
+  await expect.poll(() => savedIn(app)).toEqual(['finished'])
+  await setState(app, { key: 'order:2' })
+  await app.page.waitForTimeout(300)
+  expect(await savedIn(app)).toEqual([])
+  await setState(app, { order: { id: 2, files: [] } })
+  await app.until()
+  // Only a saved row can be offered.
+  expect(await savedIn(app)).toEqual([])
+})
+
+test("an order's rows come back into that order, not into the one that is still shown", async ({ open }) => {
+  const app = await open(mountDialog)
+  const file = makeFile('of order 1', 300 * KiB)
+  await interrupted(app, [file], ['copy', 'queued'])
+  await setState(app, { key: 'order:2', order: { id: 2, files: [] } })
+  await app.until()
+  app.server.intercept = undefined
+  await setState(app, { key: 'order:1' })
+  await app.page.waitForTimeout(300)
+  expect(await app.statuses()).toEqual([])
+  await setState(app, { order: { id: 1, files: [] } })
+  await app.until('success')
+  await app.expectStored(await app.page.evaluate(() => window.state.order.files[0]), file)
+})
+
+test.for(['clear', 'resetFields'])(
+  'files stay gone after %s(), even if the dialog closes at once',
+  async (how, { open }) => {
+    const app = await open(mountDialog)
+    await interrupted(app, [makeFile('a', 300 * KiB)], ['copy', 'queued'])
+    await app.page.evaluate((method) => {
+      const owner = method === 'clear' ? window.upload : window.form
+      owner.value[method]()
+      window.state.shown = false
+    }, how)
+    await expect.poll(() => savedIn(app)).toEqual([])
+  },
+)
+
+test('files stay gone after a reset that comes soon after a restore', async ({ open }) => {
+  const app = await open(mountDialog)
+  await interrupted(app, [makeFile('a', 300 * KiB)], ['copy', 'queued'])
+  await app.load()
+  await app.until('uploading')
+  await app.page.evaluate(() => window.form.value.resetFields())
+  await expect.poll(() => savedIn(app)).toEqual([])
+  await expect.poll(app.server.partialFiles).toEqual([])
+  expect(await app.statuses()).toEqual([])
+})
+
+test('rows return once a form that is disabled while it loads is enabled', async ({ open }) => {
+  const app = await open(PROPS)
+  const file = makeFile('a', 300 * KiB)
+  await interrupted(app, [file], ['copy', 'queued'])
+  await reload(app, { ...PROPS, disabled: true })
+  await app.page.waitForTimeout(500)
+  expect(await app.statuses()).toEqual([])
+  await app.page.evaluate(() => void Object.assign(window.state.props, { disabled: false }))
+  await app.expectStored((await app.uploaded())[0], file)
+})
+
+test('a restored file that finishes before the record has loaded is offered again', async ({ open }) => {
+  const app = await open(PROPS)
+  const file = makeFile('a', 300 * KiB)
+  await interrupted(app, [file], ['copy', 'queued'])
+  await reload(app)
+  await app.uploaded()
+  await setState(app, { model: [] })
+  await app.click('Add back')
   await app.expectStored((await app.uploaded())[0], file)
 })

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { ref } from 'vue'
 import { KiB, md5 } from '../support/files'
 import { fileOf, headless } from '../support/headless'
 import { reply, startServer } from '../support/server'
@@ -9,7 +10,11 @@ const inFolder = (path, content = path) =>
 async function start(props, options) {
   const server = await startServer({ onComplete: ({ name, path }) => path ?? name, ...options })
   const upload = headless({ action: server.action, ...props })
-  const take = (...files) => (upload.add(files), upload.submit().then(() => upload.model.value))
+  async function take(...files) {
+    upload.add(files)
+    await upload.submit()
+    return upload.model.value
+  }
   return Object.assign(upload, {
     server,
     take,
@@ -114,4 +119,20 @@ test('retryAll() leaves what cannot end otherwise, and keeps to the limit', asyn
   upload.retryAll()
   await upload.submit()
   expect([upload.stored(), upload.errors.map(({ code }) => code)]).toEqual([['b.txt', 'c.txt'], ['limit']])
+})
+
+test.for([
+  ['a wrong type leaves the upload alone', 'b.exe', 'a.txt'],
+  ['a good file takes its place', 'b.txt', 'b.txt'],
+])('in a field for one file with transform, %s', async ([, second, stored]) => {
+  const transform = async (file) => file
+  const upload = await start({ multiple: false, modelValue: ref(null), accept: '.txt', transform })
+  const release = upload.server.hold(({ step }) => step === 'chunk')
+  upload.add(fileOf('a.txt', 100 * KiB))
+  await expect.poll(() => upload.server.steps('chunk').length).toBe(1)
+  upload.add(fileOf(second, 100 * KiB))
+  await upload.until(...(second === stored ? ['uploading'] : ['uploading', 'error']))
+  release()
+  await upload.submit()
+  expect([upload.model.value.name, upload.server.storedFiles().length]).toEqual([stored, 1])
 })

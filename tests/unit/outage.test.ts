@@ -17,7 +17,11 @@ async function afterOneFile(isDown, props) {
   upload.add(fileOf('first', 'first'))
   await upload.submit()
   const failures = []
-  server.intercept = (call, pass) => (isDown(call) ? (failures.push(Date.now()), status(502)) : pass())
+  server.intercept = (call, pass) => {
+    if (!isDown(call)) return pass()
+    failures.push(Date.now())
+    return status(502)
+  }
   return { server, upload, failures }
 }
 
@@ -62,6 +66,19 @@ test('after ten minutes all fail at once, and Retry all takes them up', async ()
   upload.retryAll()
   await upload.submit()
   expect(upload.model.value).toHaveLength(201)
+})
+
+test('an hour in which the device sleeps does not count as outage', async () => {
+  const { now } = Date
+  let tries = 0
+  const { upload } = await afterOneFile(() => {
+    tries++
+    if (tries === 6) Date.now = () => now() + 60 * MINUTE
+    return tries < 10
+  })
+  upload.add(filesOf(1))
+  const { succeeded, failed } = await upload.submit()
+  expect([succeeded.length, failed, tries]).toEqual([2, [], 10])
 })
 
 test.for([

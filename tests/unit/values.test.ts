@@ -58,7 +58,9 @@ test('an app that puts a base before each URL loses no upload', async () => {
   const kept = ref([])
   const modelValue = computed({
     get: () => kept.value.map((path) => `https://cdn.invalid/${path}`),
-    set: (urls) => (kept.value = urls.map((url) => url.replace('https://cdn.invalid/', ''))),
+    set: (urls) => {
+      kept.value = urls.map((url) => url.replace('https://cdn.invalid/', ''))
+    },
   })
   const upload = await start(undefined, { valueFormat: 'url', modelValue, parallelFiles: 1 })
   upload.add([...'abc'].map((name) => fileOf(`${name}.txt`, name)))
@@ -87,7 +89,10 @@ test('submit() waits for an app that takes the value late, and ends with the sco
   const value = ref([])
   const upload = await start(undefined, {
     modelValue: computed(() => value.value),
-    'onUpdate:modelValue': (files) => setTimeout(() => (value.value = files), 50),
+    'onUpdate:modelValue': (files) =>
+      setTimeout(() => {
+        value.value = files
+      }, 50),
     autoUpload: false,
   })
   upload.add(fileOf('a.txt', 'a'))
@@ -101,4 +106,72 @@ test('submit() waits for an app that takes the value late, and ends with the sco
   expect(upload.statuses()).toEqual(['success', 'paused'])
   upload.close()
   expect((await waiting).stopped.map(({ name }) => name)).toEqual(['b.txt'])
+})
+
+test.for([
+  ['objects', {}],
+  ['URLs with a base put before them', { valueFormat: 'url' }],
+])('two files of one name each keep their own result when the app sorts its %s', async ([, props]) => {
+  const kept = ref([])
+  const withBase = (item) => (typeof item === 'string' && !item.startsWith('/') ? `/cdn/${item}` : item)
+  const urlOf = (item) => item.url ?? item
+  const modelValue = computed({
+    get: () => kept.value,
+    set(items) {
+      kept.value = items.map(withBase).sort((a, b) => urlOf(a).localeCompare(urlOf(b)))
+    },
+  })
+  const upload = await start(undefined, { modelValue, ...props }, ({ part }) => ({
+    url: `${part.bytes}/image.png`,
+  }))
+  upload.add([fileOf('image.png', 'z'), fileOf('image.png', 'a')])
+  await upload.submit()
+  const pairs = upload.tasks.value.map(({ file, result }) => [
+    String(file.bytes),
+    result.url.replace('/cdn/', ''),
+  ])
+  expect(pairs).toEqual([
+    ['a', 'a/image.png'],
+    ['z', 'z/image.png'],
+  ])
+})
+
+test.for([
+  ['/a.png?X-Amz-Date=1&X-Amz-Signature=a', '/a.png?X-Amz-Date=2&X-Amz-Signature=b', true],
+  ['/a.png?Expires=1&OSSAccessKeyId=k&Signature=a', '/a.png?Expires=2&OSSAccessKeyId=k&Signature=b', true],
+  ['/a.png?e=1&token=a', '/a.png?e=2&token=b', true],
+  ['/files/42?expires=1&signature=a', '/files/42?expires=2&signature=b', true],
+  ['/a.png?sign=a', '/b.png?sign=a', false],
+  ['/get.do?id=7&sign=a', '/get.do?id=8&sign=b', false],
+  ['/download.do?token=a', '/download.do?token=b', false],
+  ['/download?sign=a', '/download?sign=b', false],
+])('%s and %s are one file: %s', async ([before, after, isSameFile]) => {
+  const upload = await start([before], { valueFormat: 'url' })
+  upload.add(fileOf('b.txt', 'b'))
+  upload.model.value = [after]
+  const { stopped } = await upload.submit()
+  expect([upload.model.value, stopped.length]).toEqual(isSameFile ? [[after, 'new/b.txt'], 0] : [[after], 1])
+})
+
+test('submit() says which files succeeded, failed and were stopped', async () => {
+  const upload = await start(['/old.txt'], { accept: '.txt', autoUpload: false })
+  upload.add(['good.txt', 'bad.exe', 'cancelled.txt', 'removed.txt'].map((name) => fileOf(name, name)))
+  upload.tasks.value[4].cancel()
+  const submitting = upload.submit()
+  upload.tasks.value[3].cancel()
+  const names = Object.values(await submitting).map((tasks) => tasks.map(({ name }) => name))
+  expect(names).toEqual([['good.txt'], ['bad.exe'], ['cancelled.txt']])
+})
+
+test('a file that is added right after recordKey changes belongs to the new record', async () => {
+  const recordKey = ref(1)
+  const upload = await start([], { recordKey })
+  upload.add(fileOf('for one', 'a'))
+  recordKey.value = 2
+  upload.add(fileOf('for two', 'b'))
+  await upload.submit()
+  expect([upload.names(), upload.errors.map(({ message }) => message)]).toEqual([
+    ['for two'],
+    ['Not uploaded, because another record was opened: for one'],
+  ])
 })
