@@ -95,7 +95,7 @@ export interface UploadHooks {
   axios?: AppAxios
   /** Renews the session. Called once after a 401, and then the requests are sent again. */
   onUnauthorized?: () => unknown
-  /** Judges a 2xx JSON answer, for a back end with its own envelope. */
+  /** Judges a 2xx JSON response, for a back end with its own envelope. */
   isSuccess?: (body: TransportResponse['data']) => boolean
   /** Gives what to upload in a file's place. It runs before the checks of type and size. */
   transform?: (file: File) => MaybePromise<Blob | null | void>

@@ -34,7 +34,7 @@ export interface UploadedFile {
   id?: string
   /** Where the stored file can be downloaded. */
   url?: string
-  /** What the server answered. */
+  /** The server's response. */
   response?: unknown
 }
 

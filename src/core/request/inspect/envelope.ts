@@ -25,7 +25,7 @@ export function suggestIsSuccess(body: Body): void {
   if (hasSuggested || !mayMeanSuccess) return
   hasSuggested = true
   console.warn(
-    `[ChunkedUpload] An answer with code ${code} was taken for a failure. If it means success, set is-success.`,
+    `[ChunkedUpload] A response with code ${code} was taken for a failure. If it means success, set is-success.`,
   )
 }
 
