@@ -22,14 +22,14 @@ function mountImmutable({ order, props = '' }) {
   })
 }
 
-/** Runs in the page: a table with no `row-key`, whose cells Vue hands on to the next row. */
-function mountTable() {
+/** Runs in the page: a table. With no `row-key`, Vue hands its cells on to the next row. */
+function mountTable(tableProps = '') {
   const { state } = window
   state.rows = [1, 2, 3].map((id) => ({ id, files: [] }))
   window.mountApp({
     setup: () => ({ state }),
     template: `
-      <el-table :data="state.rows">
+      <el-table :data="state.rows" ${tableProps}>
         <el-table-column v-slot="{ row }">
           <ChunkedUpload v-model="row.files" :id="'row' + row.id" :record-key="row.id" action="/api/upload" multiple />
         </el-table-column>
@@ -208,6 +208,21 @@ test('in a table, a file never lands in the next row when a row above is deleted
   await expect.poll(() => notices(app)).toEqual([expect.stringContaining('a.bin')])
   release()
   expect([await app.statuses(), (await stateOf(app)).rows.map(({ files }) => files)]).toEqual([[], [[], []]])
+})
+
+test('in a table with row-key, an upload moves with its row', async ({ open }) => {
+  const app = await open(mountTable, { arg: 'row-key="id"' })
+  const file = makeFile('a.bin', 100 * KiB)
+  const release = await startUpload(app, file, '#row2')
+  await app.page.evaluate(() => window.state.rows.shift())
+  release()
+  await app.until('success')
+  const { rows } = await stateOf(app)
+  expect(rows.map(({ id, files }) => [id, files.length])).toEqual([
+    [2, 1],
+    [3, 0],
+  ])
+  await app.expectStored(rows[0].files[0], file)
 })
 
 test('in a table, a refetch stops nothing', async ({ open }) => {
