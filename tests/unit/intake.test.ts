@@ -136,3 +136,34 @@ test.for([
   await upload.submit()
   expect([upload.model.value.name, upload.server.storedFiles().length]).toEqual([stored, 1])
 })
+
+test.for([
+  ['a file that it refuses leaves the upload alone', ['b.exe'], 'a.txt'],
+  ['a file that it passes replaces the upload', ['b.txt'], 'b.txt'],
+  ['a file that it never decides on holds up no later pick', ['open.dialog', 'c.txt'], 'c.txt'],
+])('in a field for one file with before-upload, %s', async ([, later, stored]) => {
+  const asked = []
+  function beforeUpload({ name }) {
+    asked.push(name)
+    return name === 'open.dialog' ? new Promise(() => {}) : name.endsWith('.txt')
+  }
+  const upload = await start({
+    multiple: false,
+    modelValue: ref(null),
+    parallelFiles: 1,
+    data: {},
+    beforeUpload,
+  })
+  const release = upload.server.hold(({ step }) => step === 'chunk')
+  upload.add(fileOf('a.txt', 100 * KiB))
+  await expect.poll(() => upload.server.steps('chunk').length).toBe(1)
+  for (const name of later) {
+    upload.add(fileOf(name, 100 * KiB))
+    await expect.poll(() => asked).toContain(name)
+  }
+  await upload.until(...(stored === 'a.txt' ? ['uploading', 'error'] : ['uploading']))
+  release()
+  await upload.submit()
+  expect([upload.model.value.name, upload.server.storedFiles().length]).toEqual([stored, 1])
+  expect(asked).toEqual(['a.txt', ...later])
+})

@@ -57,11 +57,18 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
 
   async function onAdmit(task: Task, willStart: boolean): Promise<void> {
     const { multiple } = settings()
-    if (!task.approvedFile && needsSlowChecks(task)) task.slowChecks ??= createSlowChecks(task)
+    const hasSlowChecks = needsSlowChecks(task) || asksHookEarly(task)
+    if (!task.approvedFile && hasSlowChecks) task.slowChecks ??= createSlowChecks(task)
     // Among many files that start, the checks wait for the file's turn, so that few results are in memory.
     if (multiple && willStart) return
     if (task.slowChecks) await task.slowChecks()
-    if (!multiple && !task.life.signal.aborted) replaceEarlierPicks(task)
+    if (!multiple && !task.life.signal.aborted) replace(earlierPicks(task), task)
+  }
+
+  /** In a field for one file, an upload that is under way gives way only to a file that `before-upload` has passed. */
+  function asksHookEarly(task: Task): boolean {
+    if (settings().multiple || !unref(options.beforeUpload) || !task.destination) return false
+    return earlierPicks(task).some(({ approvedFile }) => approvedFile)
   }
 
   function createSlowChecks(task: Task): () => Promise<void> {
@@ -72,13 +79,21 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
       if (needsTable(file, settings().accept)) await loadTypeTable()
       const error = typeOrSizeError(file)
       if (error) throw new Rejection(error)
+      if (!asksHookEarly(task)) return
+      // A pick that is still waiting for its own hook would hold this one up.
+      const undecided = earlierPicks(task).filter(({ approvedFile }) => !approvedFile)
+      replace(undecided, task)
+      await runBeforeUpload(task, task.life.signal)
     })
   }
 
+  function earlierPicks(task: Task): Task[] {
+    return list.unfinished().filter((other) => !other.row.error && isFromEarlierPick(other, task))
+  }
+
   /** A file that is picked again goes on from its bytes on the server, so those must stay. */
-  function replaceEarlierPicks(task: Task): void {
-    for (const other of list.unfinished()) {
-      if (other.row.error || !isFromEarlierPick(other, task)) continue
+  function replace(others: Task[], task: Task): void {
+    for (const other of others) {
       const isSameFile = other.picked && fullName(other.picked) === fullName(task.picked!)
       list.remove([other], isSameFile ? 'replaced' : 'cancelled')
     }
@@ -136,7 +151,7 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
       transport: destination.transport.id,
       fields: await destination.currentFields(),
     }
-    // What the server holds was meant for another content or place.
+    // The content or the place has changed, so the upload is looked up again. The server expires what is left over.
     if (!isDeepEqual(before, after)) {
       task.remote = undefined
       row.loaded = 0
