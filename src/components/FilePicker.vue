@@ -4,7 +4,7 @@ import { ElButton, ElIcon, ElUpload, type UploadInstance, type UploadRequestOpti
 import { computed, onMounted, onUpdated, ref } from 'vue'
 import type { Limits } from '../composables/settings'
 import { describeTypes } from '../composables/type-table'
-import { nextTask } from '../core/next-task'
+import { nextMacrotask } from '../core/next-macrotask'
 import { useHandlePicker } from './behaviours/useHandlePicker'
 import { useView } from './view'
 
@@ -35,11 +35,11 @@ const buttonText = computed(() => view.wording.t(directory ? 'selectFolder' : 's
 
 const batch: File[] = []
 
-/** The files of one pick come one by one, within one task. */
+/** The files of one pick come one by one, within one macrotask. */
 function gather(file: File): void {
   batch.push(file)
   if (batch.length > 1) return
-  nextTask(() => emit('pick', batch.splice(0)))
+  nextMacrotask(() => emit('pick', batch.splice(0)))
 }
 
 /** Stands in for el-upload's request, only to learn of the file. */

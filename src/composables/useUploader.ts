@@ -47,7 +47,7 @@ export function useUploader(options: UploaderOptions): Uploader {
   const engine = createEngine(list, {
     settings,
     wording,
-    destination: () => destinations.forPick()(),
+    destination: destinations.current,
     validationError: validation.validationError,
     onAdmit: validation.onAdmit,
     upload: useUpload(parts, validation.validate),
@@ -77,7 +77,7 @@ export function useUploader(options: UploaderOptions): Uploader {
 
   function take(files: File[] | Promise<File[]>): void {
     if (isUnmounted.value || toValue(options.disabled)) return
-    record.update()
+    record.stopIfChanged()
     // A user who picks files sees the record, so it has loaded.
     record.loading.end()
     outcome.forgetStops()
@@ -85,7 +85,7 @@ export function useUploader(options: UploaderOptions): Uploader {
   }
 
   async function submit(): Promise<SubmitResult> {
-    record.update()
+    record.stopIfChanged()
     const destination = destinations.forPick()
 
     function startReadyFiles(): void {
@@ -109,9 +109,10 @@ export function useUploader(options: UploaderOptions): Uploader {
   }
 
   function reset(): void {
-    record.update()
+    record.stopIfChanged()
+    const hasPickedOrRestoredRows = list.all().some(({ batch }) => batch.record)
     // A form that is reset before any row is back may still be loading.
-    if (list.all().some(({ batch }) => batch.record)) record.loading.end()
+    if (hasPickedOrRestoredRows) record.loading.end()
     stopUnfinished('cancelled')
   }
 

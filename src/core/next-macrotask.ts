@@ -1,5 +1,5 @@
-/** Calls back in a task of its own. Not a timer, which a hidden tab would hold back. */
-export function nextTask(callback: () => void): void {
+/** Calls back in the next turn of the event loop. It uses no timer, which a hidden tab would hold back. */
+export function nextMacrotask(callback: () => void): void {
   const { port1, port2 } = new MessageChannel()
   port1.onmessage = () => {
     port1.close()

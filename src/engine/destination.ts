@@ -13,10 +13,10 @@ export interface Sender {
   requester: Requester
   /** The headers and the axios instance, which are read for each request. */
   connection(): Connection
-  /** How often the app's session has been renewed. */
+  /** How often the app has renewed the user's login. */
   renewalCount(): number
   /** Runs `refreshToken`, and notes the fields of `data` that it changes. */
-  renewSession(refreshToken: () => Promise<void>): Promise<void>
+  renewLogin(refreshToken: () => Promise<void>): Promise<void>
   /** Today's credentials, and the fields that renewals have changed after the first `count`. */
   credentialsSince(count: number): Promise<DataFields>
 }
@@ -42,7 +42,7 @@ export class Destination {
     return this.setByHook.transport ?? this.picked().transport
   }
 
-  /** True if the session has been renewed since this file's credentials were read. */
+  /** True if the login has been renewed since this file's credentials were read. */
   get hasMissedRenewal(): boolean {
     return this.sender.renewalCount() > this.renewalsSeen
   }

@@ -1,6 +1,6 @@
 import { ignore } from '../core/abort'
 import { createLimiter } from '../core/limiter'
-import { nextTask } from '../core/next-task'
+import { nextMacrotask } from '../core/next-macrotask'
 import { MiB } from '../core/size'
 import { LongQueue, SLOT_BYTES } from './long-queue'
 import { Outage } from './outage'
@@ -12,7 +12,7 @@ export const DEFAULT_PARALLEL_FILES = 3
 // However many files share the slots, this leaves the app two of a browser's six connections.
 const MOST_FILES_SENDING = 4
 // After so many grouped files have started, the page gets time to draw.
-const STARTS_PER_TASK = 24
+const STARTS_PER_MACROTASK = 24
 
 export interface Queue {
   /** Runs `work` when it is the task's turn. */
@@ -25,6 +25,7 @@ export interface Queue {
 export function createQueue(settings: () => EngineSettings): Queue {
   const parallelFiles = (): number => settings().parallelFiles ?? DEFAULT_PARALLEL_FILES
   const outage: Outage = new Outage(() => slots.admit())
+  // Slots are weighed in bytes, so that small files can share one. A file of any larger size takes exactly one.
   const slots = createLimiter(() => slotCount() * SLOT_BYTES, begunFilesGoFirst)
   const senders = createLimiter(() => MOST_FILES_SENDING)
   // Slots are not shared where the app has said how many files may go at once.
@@ -53,7 +54,7 @@ export function createQueue(settings: () => EngineSettings): Queue {
   async function waitForSlot(task: Task, turn: Turn): Promise<void> {
     if (longQueue.groupFor(task, settings().chunkSize)) {
       groupedStarts++
-      if (groupedStarts % STARTS_PER_TASK === 0) await new Promise<void>(nextTask)
+      if (groupedStarts % STARTS_PER_MACROTASK === 0) await new Promise<void>(nextMacrotask)
     } else {
       readEarly(task)
     }

@@ -51,9 +51,9 @@ class Upload {
   acknowledged: Ranges = []
   parts: Parts = {}
   duplicate: CheckResult['duplicate']
-  /** What the response to a chunk said of the finished file. */
+  /** What the response to a chunk said of the file. A server that merges by itself names it there. */
   stored: Stored | undefined
-  /** The finished file. */
+  /** Set once the file is known to be finished, by `check` or by the merge. Nothing is sent after that. */
   result: Stored | undefined
   /** Of the file whose bytes an earlier visit sent. */
   earlierHash: string | undefined

@@ -21,7 +21,7 @@ export function isAuthError(error: unknown): boolean {
  */
 export class StepContext {
   private usedData: DataFields | undefined
-  private hasRenewedSession = false
+  private hasRenewedLogin = false
 
   constructor(
     private readonly destination: Destination,
@@ -58,20 +58,20 @@ export class StepContext {
 
   private connection(): Connection {
     const connection = { ...this.destination.sender.connection(), data: () => this.readData() }
-    // A server that refuses a fresh session too must not make the app renew it over and over.
-    if (this.hasRenewedSession) return { ...connection, onUnauthorized: undefined }
-    return { ...connection, renewSession: (refreshToken) => this.renewSession(refreshToken) }
+    // A server that refuses a fresh login too must not make the app renew it over and over.
+    if (this.hasRenewedLogin) return { ...connection, onUnauthorized: undefined }
+    return { ...connection, renewLogin: (refreshToken) => this.renewLogin(refreshToken) }
   }
 
-  private async renewSession(refreshToken: () => Promise<void>): Promise<void> {
+  private async renewLogin(refreshToken: () => Promise<void>): Promise<void> {
     const { destination } = this
     // A file that was picked before the last renewal first tries what that one brought.
     if (destination.hasMissedRenewal) {
       await destination.renewCredentials()
       if (await this.hasUsedOldData()) return
     }
-    this.hasRenewedSession = true
-    await destination.sender.renewSession(refreshToken)
+    this.hasRenewedLogin = true
+    await destination.sender.renewLogin(refreshToken)
     await destination.renewCredentials()
   }
 }

@@ -5,7 +5,7 @@ import type { Task } from './task'
 /** Why a task leaves the list. What survives it, and what the user is told, follow from this alone. */
 export type RemoveReason =
   /** A stored file that the app no longer lists. */
-  | 'finished'
+  | 'left-value'
   /** The user or the app has called it off. */
   | 'cancelled'
   /** A duplicate that is not wanted. */

@@ -26,16 +26,16 @@ export interface Task {
   readonly untracked: UploadTask
   readonly life: LifeCycle
   readonly batch: Batch
-  /** The file before any hook replaced it. */
+  /** The file as the user picked it. `transform` and `before-upload` may put another in `row.file`. */
   picked: File | undefined
   /** What Resume does for a restored row that has no file yet. */
   askForFile?(): unknown
   destination?: Destination
-  /** The file as it is read and sent. */
+  /** Reads and hashes `row.file`. */
   file?: LocalFile
   /** The checks that take time, such as those after `transform`. Once they have passed, they do not run again. */
   slowChecks?: () => Promise<void>
-  /** The file as `before-upload` got it, once that has passed it. */
+  /** Set once `before-upload` has passed the file. It is the hook's input, for a second run; `row.file` is what is sent. */
   approvedFile?: File
   /** True from a failure with 401, 403 or 419 until the next run has renewed the file's credentials. */
   needsCredentials?: boolean

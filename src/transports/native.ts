@@ -71,9 +71,10 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
         })
 
       const notes = nativeNotesOf(file)
-      // Only by its key can the server tell a file that has travelled in a group from a duplicate.
-      const hasKey = file.size <= MAX_TINY_SIZE || notes.wasInGroup
-      const proof = hasKey ? await proofOf(file) : undefined
+      // The proof is the hash and the task's idempotency key. Only by that key can the server tell a file that has
+      // travelled in a group from a duplicate.
+      const sendsProof = file.size <= MAX_TINY_SIZE || notes.wasInGroup
+      const proof = sendsProof ? await proofOf(file) : undefined
       let response = await open(proof)
       if (response.data?.needsHash) response = await open({ hash: await file.hash() })
       const { id, duplicate, file: merged } = response.data ?? {}

@@ -1,7 +1,7 @@
 // The only guess about `data`. Apps written for el-upload set a file's fields by changing the props from inside a
 // callback. While such a callback waits, the user may change the same props, as by choosing another folder.
 import { nextTick, watch } from 'vue'
-import { nextTask } from '../../core/next-task'
+import { nextMacrotask } from '../../core/next-macrotask'
 import { applyChanges, changesBetween, type TargetChanges } from '../../engine/target'
 import { targetOf, type GivenProps } from './given-target'
 
@@ -29,7 +29,7 @@ export async function changesMadeBy(
   let isWaiting = false
   const sightings: Sighting[] = []
 
-  nextTask(() => {
+  nextMacrotask(() => {
     isWaiting = true
   })
   const stopWatching = watch(
@@ -40,8 +40,8 @@ export async function changesMadeBy(
       sightings.push(sighting)
       const isReplaced = now.data !== before.data || changes.transport
       if (!isWaiting || !isReplaced) return
-      // If the callback ends before the next task, this change came with its end.
-      nextTask(() => {
+      // If the callback ends before the next macrotask, this change came with its end.
+      nextMacrotask(() => {
         sighting.isReplacedMidway = true
       })
     },

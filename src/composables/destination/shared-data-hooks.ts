@@ -33,8 +33,10 @@ export class SharedDataHooks {
       await nextTick()
       const before = targetOf(this.given)
       const running = changesMadeBy(() => hook(optOut), this.given)
+      // What the hook has set before its first `await` reaches the props with this render.
       await nextTick()
       if (!hasOptedOut) this.noteWrites(changesBetween(before, targetOf(this.given)))
+      // Hooks that have no `data` object to change, and have not changed any other prop, need not take turns.
       if (!this.hasWritten && !this.isDataAnObject()) unlock()
 
       const changes = await running

@@ -16,6 +16,8 @@ import { SharedDataHooks } from './shared-data-hooks'
 export interface Destinations {
   /** Notes where files go at this moment. Each call of the result makes one file's own destination. */
   forPick(): () => Destination
+  /** The same for one file. */
+  current(): Destination
   /** For a restored row, with the fields that were saved at its pick. */
   forSavedRow(fields: DataFields): Destination
   /** Calls a file's `before-upload`, gives its destination what that has set, and returns what it returned. */
@@ -32,7 +34,7 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     requester: createRequester(),
     connection: () => connectionOf(options),
     renewalCount: () => renewals.count,
-    renewSession: (refreshToken) => renewals.run(refreshToken),
+    renewLogin: (refreshToken) => renewals.run(refreshToken),
     credentialsSince: (count) => renewals.since(count),
   }
 
@@ -49,6 +51,11 @@ export function useDestinations({ options, settings }: Parts): Destinations {
 
     if (options.viaProps) void nextTick(catchUp)
     return () => new Destination(sender, () => target, renewalsAtPick)
+  }
+
+  function current(): Destination {
+    const createDestination = forPick()
+    return createDestination()
   }
 
   function forSavedRow(fields: DataFields): Destination {
@@ -85,5 +92,5 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     return verdict
   }
 
-  return { forPick, forSavedRow, runHook }
+  return { forPick, current, forSavedRow, runHook }
 }

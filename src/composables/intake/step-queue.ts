@@ -1,8 +1,8 @@
 import { shallowRef } from 'vue'
-import { nextTask } from '../../core/next-task'
+import { nextMacrotask } from '../../core/next-macrotask'
 
 // The first look at a file's size blocks the page while the browser asks the disk.
-const STEPS_PER_TASK = 128
+const STEPS_PER_MACROTASK = 128
 
 /** If it returns a promise, the steps after it wait for that. */
 export type QueuedStep = () => Promise<unknown> | void
@@ -31,7 +31,7 @@ export class StepQueue {
     const runAgain = (): void => this.run()
     let waiting: ReturnType<QueuedStep> = undefined
     try {
-      for (let count = 0; count < STEPS_PER_TASK && this.steps.length && !waiting; count++) {
+      for (let count = 0; count < STEPS_PER_MACROTASK && this.steps.length && !waiting; count++) {
         const step = this.steps.shift()!
         waiting = step()
       }
@@ -39,7 +39,7 @@ export class StepQueue {
       // Also after a listener of the app has thrown.
       this.isBehind.value = this.steps.length > 0
       if (waiting) waiting.then(runAgain, runAgain)
-      else if (this.isBehind.value) nextTask(runAgain)
+      else if (this.isBehind.value) nextMacrotask(runAgain)
     }
   }
 }

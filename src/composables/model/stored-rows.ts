@@ -27,7 +27,7 @@ export function showStoredFiles(
   const kept = new Set(wanted)
   list.remove(
     finished.filter((task) => !kept.has(task)),
-    'finished',
+    'left-value',
   )
   for (const task of wanted) {
     if (!task.picked) engine.admit(task, 'wait')

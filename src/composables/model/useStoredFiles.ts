@@ -1,6 +1,6 @@
 import { unref } from 'vue'
 import { UploadError } from '../../core/error'
-import { nextTask } from '../../core/next-task'
+import { nextMacrotask } from '../../core/next-macrotask'
 import type { UploadedFile } from '../../core/types'
 import type { Engine } from '../../engine/engine'
 import { Rejection } from '../../engine/error-message'
@@ -47,8 +47,8 @@ export function useStoredFiles(
       return engine.fail(task, new Rejection(new UploadError('server', message, { cause: file })))
     }
     const arrival = { task, file: entryFor(file, model.format()), signal }
-    // In a task of its own. By then Vue has rendered, so a record that the app has just opened is known here.
-    if (list.size <= LONG_LIST) return nextTask(() => publish([arrival]))
+    // In a macrotask of its own. By then Vue has rendered, so a record that the app has just opened is known here.
+    if (list.size <= LONG_LIST) return nextMacrotask(() => publish([arrival]))
     if (!waiting.length) setTimeout(publishWaiting, list.size / ROWS_PER_MS)
     waiting.push(arrival)
   }
@@ -60,7 +60,8 @@ export function useStoredFiles(
   }
 
   function publish(all: Arrival[]): void {
-    record.update()
+    // If the app shows another record by now, this aborts their signals.
+    record.stopIfChanged()
     const arrivals = all.filter(({ signal }) => !signal.aborted)
     if (!arrivals.length) return
     const replaced = replacedBy(arrivals.map(({ file }) => file))
@@ -71,7 +72,7 @@ export function useStoredFiles(
     }
     model.publish()
     // Before the listeners, which may empty the value again.
-    record.update()
+    record.stopIfChanged()
     for (const { row } of replaced) options.onRemove?.(row.result!)
     for (const { file } of arrivals) options.onSuccess?.(file)
   }
@@ -96,7 +97,7 @@ export function useStoredFiles(
       // As in el-upload, a hook that throws keeps the file.
       return
     }
-    record.update()
+    record.stopIfChanged()
     if (task.life.signal.aborted) return
     list.remove([task], 'cancelled')
     model.publish()

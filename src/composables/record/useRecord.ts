@@ -11,8 +11,8 @@ export interface ShownRecord {
   /** Its `restore-key`. */
   restoreKey(): string | undefined
   loading: Loading
-  /** Decides now what would be decided after the next render. Call it before acting for the record. */
-  update(): void
+  /** Stops the unfinished files if the record has changed. It runs after each render, and before we act for the record. */
+  stopIfChanged(): void
 }
 
 /** The one place that decides which record is shown. `onChange` is told why unfinished files have to stop. */
@@ -39,7 +39,7 @@ export function useRecord(
     }
   }
 
-  function update(): void {
+  function stopIfChanged(): void {
     const before = shown
     shown = takeSnapshot()
     const change = decide(before, shown)
@@ -73,9 +73,9 @@ export function useRecord(
   }
 
   // After the render, when the form's model and all our props have arrived.
-  watch(takeSnapshot, update, { flush: 'post' })
+  watch(takeSnapshot, stopIfChanged, { flush: 'post' })
 
-  return { current: () => current, restoreKey: () => restoreKey.value, loading, update }
+  return { current: () => current, restoreKey: () => restoreKey.value, loading, stopIfChanged }
 }
 
 function idOf({ recordKey, formId }: Snapshot): string | undefined {

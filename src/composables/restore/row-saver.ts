@@ -74,7 +74,7 @@ export class RowSaver {
     const { record, key, onUnsaved } = this.options
     // Under an unchanged key, the rows of the last record would come back into the next one.
     const mayComeBack = reason === 'unmounted' || (reason === 'another-record' && record.restoreKey() !== key)
-    const isLoading = reason === 'finished' && record.loading.isOn
+    const isLoading = reason === 'left-value' && record.loading.isOn
     const gone: Task[] = []
     for (const task of tasks) {
       const stopWatching = this.watched.get(task)

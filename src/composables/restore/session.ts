@@ -127,7 +127,7 @@ export function openSession(
   /** The key may have changed in this very tick. */
   function throwIfClosed(): void {
     throwIfAborted(signal)
-    record.update()
+    record.stopIfChanged()
     if (record.restoreKey() !== key) closing.abort()
     throwIfAborted(signal)
   }

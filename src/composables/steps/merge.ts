@@ -41,12 +41,14 @@ async function requestMerge(run: Run): Promise<Stored | undefined> {
   const { session, stored, parts, plan } = remote
   if (!transport.merge) return stored
   const upload = { session, stored, parts, chunkSize: plan.size, chunkCount: plan.count }
+  // A transport that can discard an upload also opens one in `check`. In any other, `check` only looks.
+  const isCheckHarmless = !transport.discard
   let wasRepeated = false
 
   async function attempt(isRepeat: boolean): Promise<Stored | undefined> {
     wasRepeated = isRepeat
-    // Where nothing is opened, asking is only a look-up, and safer than merging chunks that may be gone.
-    if (isRepeat && !transport.discard) await check(run).catch(ignore)
+    // Asking first is safer than merging chunks that may be gone.
+    if (isRepeat && isCheckHarmless) await check(run).catch(ignore)
     if (remote.result) return remote.result
     const merged = await run.step('merge', (context) => transport.merge?.({ ...context, ...upload }), {
       merges: true,

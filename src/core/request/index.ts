@@ -1,7 +1,7 @@
 import axios, { type AxiosRequestConfig } from 'axios'
 import { abortable } from '../abort'
 import { messageOf, UploadError } from '../error'
-import { nextTask } from '../next-task'
+import { nextMacrotask } from '../next-macrotask'
 import { withAppSettings } from './app-settings'
 import { exchange, type ExchangeOptions } from './exchange'
 import { byLowerCaseName } from './headers'
@@ -81,14 +81,14 @@ function clientOf(app: Connection, config: TransportRequestConfig): Client {
 async function sendAuthorized(call: Call): Promise<Inspection> {
   const { app, refresh, options } = call
   const { onUnauthorized } = app
-  const first = await sendInTurn(call)
+  const first = await sendWithinLimit(call)
   if (!onUnauthorized || !isExpiredToken(first.inspection.response)) return first.inspection
 
   const refreshToken = (): Promise<void> => refresh.renew(first.generation, onUnauthorized)
-  const renewing = app.renewSession ? app.renewSession(refreshToken) : refreshToken()
+  const renewing = app.renewLogin ? app.renewLogin(refreshToken) : refreshToken()
   await abortable(renewing, options.signal)
   try {
-    const second = await sendInTurn(call)
+    const second = await sendWithinLimit(call)
     return second.inspection
   } catch (error) {
     if (!wasNeverSent(error)) throw error
@@ -97,7 +97,7 @@ async function sendAuthorized(call: Call): Promise<Inspection> {
   }
 }
 
-function sendInTurn(call: Call): Promise<Attempt> {
+function sendWithinLimit(call: Call): Promise<Attempt> {
   const { config, options, app, client } = call
   const { baseURL }: AxiosRequestConfig = { ...client.defaults, ...app.requestConfig, ...config }
   const { origin } = absoluteUrl({ baseURL, url: config.url ?? '' })
@@ -107,7 +107,7 @@ function sendInTurn(call: Call): Promise<Attempt> {
 async function send({ config, options, app, currentSettings, client, refresh }: Call): Promise<Attempt> {
   const { signal } = options
   // A wrapper that cancels the earlier of two like requests must not catch both before they leave.
-  if (app.axios) await new Promise<void>(nextTask)
+  if (app.axios) await new Promise<void>(nextMacrotask)
   if (!config.external) await abortable(refresh.pending, signal)
   const { generation } = refresh
   const completeConfig = await abortable(withAppSettings(config, currentSettings()), signal)

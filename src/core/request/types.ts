@@ -65,5 +65,5 @@ export interface Connection {
   isSuccess?: (body: TransportResponse['data']) => boolean
   onUnauthorized?: () => unknown
   /** Called after a 401, with the function that runs `onUnauthorized`. The request is sent again once it resolves. */
-  renewSession?(refreshToken: () => Promise<void>): Promise<void>
+  renewLogin?(refreshToken: () => Promise<void>): Promise<void>
 }

@@ -1,5 +1,5 @@
 import { abortable, throwIfAborted } from '../../core/abort'
-import { nextTask } from '../../core/next-task'
+import { nextMacrotask } from '../../core/next-macrotask'
 
 export interface BatcherOptions<Item, Result> {
   /** How many requests may be open. */
@@ -33,7 +33,7 @@ export function createBatcher<Item, Result>({
   function scheduleBatch(): void {
     if (openRequests >= concurrency || !queue.length) return
     openRequests++
-    nextTask(async () => {
+    nextMacrotask(async () => {
       try {
         await sendNextBatch()
       } finally {
