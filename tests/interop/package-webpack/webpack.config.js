@@ -1,0 +1,6 @@
+export default {
+  mode: 'production',
+  entry: './main.js',
+  output: { publicPath: '/built/' },
+  performance: false,
+}
