@@ -87,16 +87,32 @@ export default defineConfig(({ mode }) => ({
     },
   },
   test: {
-    maxWorkers: 2,
+    // More than a small machine has cores, since many tests wait for a timer.
+    maxWorkers: 4,
+    tags: [{ name: 'slow', description: 'Left out of `npm test`, and run by `test:interop`.' }],
     expect: { poll: { timeout: 30_000 } },
     projects: [
-      { extends: true, test: { name: 'unit', include: ['tests/unit/**/*.test.ts'], testTimeout: 90_000 } },
+      {
+        extends: true,
+        // One file loads in a fraction of the time of the thousand modules that it is built from.
+        resolve: { alias: [{ find: /^element-plus$/, replacement: 'element-plus/dist/index.full.mjs' }] },
+        test: { name: 'unit', include: ['tests/{unit,protocols}/**/*.test.ts'], testTimeout: 90_000 },
+      },
       {
         extends: true,
         // Without isolation, a worker keeps its Chromium from one file to the next.
         test: { name: 'browser', include: ['tests/browser/**/*.test.ts'], isolate: false, ...inBrowser },
       },
-      { extends: true, test: { name: 'interop', include: ['tests/interop/**/*.test.ts'], ...inBrowser } },
+      {
+        extends: true,
+        test: {
+          name: 'interop',
+          include: ['tests/{interop,protocols}/**/*.test.ts'],
+          maxWorkers: 2,
+          sequence: { groupOrder: 1 },
+          ...inBrowser,
+        },
+      },
     ],
   },
 }))

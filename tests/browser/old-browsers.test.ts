@@ -82,21 +82,16 @@ test.for([
 })
 
 test('what an upload needs is fetched before the first pick, which may be offline', async ({ open }) => {
+  const app = await open({}, { before })
   const scripts = []
-  const app = await open(
-    {},
-    {
-      before: (page) => {
-        page.on('requestfinished', (request) => scripts.push(request.url()))
-        return before(page)
-      },
-    },
-  )
-  await expect.poll(() => scripts.filter((url) => /\/(md5|request)-/.test(url))).toHaveLength(2)
+  app.page.on('request', (request) => {
+    if (request.url().includes('/assets/')) scripts.push(request.url())
+  })
   await app.page.context().setOffline(true)
   const file = makeFile('a.bin', KiB)
   await app.pick(file)
   await app.until('offline')
   await app.page.context().setOffline(false)
   await app.expectStored(await app.uploaded(), file)
+  expect(scripts).toEqual([])
 })

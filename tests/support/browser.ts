@@ -1,5 +1,6 @@
 import { expect, test as base } from 'vitest'
 import { launchChromium } from '../../scripts/chromium.js'
+import { expectStored } from './files'
 import { startHome } from './home'
 import { offerHome, startServer } from './server'
 import { createTabs } from './tabs'
@@ -84,6 +85,7 @@ function drive(page, server, tabs) {
     statuses: () => app.rows().evaluateAll((rows) => rows.map((row) => row.dataset.status)),
     model: () => page.evaluate(() => JSON.parse(JSON.stringify(window.state.model))),
     events: (type) => page.evaluate((wanted) => window.events.filter((event) => event.type === wanted), type),
+    errorText: () => app.rows('error').innerText(),
     click: (name) => page.getByRole('button', { name }).first().click(),
 
     /** Takes files from `makeFile`, or Playwright's `{ name, mimeType, buffer }`. */
@@ -120,11 +122,7 @@ function drive(page, server, tabs) {
       return (await app.events('error')).at(-1)
     },
 
-    /** Checks an entry of `v-model`, and the bytes behind its URL, against a file. */
-    async expectStored(entry, file) {
-      expect(entry).toMatchObject({ name: file.name, size: file.size, hash: file.hash })
-      expect((await server.download(entry.url)).equals(file.bytes), 'stored bytes').toBe(true)
-    },
+    expectStored: (entry, file) => expectStored(server, entry, file),
   }
   return app
 }

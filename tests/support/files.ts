@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, readdirSync, statSync, writeFileSync } from 'no
 import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
-import { onTestFinished } from 'vitest'
+import { expect, onTestFinished } from 'vitest'
 
 export const KiB = 1024
 export const MiB = 1024 * KiB
@@ -40,4 +40,10 @@ export function filesIn(folder) {
     const stats = statSync(join(folder, path), { throwIfNoEntry: false })
     return stats?.isFile() ? { path, size: stats.size } : []
   })
+}
+
+/** Checks an entry of `v-model`, and the bytes behind its URL, against a file. */
+export async function expectStored(server, entry, file) {
+  expect(entry).toMatchObject({ name: file.name, size: file.size, hash: file.hash })
+  expect((await server.download(entry.url)).equals(file.bytes), 'stored bytes').toBe(true)
 }

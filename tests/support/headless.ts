@@ -35,6 +35,9 @@ export function stubStorage() {
       items[key] = value
     },
     removeItem: (key) => void delete items[key],
+    clear() {
+      for (const key of Object.keys(items)) delete items[key]
+    },
   }
   vi.stubGlobal('localStorage', Object.setPrototypeOf(items, methods))
   onTestFinished(() => void vi.unstubAllGlobals())

@@ -2,7 +2,8 @@ import { FileStore } from '@tus/file-store'
 import { Server } from '@tus/server'
 import { readFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
-import { filesIn, tempFolder } from './files'
+import { expect } from 'vitest'
+import { filesIn, KiB, tempFolder } from './files'
 import { startServer } from './server'
 
 /** The harness page, and `@tus/server` at `/tus`. Its requests go through `meddle(req, res, pass, entry)` if that is set. */
@@ -35,3 +36,18 @@ export async function startTus(options = {}) {
 /** Runs in the page. */
 export const mountTus = (props) =>
   window.mount({ transport: window.lib.tusTransport({ url: '/tus' }), ...props })
+
+export const CHUNK = 100 * KiB
+
+export const offsets = (server) => server.sent('PATCH').map(({ offset }) => offset / CHUNK)
+
+/** Picks the file, and leaves its third chunk unanswered. */
+export async function stopHalfway(app, file) {
+  app.server.meddle = (req, res, pass, { offset }) => offset === 2 * CHUNK || pass()
+  await app.pick(file)
+  await expect.poll(() => offsets(app.server)).toEqual([0, 1, 2])
+  const url = app.server.url + app.server.sent('PATCH')[0].url
+  app.server.meddle = undefined
+  app.server.requests.length = 0
+  return url
+}

@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest'
 import { stallAfter } from '../support/back-ends/back-end'
 import { openWith } from '../support/back-ends/open-with'
 import { startGuidUploader, startWebUploader } from '../support/back-ends/web-uploader'
-import { test } from '../support/browser'
+import { test } from '../support/field'
 import { KiB, makeFile } from '../support/files'
 
 const CHUNK = 100 * KiB
