@@ -4,7 +4,10 @@ import { test } from '../support/browser'
 import { KiB, makeFile, MiB } from '../support/files'
 import { reply, startServer } from '../support/server'
 
-describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (version) => {
+describe.for(['0.21', 'latest'])('a wrapper on axios %s', testWrapper)
+describe.for(['0.27', '1.2'])('a wrapper on axios %s', { tags: ['slow'] }, testWrapper)
+
+function testWrapper(version) {
   /** `habit(service, axios, seen, arg)` runs in the page, and may return props. `seen` is a list for it to note things in. */
   async function start(open, habit, { server, props, arg } = {}) {
     const mountWith = async ({ version, habit, props, arg }) => {
@@ -235,4 +238,4 @@ describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (versio
     await upload(app, KiB)
     expect(await app.seen()).toHaveLength(app.server.requests.length - 1)
   })
-})
+}

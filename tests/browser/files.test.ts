@@ -171,7 +171,7 @@ test.for([
   expect(await app.model()).toBeNull()
 })
 
-test('512 MiB and one byte get the right hash', { timeout: 180_000 }, async ({ open }) => {
+test('512 MiB and one byte get the right hash', { tags: ['slow'], timeout: 180_000 }, async ({ open }) => {
   const { path } = makeFile('sparse.bin', 'start')
   truncateSync(path, 512 * MiB + 1)
   const expected = createHash('md5')

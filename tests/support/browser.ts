@@ -1,7 +1,7 @@
 import { expect, test as base } from 'vitest'
-import { launchChromium } from '../../scripts/chromium.js'
 import { expectStored } from './files'
 import { startHome } from './home'
+import { launchLeanChromium } from './lean-chromium'
 import { offerHome, startServer } from './server'
 import { createTabs } from './tabs'
 
@@ -10,10 +10,7 @@ export const test = base.extend({
   browser: [
     // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
     async ({}, use) => {
-      const browser = await launchChromium([
-        '--host-resolver-rules=MAP intranet.test 127.0.0.1',
-        '--disable-gpu',
-      ])
+      const browser = await launchLeanChromium(['--host-resolver-rules=MAP intranet.test 127.0.0.1'])
       await use(browser)
       await browser.close()
     },

@@ -20,7 +20,10 @@ export function headless(options) {
   const statuses = () => upload.tasks.value.map(({ status }) => status)
   onTestFinished(() => scope.stop())
   return {
-    ...{ ...upload, model, errors, statuses },
+    ...upload,
+    model,
+    errors,
+    statuses,
     close: () => scope.stop(),
     until: (...wanted) => expect.poll(statuses, { interval: 10 }).toEqual(wanted),
   }
@@ -34,7 +37,9 @@ export function stubStorage() {
     setItem: (key, value) => {
       items[key] = value
     },
-    removeItem: (key) => void delete items[key],
+    removeItem(key) {
+      delete items[key]
+    },
     clear() {
       for (const key of Object.keys(items)) delete items[key]
     },

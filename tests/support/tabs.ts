@@ -1,4 +1,4 @@
-// A new context costs Chromium 2 s of CPU time, a new tab 1 s, and a reload in a used tab 0.1 s. So tests share
+// A new context or tab costs Chromium several times as much CPU time as a reload in a used tab. So tests share
 // a context and a tab. What a test leaves in them is cleared, and where that is not possible they are replaced.
 
 /** The methods whose effect outlasts a navigation, on a page and on a context alike. */

@@ -8,7 +8,7 @@ const CONFIG = `
   import { sourceAliases } from '../../scripts/source-aliases.js'
   export default { plugins: [vue()], resolve: { alias: sourceAliases }, test: { testTimeout: 60_000 } }`
 
-test("the manual's test of an app passes under jsdom and happy-dom", async () => {
+test("the manual's test of an app passes under jsdom and happy-dom", { tags: ['slow'] }, async () => {
   const page = readFileSync(join(CHECKOUT, 'docs/setup.md'), 'utf8')
   const [, example] = /## Testing an app.*?```ts\n(.*?)```/s.exec(page)
   // Inside the checkout, so that imports are found.

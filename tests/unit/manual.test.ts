@@ -11,29 +11,33 @@ const pages = ['.', 'docs']
   .filter((path) => path.endsWith('.md'))
   .map((path) => ({ path, text: readFileSync(path, 'utf8') }))
 
-test('each ts and vue block of the manual type-checks on its own', { timeout: 600_000 }, async () => {
-  // Inside the checkout, so that imports are found.
-  mkdirSync(join(CHECKOUT, '.cache'), { recursive: true })
-  const folder = mkdtempSync(join(CHECKOUT, '.cache', 'manual-'))
-  onTestFinished(() => rmSync(folder, { recursive: true }))
+test(
+  'each ts and vue block of the manual type-checks on its own',
+  { tags: ['slow'], timeout: 600_000 },
+  async () => {
+    // Inside the checkout, so that imports are found.
+    mkdirSync(join(CHECKOUT, '.cache'), { recursive: true })
+    const folder = mkdtempSync(join(CHECKOUT, '.cache', 'manual-'))
+    onTestFinished(() => rmSync(folder, { recursive: true }))
 
-  for (const { path, text } of pages) {
-    for (const { 1: language, 2: code, index } of text.matchAll(CODE_BLOCK)) {
-      // Padded, so that an error's line is the line on the page.
-      const line = text.slice(0, index).split('\n').length
-      writeFileSync(join(folder, `${basename(path)}-${line}.${language}`), '\n'.repeat(line) + code)
+    for (const { path, text } of pages) {
+      for (const { 1: language, 2: code, index } of text.matchAll(CODE_BLOCK)) {
+        // Padded, so that an error's line is the line on the page.
+        const line = text.slice(0, index).split('\n').length
+        writeFileSync(join(folder, `${basename(path)}-${line}.${language}`), '\n'.repeat(line) + code)
+      }
     }
-  }
-  expect(readdirSync(folder)).toContainEqual(expect.stringMatching(/^README.*\.vue$/))
+    expect(readdirSync(folder)).toContainEqual(expect.stringMatching(/^README.*\.vue$/))
 
-  const config = {
-    extends: '../../tsconfig.json',
-    compilerOptions: { noEmit: true, moduleDetection: 'force' },
-    include: ['*'],
-  }
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config))
-  expect(await run(folder, 'node', join(CHECKOUT, 'node_modules/vue-tsc/bin/vue-tsc.js'))).toBe('')
-})
+    const config = {
+      extends: '../../tsconfig.json',
+      compilerOptions: { noEmit: true, moduleDetection: 'force' },
+      include: ['*'],
+    }
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config))
+    expect(await run(folder, 'node', join(CHECKOUT, 'node_modules/vue-tsc/bin/vue-tsc.js'))).toBe('')
+  },
+)
 
 test('the links between its pages lead somewhere', () => {
   const targets = pages.flatMap(({ path, text }) =>

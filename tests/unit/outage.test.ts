@@ -55,7 +55,7 @@ test('one large file waits for a server that refuses connections, and goes on fr
   expect(md5(await server.download(upload.model.value[0].url))).toBe(md5(file.bytes))
 })
 
-test('after ten minutes all fail at once, and Retry all takes them up', async () => {
+test('after ten minutes all fail at once, and Retry all takes them up', { tags: ['slow'] }, async () => {
   let isDown = true
   const { upload, failures } = await afterOneFile(() => isDown)
   upload.add(filesOf(200))

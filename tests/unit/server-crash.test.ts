@@ -6,36 +6,40 @@ import { clientOf } from '../support/client'
 import { KiB, md5, MiB, randomBytes } from '../support/files'
 import { serverProcess } from '../support/server-process'
 
-test('a server that is killed again and again keeps what it acknowledged, and the file ends right', async () => {
-  const server = await serverProcess()
-  const action = await server.start()
-  const bytes = randomBytes(24 * MiB)
-  let acknowledged = 0
-  const lost = []
-  const client = axios.create()
-  client.interceptors.response.use((response) => {
-    const { ranges } = response.data
-    const held = ranges ? (ranges[0]?.[1] ?? 0) : acknowledged
-    if (held < acknowledged) lost.push(acknowledged - held)
-    acknowledged = held
-    return response
-  })
-  const { add, tasks } = useChunkedUpload({ action, axios: client, chunkSize: 256 * KiB, retries: 10 })
-  add(new File([bytes], 'a.bin'))
+test(
+  'a server that is killed again and again keeps what it acknowledged, and the file ends right',
+  { tags: ['slow'] },
+  async () => {
+    const server = await serverProcess()
+    const action = await server.start()
+    const bytes = randomBytes(24 * MiB)
+    let acknowledged = 0
+    const lost = []
+    const client = axios.create()
+    client.interceptors.response.use((response) => {
+      const { ranges } = response.data
+      const held = ranges ? (ranges[0]?.[1] ?? 0) : acknowledged
+      if (held < acknowledged) lost.push(acknowledged - held)
+      acknowledged = held
+      return response
+    })
+    const { add, tasks } = useChunkedUpload({ action, axios: client, chunkSize: 256 * KiB, retries: 10 })
+    add(new File([bytes], 'a.bin'))
 
-  for (const point of [1, 4, 8, 12, 16, 20]) {
-    while (acknowledged < point * MiB) await sleep(1)
-    await sleep(point % 7)
-    await server.kill()
-    expect(tasks.value[0].status).toBe('uploading')
-    await server.start()
-  }
-  await expect.poll(() => tasks.value[0].status).toBe('success')
-  expect(lost).toEqual([])
-  expect(md5((await clientOf(action).download(tasks.value[0].result.id)).bytes)).toBe(md5(bytes))
-})
+    for (const point of [1, 4, 8, 12, 16, 20]) {
+      while (acknowledged < point * MiB) await sleep(1)
+      await sleep(point % 7)
+      await server.kill()
+      expect(tasks.value[0].status).toBe('uploading')
+      await server.start()
+    }
+    await expect.poll(() => tasks.value[0].status).toBe('success')
+    expect(lost).toEqual([])
+    expect(md5((await clientOf(action).download(tasks.value[0].result.id)).bytes)).toBe(md5(bytes))
+  },
+)
 
-test('a kill during a merge leaves the upload or the file, whole', async () => {
+test('a kill during a merge leaves the upload or the file, whole', { tags: ['slow'] }, async () => {
   const server = await serverProcess()
   const ann = clientOf(await server.start())
   for (let delay = 0; delay < 12; delay++) {

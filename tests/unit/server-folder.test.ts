@@ -187,7 +187,7 @@ test('an upload has at most 10,000 ranges', async () => {
   expect((await ann.put(UPLOAD_ID, bytes, 7)).ranges).toEqual([[0, 30_000]])
 })
 
-test('an owner has at most 10,000 open uploads', async () => {
+test('an owner has at most 10,000 open uploads', { tags: ['slow'] }, async () => {
   const { server, ann } = await openCopy((at) => {
     const journal = readFileSync(at(`uploads/${UPLOAD_ID}.log`), 'utf8')
     for (let n = 1; n < 10_000; n++) {

@@ -42,22 +42,26 @@ test('of processes that start at once, exactly one has the folder', async () => 
   await expect.poll(statuses).toEqual([200, 503, 503])
 })
 
-test("another machine's claim holds while it is renewed, whatever its clock says", async () => {
-  const directory = tempFolder()
-  const claim = join(directory, 'lock', 'elsewhere.1.1.1.claim')
-  mkdirSync(join(directory, 'lock'))
-  writeFileSync(claim, '')
-  let time = 0
-  const renewing = setInterval(() => {
-    time++
-    utimesSync(claim, time, time)
-  }, 100)
-  onTestFinished(() => clearInterval(renewing))
-  const server = await startServer({ directory, logger: quietLogger() })
-  await expect(server.handler.files.usage('ann')).rejects.toThrow('Another process')
-  clearInterval(renewing)
-  await expect.poll(async () => (await clientOf(server.action).open(BYTES)).status).toBe(200)
-})
+test(
+  "another machine's claim holds while it is renewed, whatever its clock says",
+  { tags: ['slow'] },
+  async () => {
+    const directory = tempFolder()
+    const claim = join(directory, 'lock', 'elsewhere.1.1.1.claim')
+    mkdirSync(join(directory, 'lock'))
+    writeFileSync(claim, '')
+    let time = 0
+    const renewing = setInterval(() => {
+      time++
+      utimesSync(claim, time, time)
+    }, 100)
+    onTestFinished(() => clearInterval(renewing))
+    const server = await startServer({ directory, logger: quietLogger() })
+    await expect(server.handler.files.usage('ann')).rejects.toThrow('Another process')
+    clearInterval(renewing)
+    await expect.poll(async () => (await clientOf(server.action).open(BYTES)).status).toBe(200)
+  },
+)
 
 test('a process whose claim was taken away stops writing', async () => {
   const server = await startServer({ logger: quietLogger() })
@@ -89,7 +93,7 @@ test('two handlers in one process share a folder, also after a hot reload', asyn
   expect(md5((await other.download((await other.merge(id, BYTES)).id)).bytes)).toBe(md5(BYTES))
 })
 
-test('the data of open uploads stays out of memory, also after a restart', async () => {
+test('the data of open uploads stays out of memory, also after a restart', { tags: ['slow'] }, async () => {
   const server = await serverProcess()
   const small = { nodeFlags: ['--max-old-space-size=64'] }
   const ann = clientOf(await server.start(undefined, small))
