@@ -21,5 +21,5 @@ const oneStep = {
 /** The ESLint settings by which one statement does one thing. */
 export const plainCode = {
   plugins: { plain: { rules: { 'one-step': oneStep } } },
-  rules: { 'plain/one-step': 'warn' },
+  rules: { 'plain/one-step': 'error' },
 }
