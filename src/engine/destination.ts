@@ -34,6 +34,8 @@ export class Destination {
     readonly sender: Sender,
     private readonly picked: () => Target,
     renewalsAtPick: number,
+    /** The `policy` and `signature` of a restored row. Only earlier releases saved them. */
+    readonly savedCredentials: DataFields = {},
   ) {
     this.renewalsSeen = renewalsAtPick
   }

@@ -6,7 +6,7 @@ import { ResumeSlot, resumeKeyOf, type Parts } from '../core/resume-store'
 import { MiB } from '../core/size'
 import type { CheckResult, Chunk, ChunkResult, Stored } from '../core/transport'
 import { fingerprint } from '../hashing/fingerprint'
-import { filterFields, isCredential, isToken } from './data-fields'
+import { filterFields, isCredential, isToken, type DataFields } from './data-fields'
 import type { Destination } from './destination'
 import type { LocalFile } from './local-file'
 import { StepContext } from './step-context'
@@ -29,19 +29,22 @@ export async function loadRemoteUpload(
   return new Upload(file, destination, slot, await addressesOf(file, destination))
 }
 
-/** Hashes of the `data` that a session is bound to. The first is saved, and either one lets a saved session go on. */
+/** Hashes of the `data` that a session is bound to. The first is saved, and any one lets a saved session go on. */
 async function addressesOf(file: LocalFile, destination: Destination): Promise<string[]> {
   const data = await destination.data(file.blob)
   const fromTransport = await traitsOf(destination.transport).addressOf?.(file)
 
-  function hashWithout(isLeftOut: (name: string) => boolean): Promise<string> {
-    const fields = Object.entries({ ...filterFields(data, (name) => !isLeftOut(name)), ...fromTransport })
+  function hashOf(place: DataFields): Promise<string> {
+    const fields = Object.entries({ ...place, ...fromTransport })
     fields.sort(([a], [b]) => (a < b ? -1 : 1))
     return fingerprint(new Blob([JSON.stringify(fields)]))
   }
 
-  // Earlier releases left out only the tokens.
-  return Promise.all([hashWithout(isCredential), hashWithout(isToken)])
+  const withoutCredentials = filterFields(data, (name) => !isCredential(name))
+  // Earlier releases left out only the tokens, so their sessions are bound to a signature: today's, or their row's.
+  const withoutTokens = filterFields(data, (name) => !isToken(name))
+  const withSavedSignature = { ...withoutCredentials, ...destination.savedCredentials }
+  return Promise.all([withoutCredentials, withoutTokens, withSavedSignature].map(hashOf))
 }
 
 class Upload {

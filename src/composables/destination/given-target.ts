@@ -27,7 +27,13 @@ export function withSavedFields(today: Target, saved: DataFields): Target {
   const keepLive = (fields: DataFields = {}): DataFields =>
     filterFields(fields, (name, value) => isCredential(name) || typeof value === 'function')
   const place = filterFields(saved, (name) => !isCredential(name))
-  return { ...mapPromisedFields(today, keepLive), fields: { ...keepLive(today.fields), ...place } }
+  // Earlier releases saved `policy` and `signature` too. They stand in where the page has none.
+  const comesLater = today.promisedFields || today.getFields
+  const fallback = comesLater ? {} : filterFields(saved, isCredential)
+  return {
+    ...mapPromisedFields(today, keepLive),
+    fields: { ...fallback, ...keepLive(today.fields), ...place },
+  }
 }
 
 export function isPromise(data: UploadData | undefined): data is Promise<DataFields | undefined> {

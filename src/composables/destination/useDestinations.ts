@@ -3,7 +3,7 @@ import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import { createPlanner } from '../../core/chunk-plan'
 import { deepCopy } from '../../core/deep'
 import { createRequester } from '../../core/request'
-import { changedFields, type DataFields } from '../../engine/data-fields'
+import { changedFields, filterFields, isCredential, type DataFields } from '../../engine/data-fields'
 import { Destination, type Sender } from '../../engine/destination'
 import { applyChanges } from '../../engine/target'
 import type { BeforeUpload } from '../options'
@@ -60,7 +60,8 @@ export function useDestinations({ options, settings }: Parts): Destinations {
 
   function forSavedRow(fields: DataFields): Destination {
     const target = withSavedFields(targetOfPick(given), fields)
-    return new Destination(sender, () => target, renewals.count)
+    const savedCredentials = filterFields(fields, isCredential)
+    return new Destination(sender, () => target, renewals.count, savedCredentials)
   }
 
   const runHook: Destinations['runHook'] = async (hook, file, destination, signal) => {
