@@ -2,7 +2,10 @@ import type { ComputedRef } from 'vue'
 import type { UploadTask } from '../core/types'
 
 /** How the files have ended. */
-export interface SubmitResult {
+// With `void`, because code for earlier releases takes `submit()` for a `Promise<void>`.
+export type SubmitResult = SubmitLists & void
+
+interface SubmitLists {
   /** The files in the list that were uploaded here. */
   succeeded: UploadTask[]
   /** The files in the list that were refused, or have failed. */

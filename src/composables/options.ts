@@ -19,12 +19,15 @@ export type UploadModel = UploadedFile | UploadedFile[] | null
 /** What `v-model` may hold in either format. A string is the URL of a stored file. */
 export type AnyModel = UploadedFile | string | ReadonlyArray<UploadedFile | string> | null
 
+interface BeforeUploadContext {
+  /** This file's own copy of the `data` prop, for the hook to change. */
+  data: Record<string, unknown>
+}
+
+// A rest parameter lets older code call the hook with the file alone. An optional one could not be destructured.
 export type BeforeUpload = (
   file: File,
-  context: {
-    /** This file's own copy of the `data` prop, for the hook to change. */
-    data: Record<string, unknown>
-  },
+  ...context: BeforeUploadContext[]
 ) => MaybePromise<boolean | string | Blob | null | void>
 
 /** The props that are plain values. */

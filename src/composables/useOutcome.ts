@@ -34,7 +34,7 @@ export function useOutcome(list: TaskList): Outcome {
 
     const uploadedHere = list.finished().filter(({ picked }) => picked)
     const failed = list.rows.value.filter(({ error }) => error)
-    return { succeeded: uploadedHere.map(({ row }) => row), failed, stopped }
+    return { succeeded: uploadedHere.map(({ row }) => row), failed, stopped } as SubmitResult
   }
 
   function forgetStops(): void {
