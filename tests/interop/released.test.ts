@@ -8,19 +8,21 @@ import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
 import { KiB, makeFile, md5, randomBytes, tempFolder } from '../support/files'
-import { released } from '../support/released'
+import { released, RELEASES } from '../support/released'
 import { createBucket, s3ClientOf, startStore } from '../support/s3'
 import { closing, listed, listen, quietLogger, startServer } from '../support/server'
 import { serverProcess } from '../support/server-process'
 
 const BYTES = randomBytes(300 * KiB)
-const PAIRS = [
-  ['released', 'current'],
-  ['current', 'released'],
-]
+const PAIRS = RELEASES.flatMap((release) => [
+  [release, 'current'],
+  ['current', release],
+])
 
 const releases = { current: { client, server, s3 } }
-beforeAll(async () => void (releases.released = await released()), 300_000)
+beforeAll(async () => {
+  for (const commit of RELEASES) releases[commit] = await released(commit)
+}, 300_000)
 
 async function serve(handler) {
   if (handler.close) closing(handler)
@@ -67,18 +69,20 @@ test.for(PAIRS)('the %s client uploads to the %s server', async ([from, to]) => 
   )
 })
 
-test.for(['beforeUpload', 'onComplete'])(
-  'the released client shows a refusal from %s, and does not retry',
-  async (name) => {
-    const hook = vi.fn(() => Promise.reject(new server.UploadError('refused', 'Not this one')))
-    const { action } = await startServer({ [name]: hook })
-    for (const { error } of await upload('released', { action }, [BYTES, Buffer.from('tiny')]))
-      expect(error).toMatchObject({ code: 'refused', message: expect.stringContaining('Not this one') })
-    expect(hook).toHaveBeenCalledTimes(2)
-  },
-)
+test.for(
+  RELEASES.flatMap((release) => [
+    [release, 'beforeUpload'],
+    [release, 'onComplete'],
+  ]),
+)('the %s client shows a refusal from %s, and does not retry', async ([release, name]) => {
+  const hook = vi.fn(() => Promise.reject(new server.UploadError('refused', 'Not this one')))
+  const { action } = await startServer({ [name]: hook })
+  for (const { error } of await upload(release, { action }, [BYTES, Buffer.from('tiny')]))
+    expect(error).toMatchObject({ code: 'refused', message: expect.stringContaining('Not this one') })
+  expect(hook).toHaveBeenCalledTimes(2)
+})
 
-test.for(['released', 'current'])(
+test.for([...RELEASES, 'current'])(
   'the %s client waits out the 503 of a folder that another process has',
   async (release) => {
     const holder = await serverProcess()
@@ -92,10 +96,10 @@ test.for(['released', 'current'])(
   },
 )
 
-test('a folder that the released server wrote opens whole', async () => {
+test.for(RELEASES)('a folder that the %s server wrote opens whole', async (release) => {
   const directory = tempFolder()
   const onComplete = vi.fn(() => 'noted')
-  const old = clientOf((await onDisk('released', { directory, onComplete })).url)
+  const old = clientOf((await onDisk(release, { directory, onComplete })).url)
   const { id: merged } = await old.open(BYTES, { data: { order: 1 } })
   await old.put(merged, BYTES)
   const stored = [await old.merge(merged, BYTES, { key: 'k' }), await old.upload(BYTES, { name: 'copy' })]
@@ -116,13 +120,13 @@ test('a folder that the released server wrote opens whole', async () => {
   expect(await files.get((await ann.merge(id, partial)).id)).toMatchObject({ data: { order: 2 } })
 })
 
-test('the released server refuses a migrated folder, and serves it after the steps in the manual', async () => {
+test('the 9e7d3cc server refuses a migrated folder, and serves it after the steps in the manual', async () => {
   const { handler, directory, action } = await startServer()
   const { id } = await clientOf(action).upload(BYTES)
   await handler.close()
   const log = vi.spyOn(console, 'error').mockImplementation(() => undefined)
   onTestFinished(() => log.mockRestore())
-  const old = clientOf((await onDisk('released', { directory })).url)
+  const old = clientOf((await onDisk('9e7d3cc', { directory })).url)
   expect((await old.download(id)).status).toBe(500)
 
   const format = join(directory, 'format.json')
@@ -131,12 +135,16 @@ test('the released server refuses a migrated folder, and serves it after the ste
   expect(md5((await old.download(id)).bytes)).toBe(md5(BYTES))
 })
 
-test('a small file costs no more syncs than in the release', async () => {
+test('a small file costs no more syncs than in 9e7d3cc', async () => {
   const file = await open(import.meta.filename)
   const spies = ['sync', 'datasync'].map((name) => vi.spyOn(Object.getPrototypeOf(file), name))
   spies.push(vi.spyOn(fs, 'fsync'), vi.spyOn(fs, 'fdatasync'))
   syncBuiltinESMExports()
-  onTestFinished(() => (vi.restoreAllMocks(), syncBuiltinESMExports(), file.close()))
+  onTestFinished(async () => {
+    vi.restoreAllMocks()
+    syncBuiltinESMExports()
+    await file.close()
+  })
   async function syncsOf(release) {
     const ann = clientOf((await onDisk(release, { onComplete() {}, expireUnkeptAfter: 60_000 })).url)
     await ann.upload(BYTES)
@@ -144,12 +152,14 @@ test('a small file costs no more syncs than in the release', async () => {
     await ann.upload(Buffer.from('small'))
     return spies.flatMap(({ mock }) => mock.calls).length
   }
-  expect([await syncsOf('released'), await syncsOf('current')]).toEqual([9, 9])
+  expect([await syncsOf('9e7d3cc'), await syncsOf('current')]).toEqual([9, 9])
 })
 
 describe('with S3', () => {
   let store
-  beforeAll(async () => void (store = await startStore()), 300_000)
+  beforeAll(async () => {
+    store = await startStore()
+  }, 300_000)
   afterAll(() => store?.stop())
 
   const inBucket = (release, { client, name }, options) =>
@@ -162,10 +172,10 @@ describe('with S3', () => {
     await expectDownloads(await upload(from, { transport }, [BYTES, BYTES]), [BYTES, BYTES])
   })
 
-  test('a bucket that the released server wrote opens whole', async () => {
+  test.for(RELEASES)('a bucket that the %s server wrote opens whole', async (release) => {
     const bucket = await createBucket(store)
     const onComplete = vi.fn()
-    const old = s3ClientOf((await inBucket('released', bucket, { onComplete })).url)
+    const old = s3ClientOf((await inBucket(release, bucket, { onComplete })).url)
     const [file, copy, partial] = [makeFile('a', 'same'), makeFile('b', 'same'), makeFile('c', 'partial')]
     const merged = await old.send(file)
     const stored = [await old.merge(merged, file), await old.upload(copy)]
