@@ -64,7 +64,7 @@ const { form } = useFormItem()
 const size = useFormSize()
 const theme = useTheme()
 const wording = useWording(() => props.locale)
-const { announcement, notices, announce, note, clearNotices } = useNotices(wording)
+const { announcement, notices, announce, note, withdraw, clearNotices } = useNotices(wording)
 
 const uploader = useUploader({
   ...options,
@@ -76,6 +76,7 @@ const uploader = useUploader({
   onProgress: (task) => emit('progress', task),
   onDuplicate: (task, original) => emit('duplicate', task, original),
   onNotice: note,
+  onNoticeOutdated: withdraw,
   onSuccess(file) {
     announce(wording().t('announceSuccess', { name: file.name }))
     emit('success', file)

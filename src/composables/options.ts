@@ -141,4 +141,5 @@ export type UploaderOptions = UseChunkedUploadOptions & {
   /** The `model` of the el-form around the field. */
   formModel?(): object | undefined
   onNotice?(notice: Notice, names: string[]): void
+  onNoticeOutdated?(notice: Notice, name: string): void
 }

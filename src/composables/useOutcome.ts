@@ -1,5 +1,5 @@
 import type { UploadTask } from '../core/types'
-import type { Task } from '../engine/task'
+import { isRestored, type Task } from '../engine/task'
 import type { RemoveReason, TaskList } from '../engine/task-list'
 import type { SubmitResult } from './exposed'
 import { isUnaskedStop, wereUnderWay } from './record/stop-notice'
@@ -7,29 +7,43 @@ import { isUnaskedStop, wereUnderWay } from './record/stop-notice'
 export interface Outcome {
   /** Runs `wait`, and then says how each file has ended. */
   after(wait: () => Promise<void>): Promise<SubmitResult>
+  onPick(): void
   /** Forgets the stops that no `submit()` has reported, as the user has moved on. */
   forgetStops(): void
 }
 
+/** One `submit()` that waits. */
+interface Submission {
+  stopped: UploadTask[]
+  /** True once the user has picked again. Before that, a file can only give way to one that was submitted with it. */
+  hasLaterPick: boolean
+}
+
 /** Gathers what `submit()` resolves to. A stopped file has left the list, so it is noted as it leaves. */
 export function useOutcome(list: TaskList): Outcome {
-  /** For each `submit()` that waits, the files that it will report as stopped. */
-  const waiting = new Set<UploadTask[]>()
+  const waiting = new Set<Submission>()
   let unreported: UploadTask[] = []
+
+  function onAdd(task: Task): void {
+    if (isRestored(task)) unreported = unreported.filter(({ name }) => name !== task.row.name)
+  }
 
   function onRemove(tasks: Task[], reason: RemoveReason): void {
     if (reason === 'skipped' || reason === 'replaced') return
     for (const { row } of wereUnderWay(tasks)) {
-      for (const stopped of waiting) stopped.push(row)
+      for (const { stopped, hasLaterPick } of waiting) {
+        if (reason !== 'superseded' || hasLaterPick) stopped.push(row)
+      }
       if (!waiting.size && isUnaskedStop(reason)) unreported.push(row)
     }
   }
 
   async function after(wait: () => Promise<void>): Promise<SubmitResult> {
     const stopped = [...unreported]
-    waiting.add(stopped)
+    const submission = { stopped, hasLaterPick: false }
+    waiting.add(submission)
     await wait()
-    waiting.delete(stopped)
+    waiting.delete(submission)
     forgetStops()
 
     const uploadedHere = list.finished().filter(({ picked }) => picked)
@@ -37,10 +51,15 @@ export function useOutcome(list: TaskList): Outcome {
     return { succeeded: uploadedHere.map(({ row }) => row), failed, stopped } as SubmitResult
   }
 
+  function onPick(): void {
+    forgetStops()
+    for (const submission of waiting) submission.hasLaterPick = true
+  }
+
   function forgetStops(): void {
     unreported = []
   }
 
-  list.subscribe({ onRemove })
-  return { after, forgetStops }
+  list.subscribe({ onAdd, onRemove })
+  return { after, onPick, forgetStops }
 }

@@ -80,7 +80,7 @@ export function useUploader(options: UploaderOptions): Uploader {
     record.stopIfChanged()
     // A user who picks files sees the record, so it has loaded.
     record.loading.end()
-    outcome.forgetStops()
+    outcome.onPick()
     intake.take(files)
   }
 
@@ -90,9 +90,10 @@ export function useUploader(options: UploaderOptions): Uploader {
 
     function startReadyFiles(): void {
       for (const task of list.all()) {
-        if (task.row.status !== 'ready') continue
-        task.destination ??= destination()
-        engine.start(task)
+        const isReady = task.row.status === 'ready'
+        // A restored row that lacks its file starts as soon as it has that.
+        if (isReady || task.askForFile) task.destination ??= destination()
+        if (isReady) engine.start(task)
       }
     }
 

@@ -4,8 +4,10 @@ import { isDeepEqual } from '../core/deep'
 export type DataFields = Record<string, unknown>
 
 const TOKEN = /token|jwt|authorization|csrf|xsrf/i
-// Only at the end of a name: a `policyId` may well say which record the file belongs to.
-const SIGNATURE = /(policy|signature)$/i
+// Not a `policyId` or an `accessPolicy`, which may well say where the file goes, or who may read it.
+const SIGNATURE = /^(upload|oss|cos|s3)?[-_]?policy$|signature$/i
+// A bucket's signature is valid only with these fields.
+const SIGNED_WITH = /^x-(amz|oss|goog)-(date|credential)$|^(aws|oss)accesskeyid$|^q-(ak|key-time)$/i
 
 export function isToken(name: string): boolean {
   return TOKEN.test(name)
@@ -13,7 +15,7 @@ export function isToken(name: string): boolean {
 
 /** A credential expires, and says who may upload. Any other field may say where the file goes. */
 export function isCredential(name: string): boolean {
-  return isToken(name) || SIGNATURE.test(name)
+  return isToken(name) || SIGNATURE.test(name) || SIGNED_WITH.test(name)
 }
 
 export function filterFields(
@@ -32,11 +34,15 @@ export function changedFields(before: DataFields, after: DataFields): DataFields
   return changes
 }
 
-/** Calls the fields that are functions, and waits for those that are promises. */
-export async function evaluateFields(fields: DataFields, file: File): Promise<DataFields> {
-  const entries = Object.entries(fields).map(async ([name, field]) => {
-    const value = typeof field === 'function' ? await field(file) : await field
-    return [name, value]
-  })
+/** Waits for the fields that are promises. */
+export async function awaitFields(fields: DataFields): Promise<DataFields> {
+  const entries = Object.entries(fields).map(async ([name, field]) => [name, await field])
   return Object.fromEntries(await Promise.all(entries))
+}
+
+/** Calls the fields that are functions, and waits for those that are promises. */
+export function evaluateFields(fields: DataFields, file: File): Promise<DataFields> {
+  const call = async (field: unknown): Promise<unknown> => (typeof field === 'function' ? field(file) : field)
+  const entries = Object.entries(fields).map(([name, field]) => [name, call(field)])
+  return awaitFields(Object.fromEntries(entries))
 }

@@ -4,7 +4,7 @@ import type { Requester } from '../core/request'
 import { resolveFields } from '../core/request/app-settings'
 import type { Connection } from '../core/request/types'
 import type { Transport } from '../core/transport'
-import { evaluateFields, filterFields, isCredential, type DataFields } from './data-fields'
+import { awaitFields, evaluateFields, filterFields, isCredential, type DataFields } from './data-fields'
 import { applyChanges, fixedFieldsOf, NO_CHANGES, type Target, type TargetChanges } from './target'
 
 /** What all files of one uploader share on their way to the server. */
@@ -19,6 +19,8 @@ export interface Sender {
   renewLogin(refreshToken: () => Promise<void>): Promise<void>
   /** Today's credentials, and the fields that renewals have changed after the first `count`. */
   credentialsSince(count: number): Promise<DataFields>
+  /** The credentials that the last renewal has surely set itself. */
+  renewedCredentials(): DataFields
 }
 
 /**
@@ -49,6 +51,12 @@ export class Destination {
     return this.sender.renewalCount() > this.renewalsSeen
   }
 
+  /** True if what `before-upload` has set can expire. A transport's URL may be signed. */
+  get hasCredentialsFromHook(): boolean {
+    const { fields, transport } = this.setByHook
+    return transport !== undefined || Object.keys(fields).some(isCredential)
+  }
+
   /** The fields to send now. What the app's functions throw comes out as an `UploadError`. */
   data(file: File): Promise<DataFields> {
     return resolveFields(async () => {
@@ -60,7 +68,8 @@ export class Destination {
 
   /** The fields of the pick that say where the file goes, for a row that is saved. */
   async pickedFields(): Promise<DataFields> {
-    return withoutCredentials(await fixedFieldsOf(this.picked()))
+    const fields = await fixedFieldsOf(this.picked())
+    return awaitFields(withoutCredentials(fields))
   }
 
   /** The same, with what `before-upload` has set. */
@@ -84,6 +93,12 @@ export class Destination {
     this.renewalsSeen = this.sender.renewalCount()
     const fields = await this.sender.credentialsSince(seen)
     this.renewed = applyChanges(this.renewed, { fields })
+  }
+
+  /** The last resort, for a hook that has only copied the user's token, which `on-unauthorized` has since renewed. */
+  replaceHookCredentials(): void {
+    const fields = filterFields(this.sender.renewedCredentials(), (name) => name in this.setByHook.fields)
+    this.setByHook = applyChanges(this.setByHook, { fields })
   }
 
   private target(): Target {

@@ -11,6 +11,7 @@ export type Activity = (typeof ACTIVITIES)[number]
 
 /** For each move, the statuses that it can follow. After any other it does nothing. */
 const FOLLOWS = {
+  wait: ['paused'], // to ready
   start: ['ready', 'paused', 'error'], // to queued
   report: ACTIVITIES, // to any activity
   pause: ACTIVITIES, // to paused
@@ -26,6 +27,10 @@ export class LifeCycle {
   readonly signal = this.life.signal
 
   constructor(private readonly row: UploadTask) {}
+
+  wait(): void {
+    this.move('wait', { status: 'ready' })
+  }
 
   /** Returns the signal of the new run, which aborts when the task stops running. */
   start(): AbortSignal | undefined {

@@ -40,6 +40,7 @@ export class StepContext {
   /** After an auth error: renews the file's credentials, and returns true if the step would now send other `data`. */
   async prepareRepeat(): Promise<boolean> {
     await this.destination.renewCredentials()
+    if (this.hasRenewedLogin) this.destination.replaceHookCredentials()
     const isOutdated = await this.hasUsedOldData()
     this.usedData = undefined
     return isOutdated

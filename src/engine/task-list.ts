@@ -12,13 +12,15 @@ export type RemoveReason =
   | 'skipped'
   /** The app has emptied the list, which is taken to call off all uploads. */
   | 'emptied'
-  /** Another task has taken its place. */
+  /** Another task has taken its place, and may go on from its bytes. */
   | 'replaced'
+  /** In a field for one file, the user has picked a different file. */
+  | 'superseded'
   | 'another-record'
   | 'unmounted'
 
 // After any other reason, the partial upload stays on the server for a resume.
-const DELETES_ON_SERVER: RemoveReason[] = ['cancelled', 'skipped', 'emptied']
+const DELETES_ON_SERVER: RemoveReason[] = ['cancelled', 'skipped', 'emptied', 'superseded']
 
 export interface ListListener {
   onAdd?(task: Task): void

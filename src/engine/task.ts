@@ -64,6 +64,10 @@ export function createTask(source: RowSource, batch: Batch, controls: Controls):
   return task
 }
 
+export function isRestored({ batch }: Task): boolean {
+  return batch.order === 0 && batch.record !== undefined
+}
+
 /** Hashing belongs to the task, not to a run, so a pause does not throw the work away. */
 export function openFile(task: Task, algorithm: HashAlgorithm): LocalFile {
   if (!task.file || task.file.blob !== task.row.file) {

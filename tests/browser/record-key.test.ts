@@ -115,6 +115,9 @@ test('without record-key, a new model is another record unless something shows t
     [{ id: 1, files: [stored('a')] }, { id: 2, files: [stored('a')] }, 'stopped'],
     [{ id: 1, files: [] }, { files: [] }, 'stopped'],
     [{ title: '', files: [] }, { id: 2, title: 'Two', files: [] }, 'stopped'],
+    [{ id: 0, files: [] }, { id: 0, files: [] }, 'stopped'],
+    [{ userId: 1, files: [stored('default')] }, { userId: 2, files: [stored('default')] }, 'stopped'],
+    [{ userId: 1, files: [stored('a')] }, { userId: 1, deptId: 7, files: [stored('a')] }, 'succeeded'],
     [{ files: [] }, { files: [] }, 'stopped'],
     [{ files: null }, { files: null }, 'stopped'],
   ]

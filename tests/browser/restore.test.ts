@@ -238,7 +238,7 @@ test('a large file that is picked again passes transform and the checks', async 
 })
 
 /** Runs in the page: a dialog whose key is set before its `order` arrives. */
-function mountDialog() {
+function mountDialog(props = '') {
   const { state, upload, Vue } = window
   Object.assign(state, { key: 'order:1', order: { id: 1, files: [] } })
   window.form = Vue.ref()
@@ -248,7 +248,7 @@ function mountDialog() {
       <el-form v-if="state.shown" ref="form" :model="state.order">
         <el-form-item prop="files">
           <ChunkedUpload ref="upload" v-model="state.order.files" :restore-key="state.key" action="/api/upload"
-            multiple chunk-size="100KB" />
+            multiple chunk-size="100KB" ${props} />
         </el-form-item>
       </el-form>`,
   })
@@ -270,20 +270,28 @@ test("the last order's files are not offered to the next, whose data comes late"
   expect(await savedIn(app)).toEqual([])
 })
 
-test("an order's rows come back into that order, not into the one that is still shown", async ({ open }) => {
-  const app = await open(mountDialog)
-  const file = makeFile('of order 1', 300 * KiB)
-  await interrupted(app, [file], ['copy', 'queued'])
-  await setState(app, { key: 'order:2', order: { id: 2, files: [] } })
-  await app.until()
-  app.server.intercept = undefined
-  await setState(app, { key: 'order:1' })
-  await app.page.waitForTimeout(300)
-  expect(await app.statuses()).toEqual([])
-  await setState(app, { order: { id: 1, files: [] } })
-  await app.until('success')
-  await app.expectStored(await app.page.evaluate(() => window.state.order.files[0]), file)
-})
+test.for([
+  ['without record-key', ''],
+  ['with a record-key that changes before the data', ':record-key="state.key"'],
+])(
+  "%s, an order's rows come back into that order, not into the one that is still shown",
+  async ([, props], { open }) => {
+    const app = await open(mountDialog, { arg: props })
+    const file = makeFile('of order 1', 300 * KiB)
+    await interrupted(app, [file], ['copy', 'queued'])
+    await setState(app, { key: 'order:2', order: { id: 2, files: [] } })
+    await app.until()
+    app.server.intercept = undefined
+    await setState(app, { key: 'order:1' })
+    await app.page.waitForTimeout(300)
+    expect(await app.statuses()).toEqual([])
+    await setState(app, { order: { id: 1, files: [] } })
+    await app.until('success')
+    await app.expectStored(await app.page.evaluate(() => window.state.order.files[0]), file)
+    expect(await app.page.locator('.chunked-upload__notice').count()).toBe(0)
+    expect(await app.page.evaluate(async () => (await window.upload.value.submit()).stopped)).toEqual([])
+  },
+)
 
 test.for(['clear', 'resetFields'])(
   'files stay gone after %s(), even if the dialog closes at once',
@@ -330,4 +338,43 @@ test('a restored file that finishes before the record has loaded is offered agai
   await setState(app, { model: [] })
   await app.click('Add back')
   await app.expectStored((await app.uploaded())[0], file)
+})
+
+test('a restored draft that finishes in a blank form is kept when another order loads there', async ({
+  open,
+}) => {
+  const app = await open(mountDialog)
+  await interrupted(app, [makeFile('a', 300 * KiB)], ['copy', 'queued'])
+  await reload(app, mountDialog)
+  await expect.poll(() => savedIn(app)).toEqual(['finished'])
+  await setState(app, { key: 'order:2', order: { id: 2, files: [] } })
+  await app.until()
+  await setState(app, { key: 'order:1', order: { id: 1, files: [] } })
+  await app.click('Add back')
+  await app.until('success')
+})
+
+test('a large file that is picked again still waits for submit()', async ({ open }) => {
+  const app = await open({ restoreKey: 'k', autoUpload: false })
+  const file = makeFile('a', 11 * MiB)
+  await app.pick(file)
+  await expect.poll(() => savedIn(app)).toEqual(['ready'])
+  await reload(app)
+  await app.until('paused')
+  await app.pick(file)
+  await app.until('ready')
+  expect(app.server.requests).toEqual([])
+  await app.page.evaluate(() => void window.upload.value.submit())
+  await app.expectStored(await app.uploaded(), file)
+})
+
+test('a field that is a promise is saved as its value', async ({ open }) => {
+  const server = await startServer({ onComplete: ({ data }) => data })
+  const app = await open(
+    () => window.mount({ restoreKey: 'k', chunkSize: '100KB', data: { folder: Promise.resolve(7) } }),
+    { server },
+  )
+  await interrupted(app, [makeFile('a', 300 * KiB)], ['copy', 'queued'])
+  await reload(app, { restoreKey: 'k' })
+  expect((await app.uploaded()).response.result).toEqual({ folder: 7 })
 })

@@ -172,17 +172,18 @@ test.for([
   [419, '_token'],
   [403, 'policy'],
   [403, 'x-amz-signature'],
+  [403, 'x-amz-date'],
 ])('after a %i for a stale %s, Retry sends the new one, to the same folder', async ([code, field]) => {
-  const data = reactive({ policyId: 1, [field]: 'old' })
+  const data = reactive({ policyId: 1, accessPolicy: 'private', [field]: 'old' })
   const { upload, storedFields } = await start({ data }, ({ fields }) =>
     fields[field] === 'new' ? undefined : code,
   )
   upload.add(filesNamed('a'))
   expect((await upload.submit()).failed.map(({ error }) => error.status)).toEqual([code])
-  Object.assign(data, { policyId: 2, [field]: 'new' })
+  Object.assign(data, { policyId: 2, accessPolicy: 'public', [field]: 'new' })
   upload.retryAll()
   await upload.submit()
-  expect(storedFields()).toEqual({ a: { policyId: '1', [field]: 'new' } })
+  expect(storedFields()).toEqual({ a: { policyId: '1', accessPolicy: 'private', [field]: 'new' } })
 })
 
 test('a file that was not refused keeps the credentials of its pick', async () => {
@@ -228,7 +229,10 @@ test('a server that refuses every new token ends in an error, after one renewal'
 
 test('a hook that runs again gets the picked file, not what it made of it', async () => {
   let isRefused = true
-  const beforeUpload = (file) => new Blob([file, ' with a watermark'])
+  function beforeUpload(file, { data }) {
+    data.token = String(isRefused)
+    return new Blob([file, ' with a watermark'])
+  }
   const { server, upload } = await start({ beforeUpload }, () => (isRefused ? 401 : undefined))
   upload.add(filesNamed('a'))
   await upload.submit()
@@ -236,4 +240,38 @@ test('a hook that runs again gets the picked file, not what it made of it', asyn
   upload.retryAll()
   await upload.submit()
   expect(server.files.map(String)).toEqual(['content of a with a watermark'])
+  expect(server.finishers[0].fields.token).toBe('false')
+})
+
+test('a hook that has set no credential does not run again, so Retry keeps the folder', async () => {
+  const app = { folder: 'first', isSignedIn: false }
+  function beforeUpload(file, { data }) {
+    data.key = `${app.folder}/${file.name}`
+  }
+  const { upload, storedFields } = await start({ beforeUpload }, () => (app.isSignedIn ? undefined : 403))
+  upload.add(filesNamed('a'))
+  await upload.submit()
+  Object.assign(app, { folder: 'second', isSignedIn: true })
+  upload.retryAll()
+  await upload.submit()
+  expect(storedFields()).toEqual({ a: { key: 'first/a' } })
+})
+
+test('a token that a hook has copied gives way to the one from on-unauthorized, once it is refused', async () => {
+  let token = 'old'
+  const data = reactive({ token: '' })
+  function beforeUpload() {
+    data.token = token
+  }
+  async function onUnauthorized() {
+    await sleep(20)
+    token = 'new'
+    data.token = token
+  }
+  const { upload, storedFields } = await start({ data, beforeUpload, onUnauthorized }, ({ fields }) =>
+    fields.token === 'new' ? undefined : 401,
+  )
+  upload.add(filesNamed('a'))
+  await upload.submit()
+  expect(storedFields()).toEqual({ a: { token: 'new' } })
 })

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { ref } from 'vue'
 import { KiB, md5 } from '../support/files'
@@ -135,6 +136,17 @@ test.for([
   release()
   await upload.submit()
   expect([upload.model.value.name, upload.server.storedFiles().length]).toEqual([stored, 1])
+})
+
+test('in a field for one file, submit() sends only the last pick, even while that is transformed', async () => {
+  const transform = (file) => sleep(100, file)
+  const upload = await start({ multiple: false, modelValue: ref(null), autoUpload: false, transform })
+  upload.add(fileOf('wrong.txt', 'wrong'))
+  await sleep(150)
+  upload.add(fileOf('right.txt', 'right'))
+  const { succeeded, failed, stopped } = await upload.submit()
+  expect([succeeded.map(({ name }) => name), failed, stopped]).toEqual([['right.txt'], [], []])
+  expect(upload.server.storedFiles()).toHaveLength(1)
 })
 
 test.for([

@@ -108,6 +108,15 @@ test('submit() waits for an app that takes the value late, and ends with the sco
   expect((await waiting).stopped.map(({ name }) => name)).toEqual(['b.txt'])
 })
 
+test('rows keep their local files when the app sorts the value in place', async () => {
+  const modelValue = ref([])
+  const onSuccess = () => modelValue.value.sort((a, b) => a.name.localeCompare(b.name))
+  const upload = await start(undefined, { modelValue, onSuccess, parallelFiles: 1 })
+  upload.add([...'cba'].map((name) => fileOf(name, name)))
+  const { succeeded } = await upload.submit()
+  expect(succeeded.map(({ file }) => file.name)).toEqual([...'abc'])
+})
+
 test.for([
   ['objects', {}],
   ['URLs with a base put before them', { valueFormat: 'url' }],

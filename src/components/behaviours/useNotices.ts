@@ -10,6 +10,8 @@ interface Notices {
   notices: ComputedRef<string[]>
   announce(text: string): void
   note(key: TextKey, names: string[]): void
+  /** Takes a name out of a notice. */
+  withdraw(key: TextKey, name: string): void
   clearNotices(): void
 }
 
@@ -40,6 +42,13 @@ export function useNotices(wording: () => Wording): Notices {
     announce(lineFor(key, names))
   }
 
+  function withdraw(key: TextKey, name: string): void {
+    const { [key]: names, ...others } = noted.value
+    if (!names?.includes(name)) return
+    const left = names.filter((other) => other !== name)
+    noted.value = left.length ? { ...others, [key]: left } : others
+  }
+
   function clearNotices(): void {
     // Only if there are any: a render that is due at a pick makes a later change of the props count for it.
     if (Object.keys(noted.value).length > 0) noted.value = {}
@@ -49,5 +58,5 @@ export function useNotices(wording: () => Wording): Notices {
     Object.entries(noted.value).map(([key, names]) => lineFor(key as TextKey, names)),
   )
 
-  return { announcement, notices, announce, note, clearNotices }
+  return { announcement, notices, announce, note, withdraw, clearNotices }
 }

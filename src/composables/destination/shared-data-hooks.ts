@@ -12,8 +12,13 @@ export class SharedDataHooks {
   /** A hook that sets a field to the value that the last one left has changed nothing, so their changes add up. */
   private written: TargetChanges = NO_CHANGES
   private hasWritten = false
+  private runningCount = 0
 
   constructor(private readonly given: GivenProps) {}
+
+  get isRunning(): boolean {
+    return this.runningCount > 0
+  }
 
   /**
    * Returns what the hook has set for its file. `hook` must not reject, since even a refusal may have written.
@@ -22,6 +27,7 @@ export class SharedDataHooks {
   async run(hook: (optOut: () => void) => Promise<unknown>, signal: AbortSignal): Promise<TargetChanges> {
     const unlock = await this.lock.acquire(signal)
     let hasOptedOut = false
+    this.runningCount++
 
     function optOut(): void {
       hasOptedOut = true
@@ -45,6 +51,7 @@ export class SharedDataHooks {
       this.written = applyChanges(this.written, changes)
       return this.stillInProps()
     } finally {
+      this.runningCount--
       unlock()
     }
   }

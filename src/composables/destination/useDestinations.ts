@@ -28,7 +28,7 @@ export interface Destinations {
 export function useDestinations({ options, settings }: Parts): Destinations {
   const given: GivenProps = () => ({ transport: settings().transport, data: unref(options.data) })
   const sharedDataHooks = new SharedDataHooks(given)
-  const renewals = new Renewals(given, () => sharedDataHooks.stillInProps().fields)
+  const renewals = new Renewals(given, sharedDataHooks)
   const sender: Sender = {
     planner: createPlanner(),
     requester: createRequester(),
@@ -36,6 +36,7 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     renewalCount: () => renewals.count,
     renewLogin: (refreshToken) => renewals.run(refreshToken),
     credentialsSince: (count) => renewals.since(count),
+    renewedCredentials: () => renewals.credentials,
   }
 
   function forPick(): () => Destination {

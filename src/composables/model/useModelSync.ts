@@ -29,6 +29,8 @@ export interface ModelSync {
 export function useModelSync({ options, settings, list }: Parts, engine: Engine): ModelSync {
   const separator = computed(() => (settings().multiple && toValue(options.separator)) || undefined)
   const value = shallowRef(readValue())
+  /** Counts the changes that are read only before the next render. */
+  const postponed = shallowRef(0)
   const pending = new PendingUpdates()
   let published: UploadedFile[] = []
   let echoTimer: ReturnType<typeof setTimeout> | undefined
@@ -96,8 +98,15 @@ export function useModelSync({ options, settings, list }: Parts, engine: Engine)
     show(value.value.files)
   }
 
+  function onChange(next: ModelValue): void {
+    const isChangedInPlace = next.given === value.value.given
+    if (isChangedInPlace && hasRepeats(next.given)) postponed.value++
+    else receive(next)
+  }
+
   show(value.value.files)
-  watch(readValue, receive, { flush: 'sync' })
+  watch(readValue, onChange, { flush: 'sync' })
+  watch(postponed, () => receive(readValue()))
 
   return {
     value: () => value.value,
@@ -107,4 +116,9 @@ export function useModelSync({ options, settings, list }: Parts, engine: Engine)
     isAwaitingEcho: () => isBound() && pending.list.length > 0,
     startOver,
   }
+}
+
+/** Halfway through `sort()` or `reverse()`, an array holds one entry twice and lacks another. */
+function hasRepeats(given: unknown): boolean {
+  return Array.isArray(given) && new Set(given).size < given.length
 }

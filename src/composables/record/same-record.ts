@@ -16,6 +16,9 @@ export interface Snapshot {
   value: ModelValue
 }
 
+// Such as `noticeId` or `user_id`.
+const ID_FIELD = /[a-z]I[dD]$|_id$/
+
 export type RecordChange = 'none' | 'emptied' | 'another-record'
 
 /** A new record's id is often `null` or `''`, and a route gives as text what an API gives as a number. */
@@ -24,12 +27,20 @@ export function parseKey(key: unknown): string | undefined {
   return typeof key === 'object' ? JSON.stringify(key) : String(key)
 }
 
+/** Many back ends give a new record the id 0. */
+export function idIn(formModel: object | undefined): string | undefined {
+  return parseKey((formModel as { id?: unknown } | undefined)?.id || undefined)
+}
+
 /** `published` are the files of the field's own last update, which the app may have changed before echoing it. */
 export function changeBetween(before: Snapshot, now: Snapshot, published: UploadedFile[]): RecordChange {
   if (before.recordKey !== now.recordKey) return 'another-record'
   if (now.recordKey !== undefined) return 'none'
+  return changeOfData(before, now, published)
+}
 
-  // From here on it is a guess, which would rather stop an upload than let it end in the wrong record.
+/** The guess, which would rather stop an upload than let it end in the wrong record. */
+export function changeOfData(before: Snapshot, now: Snapshot, published: UploadedFile[]): RecordChange {
   if (before.formModel === now.formModel) return changeOfValue(before.value, now.value, published)
   if (isReactive(now.formModel)) return isSameModel(before, now, published) ? 'none' : 'another-record'
   // A literal in the template is a new plain object on each render, so only its `id` says anything.
@@ -43,11 +54,20 @@ function isSameModel(before: Snapshot, now: Snapshot, published: UploadedFile[])
     // A new record that was saved, and has got its id.
     return isDeepEqual({ ...before.formModel, id: undefined }, { ...now.formModel, id: undefined })
   }
+  // Two records may share a default value, such as one empty array or one placeholder picture.
+  if (hasChangedIdField(before.formModel, now.formModel)) return false
   const { given } = now.value
   const isVerySameValue = typeof given === 'object' && given !== null && given === before.value.given
   return (
     isVerySameValue || isOurUpdate(before.value, now.value) || keepsAFile(before.value, now.value, published)
   )
+}
+
+function hasChangedIdField(before: object = {}, now: object = {}): boolean {
+  return Object.entries(before).some(([name, id]) => {
+    if (!ID_FIELD.test(name) || !id) return false
+    return parseKey(id) !== parseKey((now as Record<string, unknown>)[name])
+  })
 }
 
 function changeOfValue(before: ModelValue, now: ModelValue, published: UploadedFile[]): RecordChange {

@@ -1,6 +1,6 @@
 import { toValue } from 'vue'
 import { UploadError } from '../../core/error'
-import type { Task } from '../../engine/task'
+import { isRestored, type Task } from '../../engine/task'
 import type { RemoveReason } from '../../engine/task-list'
 import type { Parts } from '../parts'
 import { parseKey } from './same-record'
@@ -35,7 +35,12 @@ export function reportStops({ options, wording, list }: Parts): void {
     }
   }
 
-  list.subscribe({ onRemove })
+  /** With `restore-key`, a stopped file comes back when its record does. */
+  function onAdd(task: Task): void {
+    if (isRestored(task)) options.onNoticeOutdated?.('stopped', task.row.name)
+  }
+
+  list.subscribe({ onAdd, onRemove })
 }
 
 function hintAtRecordKey(): void {

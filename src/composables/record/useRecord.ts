@@ -3,7 +3,7 @@ import { isSameList } from '../model/same-file'
 import type { ModelSync } from '../model/useModelSync'
 import type { UploaderOptions } from '../options'
 import { Loading } from './loading'
-import { changeBetween, parseKey, type RecordChange, type Snapshot } from './same-record'
+import { changeBetween, changeOfData, idIn, parseKey, type RecordChange, type Snapshot } from './same-record'
 
 export interface ShownRecord {
   /** Stands for the record that is shown. Each task carries that of its pick. */
@@ -34,7 +34,7 @@ export function useRecord(
       // A server has no storage to restore from.
       restoreKey: globalThis.document ? parseKey(toValue(options.restoreKey) || undefined) : undefined,
       formModel,
-      formId: parseKey((formModel as { id?: unknown } | undefined)?.id),
+      formId: idIn(formModel),
       value: model.value(),
     }
   }
@@ -54,7 +54,8 @@ export function useRecord(
 
   function decide(before: Snapshot, now: Snapshot): RecordChange {
     const change = changeBetween(before, now, model.published())
-    const hasNewData = change !== 'none' || now.formId !== before.formId
+    // A new `record-key` is no sign of data, as both keys may come from the route.
+    const hasNewData = changeOfData(before, now, model.published()) !== 'none' || now.formId !== before.formId
 
     if (now.restoreKey !== before.restoreKey) {
       const hadKey = before.restoreKey !== undefined
@@ -68,7 +69,8 @@ export function useRecord(
     const id = idOf(before)
     if (id !== undefined && id !== idOf(now) && !loading.showsLastRecord.value) return change
     // What arrives is the data of the record that the key names, so its restored rows stay.
-    if (hasNewData || !isSameList(before.value.files, now.value.files)) loading.onNewData()
+    const hasNewFiles = !isSameList(before.value.files, now.value.files)
+    if (change !== 'none' || hasNewData || hasNewFiles) loading.onNewData()
     return 'none'
   }
 
@@ -85,5 +87,7 @@ function idOf({ recordKey, formId }: Snapshot): string | undefined {
 /** Empty forms with no id all look the same, which proves nothing. */
 function showsSameData(before: Snapshot, now: Snapshot): boolean {
   const hasFiles = now.value.files.length > 0
-  return (hasFiles || idOf(now) !== undefined) && isSameList(before.value.files, now.value.files)
+  const hasSameKey = now.recordKey !== undefined && now.recordKey === before.recordKey
+  const namesRecord = hasFiles || hasSameKey || now.formId !== undefined
+  return namesRecord && isSameList(before.value.files, now.value.files)
 }

@@ -55,7 +55,9 @@ export class MissingFiles {
       if (ownFingerprint !== saved.fingerprint || !this.waiting.has(task)) continue
       this.waiting.delete(task)
       giveFile(task, file, saved)
-      this.engine.admit(task, 'start')
+      // A file has no destination until `submit()`, which it then still has to wait for.
+      if (!task.destination) task.life.wait()
+      this.engine.admit(task, task.destination ? 'start' : 'wait')
       return true
     }
     return false

@@ -52,11 +52,12 @@ export class RowSaver {
     this.watch(task)
   }
 
-  /** Finished files are worth keeping only for a page that goes without a word. */
+  /** A finished file in the list is worth keeping only for a page that goes without a word. */
   async close(): Promise<void> {
     this.unsubscribe()
     this.scope.stop()
-    this.delete([...this.watched.keys()].filter(({ row }) => row.result))
+    const listed = [...this.watched.keys()].filter(({ life }) => !life.signal.aborted)
+    this.delete(listed.filter(({ row }) => row.result))
     await this.writing
     await this.deleting
   }

@@ -95,7 +95,7 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
   function replace(others: Task[], task: Task): void {
     for (const other of others) {
       const isSameFile = other.picked && fullName(other.picked) === fullName(task.picked!)
-      list.remove([other], isSameFile ? 'replaced' : 'cancelled')
+      list.remove([other], isSameFile ? 'replaced' : 'superseded')
     }
   }
 
@@ -135,11 +135,13 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
     }
   }
 
-  /** For a Retry after a 401, 403 or 419. `before-upload` runs again, since it may be what sets the credentials. */
+  /** For a Retry after a 401, 403 or 419. If `before-upload` has set the credentials, it runs again. */
   async function renewCredentials(task: Task, signal: AbortSignal): Promise<void> {
     const { row } = task
     const destination = task.destination!
     await abortable(destination.renewCredentials(), signal)
+    // Any other hook has nothing to renew, and might now name another folder.
+    if (!destination.hasCredentialsFromHook) return
     const before = {
       file: row.file,
       transport: destination.transport.id,
@@ -165,9 +167,16 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
     return new Rejection(new UploadError('refused', message, { cause }))
   }
 
+  /** A later pick that passes its checks replaces this file, which is then not worth sending. */
+  function checksOfLaterPicks(task: Task): Promise<unknown> {
+    const later = list.unfinished().filter((other) => !other.row.error && isFromEarlierPick(task, other))
+    return Promise.allSettled(later.map(({ slowChecks }) => slowChecks?.()))
+  }
+
   async function validate(task: Task, turn: Turn): Promise<LocalFile> {
     const { signal } = turn
     if (task.slowChecks) await abortable(task.slowChecks(), signal)
+    if (!settings().multiple) await abortable(checksOfLaterPicks(task), signal)
     if (!task.approvedFile) await runBeforeUpload(task, signal)
     else if (task.needsCredentials) await renewCredentials(task, signal)
     task.needsCredentials = false
