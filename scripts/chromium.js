@@ -3,6 +3,7 @@ import { delimiter, join } from 'node:path'
 import { chromium } from 'playwright-core'
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome']
+const SHELL_NAMES = ['chromium-headless-shell', 'chrome-headless-shell']
 const USUAL_PLACES = [
   '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
   'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe',
@@ -14,14 +15,22 @@ const QUIET = [
   '--disable-sync',
 ]
 
-/** `CHROME_PATH`, else a Chrome or Chromium on the system, else the one that Playwright has downloaded. */
-export function findChromium() {
-  const onPath = (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => NAMES.map((name) => join(folder, name)))
-  return process.env.CHROME_PATH ?? [...onPath, ...USUAL_PLACES, chromium.executablePath()].find(existsSync)
+function onPath(names) {
+  const folders = (process.env.PATH ?? '').split(delimiter)
+  return folders.flatMap((folder) => names.map((name) => join(folder, name)))
 }
 
-export function launchChromium(args = []) {
-  return chromium.launch({ executablePath: findChromium(), args: [...QUIET, ...args] })
+/** `CHROME_PATH`, else a Chrome or Chromium on the system, else the one that Playwright has downloaded. */
+export function findChromium() {
+  const places = [...onPath(NAMES), ...USUAL_PLACES, chromium.executablePath()]
+  return process.env.CHROME_PATH ?? places.find(existsSync)
+}
+
+/** Prefers the headless shell: Chromium without its windows, which loads a page in half the CPU time. */
+export function findLeanChromium() {
+  return process.env.CHROME_PATH ?? onPath(SHELL_NAMES).find(existsSync) ?? findChromium()
+}
+
+export function launchChromium(args = [], executablePath = findChromium()) {
+  return chromium.launch({ executablePath, args: [...QUIET, ...args] })
 }

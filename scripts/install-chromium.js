@@ -2,8 +2,11 @@
 import { spawnSync } from 'node:child_process'
 import { findChromium } from './chromium.js'
 
+const APT = 'apt-get update && apt-get install -y --no-install-recommends'
+const isRoot = process.getuid?.() === 0
 const WAYS = [
-  process.getuid?.() === 0 && 'apt-get update && apt-get install -y --no-install-recommends chromium',
+  isRoot && `${APT} chromium chromium-headless-shell`,
+  isRoot && `${APT} chromium`,
   'npx playwright-core install chromium',
 ]
 

@@ -4,10 +4,9 @@ import { test } from '../support/browser'
 import { KiB, makeFile, MiB } from '../support/files'
 import { reply, startServer } from '../support/server'
 
-describe.for(['0.21', 'latest'])('a wrapper on axios %s', testWrapper)
-describe.for(['0.27', '1.2'])('a wrapper on axios %s', { tags: ['slow'] }, testWrapper)
+describe.for(['0.21', '0.27', '1.2', 'latest'])('a wrapper on axios %s', (version) => {
+  const tags = version === 'latest' ? [] : ['slow']
 
-function testWrapper(version) {
   /** `habit(service, axios, seen, arg)` runs in the page, and may return props. `seen` is a list for it to note things in. */
   async function start(open, habit, { server, props, arg } = {}) {
     const mountWith = async ({ version, habit, props, arg }) => {
@@ -51,60 +50,66 @@ function testWrapper(version) {
     }
   })
 
-  test('shows toasts for healthy chunks and retries, unless only its request interceptors run', async ({
-    open,
-  }) => {
-    const app = await start(open, (service, _axios, seen) => {
-      service.interceptors.request.use((config) => {
-        config.headers['X-User'] = 'bob'
-        return config
+  test(
+    'shows toasts for healthy chunks and retries, unless only its request interceptors run',
+    { tags },
+    async ({ open }) => {
+      const app = await start(open, (service, _axios, seen) => {
+        service.interceptors.request.use((config) => {
+          config.headers['X-User'] = 'bob'
+          return config
+        })
+        const toast = (text) => {
+          seen.push(text)
+          return Promise.reject(new Error(text))
+        }
+        service.interceptors.response.use(
+          ({ data }) => (data.code === 0 ? data : toast('Not our envelope')),
+          () => toast('Failed'),
+        )
+        window.service = service
+        return { interceptors: 'request' }
       })
-      const toast = (text) => {
-        seen.push(text)
-        return Promise.reject(new Error(text))
+      let failures = 1
+      app.server.intercept = (req, res, pass, { step }) => {
+        if (step !== 'chunk' || failures === 0) return pass()
+        failures--
+        return reply(req, res, 502)
       }
-      service.interceptors.response.use(
-        ({ data }) => (data.code === 0 ? data : toast('Not our envelope')),
-        () => toast('Failed'),
-      )
-      window.service = service
-      return { interceptors: 'request' }
-    })
-    let failures = 1
-    app.server.intercept = (req, res, pass, { step }) => {
-      if (step !== 'chunk' || failures === 0) return pass()
-      failures--
-      return reply(req, res, 502)
-    }
-    await upload(app)
-    expect(await app.seen()).toEqual([])
-    expect(app.server.steps('merge')[0].headers['x-user']).toBe('bob')
+      await upload(app)
+      expect(await app.seen()).toEqual([])
+      expect(app.server.steps('merge')[0].headers['x-user']).toBe('bob')
 
-    await app.page.evaluate(() => window.service.get('/nothing').catch(() => undefined))
-    expect(await app.seen(), 'the app’s own requests keep theirs').toEqual(['Failed'])
-    await app.page.evaluate(() => {
-      window.state.props.interceptors = 'all'
-    })
-    await app.pick(makeFile('b.bin', KiB))
-    await expect.poll(app.seen).toContain('Not our envelope')
-  })
-
-  test('reads its flag for no mask in request-config, which cannot break the request', async ({ open }) => {
-    const app = await start(open, (service, _axios, seen) => {
-      service.interceptors.request.use((config) => {
-        seen.push(config.loading ?? 'mask')
-        return config
+      await app.page.evaluate(() => window.service.get('/nothing').catch(() => undefined))
+      expect(await app.seen(), 'the app’s own requests keep theirs').toEqual(['Failed'])
+      await app.page.evaluate(() => {
+        window.state.props.interceptors = 'all'
       })
-      const harmful = { method: 'GET', url: '/else', data: 'x', timeout: 1, responseType: 'blob' }
-      const transforms = { transformRequest: () => 'x', transformResponse: () => 'x' }
-      const more = { signal: AbortSignal.abort(), validateStatus: () => false, form: { a: 1 } }
-      return { requestConfig: { loading: false, ...harmful, ...transforms, ...more } }
-    })
-    await upload(app)
-    expect(new Set(await app.seen())).toEqual(new Set([false]))
-  })
+      await app.pick(makeFile('b.bin', KiB))
+      await expect.poll(app.seen).toContain('Not our envelope')
+    },
+  )
 
-  test('with its own signal and cancel token still pauses and cancels', async ({ open }) => {
+  test(
+    'reads its flag for no mask in request-config, which cannot break the request',
+    { tags },
+    async ({ open }) => {
+      const app = await start(open, (service, _axios, seen) => {
+        service.interceptors.request.use((config) => {
+          seen.push(config.loading ?? 'mask')
+          return config
+        })
+        const harmful = { method: 'GET', url: '/else', data: 'x', timeout: 1, responseType: 'blob' }
+        const transforms = { transformRequest: () => 'x', transformResponse: () => 'x' }
+        const more = { signal: AbortSignal.abort(), validateStatus: () => false, form: { a: 1 } }
+        return { requestConfig: { loading: false, ...harmful, ...transforms, ...more } }
+      })
+      await upload(app)
+      expect(new Set(await app.seen())).toEqual(new Set([false]))
+    },
+  )
+
+  test('with its own signal and cancel token still pauses and cancels', { tags }, async ({ open }) => {
     const app = await start(open, (service, axios) => {
       service.interceptors.request.use((config) =>
         Object.assign(config, {
@@ -130,20 +135,24 @@ function testWrapper(version) {
     await expect.poll(() => held).toBe(0)
   })
 
-  test('that cancels the earlier of two like requests lets parallel chunks through', async ({ open }) => {
-    const habit = (service, axios) => {
-      const pending = {}
-      service.interceptors.request.use((config) => {
-        pending[config.url]?.cancel()
-        pending[config.url] = axios.CancelToken.source()
-        return { ...config, cancelToken: pending[config.url].token }
-      })
-      return { retries: 0 }
-    }
-    await upload(await start(open, habit, await multipart()), 600 * KiB)
-  })
+  test(
+    'that cancels the earlier of two like requests lets parallel chunks through',
+    { tags },
+    async ({ open }) => {
+      const habit = (service, axios) => {
+        const pending = {}
+        service.interceptors.request.use((config) => {
+          pending[config.url]?.cancel()
+          pending[config.url] = axios.CancelToken.source()
+          return { ...config, cancelToken: pending[config.url].token }
+        })
+        return { retries: 0 }
+      }
+      await upload(await start(open, habit, await multipart()), 600 * KiB)
+    },
+  )
 
-  test('refuses a repeated POST in its own words, unless it gets its flag', async ({ open }) => {
+  test('refuses a repeated POST in its own words, unless it gets its flag', { tags }, async ({ open }) => {
     const habit = (service) => {
       let last
       service.interceptors.request.use((config) => {
@@ -171,6 +180,7 @@ function testWrapper(version) {
 
   test.for(['native', 'multipart'])(
     'renews its token and replays each %s request',
+    { tags },
     async (kind, { open }) => {
       const habit = (service) => {
         service.interceptors.request.use((config) => {
@@ -197,7 +207,7 @@ function testWrapper(version) {
     },
   )
 
-  test('that sets baseURL in an interceptor gives a link that works', async ({ open }) => {
+  test('that sets baseURL in an interceptor gives a link that works', { tags }, async ({ open }) => {
     const app = await start(open, (service) => {
       service.interceptors.request.use((config) => ({ ...config, baseURL: '/api' }))
       return { action: '/upload' }
@@ -206,7 +216,7 @@ function testWrapper(version) {
     expect((await app.model()).url).toMatch(/^\/api\/upload\/files\//)
   })
 
-  test('shows progress within a chunk, also with the fetch adapter', async ({ open }) => {
+  test('shows progress within a chunk, also with the fetch adapter', { tags }, async ({ open }) => {
     const app = await start(open, (service, axios) => {
       if (Array.isArray(axios.defaults.adapter)) service.defaults.adapter = 'fetch'
       return { chunkSize: '2MB' }
@@ -219,23 +229,27 @@ function testWrapper(version) {
     expect((await app.events('progress')).some(({ loaded }) => loaded > 0 && loaded < 1.4 * MiB)).toBe(true)
   })
 
-  test.for(['defaults', 'interceptor'])('keeps an adapter of its own from its %s', async (from, { open }) => {
-    const habit = (service, axios, seen, from) => {
-      const adapter = async (config) => {
-        seen.push(config.method)
-        const headers = config.headers.toJSON?.() ?? config.headers
-        const answer = await fetch(axios.getUri(config), {
-          method: config.method,
-          headers,
-          body: config.data,
-        })
-        return { status: answer.status, headers: {}, data: await answer.text(), config }
+  test.for(['defaults', 'interceptor'])(
+    'keeps an adapter of its own from its %s',
+    { tags },
+    async (from, { open }) => {
+      const habit = (service, axios, seen, from) => {
+        const adapter = async (config) => {
+          seen.push(config.method)
+          const headers = config.headers.toJSON?.() ?? config.headers
+          const answer = await fetch(axios.getUri(config), {
+            method: config.method,
+            headers,
+            body: config.data,
+          })
+          return { status: answer.status, headers: {}, data: await answer.text(), config }
+        }
+        if (from === 'defaults') service.defaults.adapter = adapter
+        else service.interceptors.request.use((config) => ({ ...config, adapter }))
       }
-      if (from === 'defaults') service.defaults.adapter = adapter
-      else service.interceptors.request.use((config) => ({ ...config, adapter }))
-    }
-    const app = await start(open, habit, { arg: from })
-    await upload(app, KiB)
-    expect(await app.seen()).toHaveLength(app.server.requests.length - 1)
-  })
-}
+      const app = await start(open, habit, { arg: from })
+      await upload(app, KiB)
+      expect(await app.seen()).toHaveLength(app.server.requests.length - 1)
+    },
+  )
+})

@@ -70,25 +70,27 @@ test('another owner meets no duplicate', async ({ open }) => {
   expect(app.server.steps('open')).toHaveLength(1)
 })
 
-test('large files one bit apart are both stored with no question, even under one name and date', async ({
-  open,
-}) => {
-  const app = await open({ multiple: true })
-  await app.page.evaluate((size) => {
-    const bytes = new Uint8Array(size).fill(7)
-    const first = new File([bytes], 'a.bin', { lastModified: 1 })
+test(
+  'large files one bit apart are both stored with no question, even under one name and date',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true })
+    await app.page.evaluate((size) => {
+      const bytes = new Uint8Array(size).fill(7)
+      const first = new File([bytes], 'a.bin', { lastModified: 1 })
+      bytes[1_100_000] ^= 1
+      window.upload.value.add([first, new File([bytes], 'a.bin', { lastModified: 1 })])
+    }, 24 * MiB)
+    await app.until('success', 'success')
+    const bytes = Buffer.alloc(24 * MiB, 7)
+    const [first, second] = await app.model()
+    await app.expectStored(first, makeFile('a.bin', bytes))
     bytes[1_100_000] ^= 1
-    window.upload.value.add([first, new File([bytes], 'a.bin', { lastModified: 1 })])
-  }, 24 * MiB)
-  await app.until('success', 'success')
-  const bytes = Buffer.alloc(24 * MiB, 7)
-  const [first, second] = await app.model()
-  await app.expectStored(first, makeFile('a.bin', bytes))
-  bytes[1_100_000] ^= 1
-  await app.expectStored(second, makeFile('a.bin', bytes))
-  expect(await app.events('duplicate')).toEqual([])
-  expect(app.server.bytesSent()).toBe(48 * MiB)
-})
+    await app.expectStored(second, makeFile('a.bin', bytes))
+    expect(await app.events('duplicate')).toEqual([])
+    expect(app.server.bytesSent()).toBe(48 * MiB)
+  },
+)
 
 test('ten duplicates in a batch never show two dialogs, and other files go on', async ({ open }) => {
   const app = await open({ multiple: true })

@@ -70,16 +70,20 @@ test.for([
   ['the page', 'md5', "script-src 'self' 'wasm-unsafe-eval'"],
   ['plain script', 'md5', "script-src 'self'"],
   ['plain script', 'sha256', "script-src 'self'"],
-])('without the newer APIs, %s gives the %s', async ([, hashAlgorithm, policy], { open }) => {
-  const server = await startServer()
-  server.pageHeaders = { 'Content-Security-Policy': policy }
-  const app = await open({ hashAlgorithm }, { server, before })
-  const file = makeFile('a.bin', 2 * MiB + 1)
-  await app.pick(file)
-  const hash = hashAlgorithm === 'md5' ? file.hash : sha256(file.bytes)
-  await app.expectStored(await app.uploaded(), { ...file, hash })
-  expect(await app.page.evaluate(() => window.workerHashes)).toEqual(policy ? [] : [hash])
-})
+])(
+  'without the newer APIs, %s gives the %s',
+  { tags: ['slow'] },
+  async ([, hashAlgorithm, policy], { open }) => {
+    const server = await startServer()
+    server.pageHeaders = { 'Content-Security-Policy': policy }
+    const app = await open({ hashAlgorithm }, { server, before })
+    const file = makeFile('a.bin', 2 * MiB + 1)
+    await app.pick(file)
+    const hash = hashAlgorithm === 'md5' ? file.hash : sha256(file.bytes)
+    await app.expectStored(await app.uploaded(), { ...file, hash })
+    expect(await app.page.evaluate(() => window.workerHashes)).toEqual(policy ? [] : [hash])
+  },
+)
 
 test('what an upload needs is fetched before the first pick, which may be offline', async ({ open }) => {
   const app = await open({}, { before })

@@ -80,7 +80,7 @@ async function shrink(stage, plan, failure) {
 
 test(
   'random steps in a form misplace, lose and bring back no file',
-  { timeout: 600_000 + SEEDS * 10_000 },
+  { tags: ['slow'], timeout: 600_000 + SEEDS * 10_000 },
   async ({ browser }) => {
     const seeds = Array.from({ length: SEEDS }, (_, index) => FIRST_SEED + index)
     const counts = {}

@@ -1,6 +1,6 @@
 import { expect } from 'vitest'
 import { test } from '../support/browser'
-import { KiB, makeFile } from '../support/files'
+import { KiB, makeFile, md5 } from '../support/files'
 import { startServer } from '../support/server'
 
 const CHUNK = 100 * KiB
@@ -108,7 +108,7 @@ test.for([
   const urls = (await app.files()).map(({ url }) => url)
   expect(urls.filter((url) => !url.includes('/files/'))).toEqual(['/b', '/new'])
   const bytes = await Promise.all(urls.filter((url) => url.includes('/files/')).map(app.server.download))
-  expect(bytes).toEqual([first.bytes, second.bytes])
+  expect(bytes.map(md5)).toEqual([first.hash, second.hash])
 })
 
 test('props count as they were at the pick, with what before-upload set for each file', async ({ open }) => {

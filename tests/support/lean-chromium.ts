@@ -1,11 +1,11 @@
-import { launchChromium } from '../../scripts/chromium.js'
+import { findLeanChromium, launchChromium } from '../../scripts/chromium.js'
 
-// Chromium renders these popups of the address bar for every window, which costs a second of CPU time.
-const UNUSED_FEATURES = ['WebUIOmniboxPopup', 'WebUIOmniboxAimPopup']
+// What Chromium prepares in the background: popups of the address bar for every window, and a spare process.
+const UNUSED_FEATURES = ['WebUIOmniboxPopup', 'WebUIOmniboxAimPopup', 'SpareRendererForSitePerProcess']
 
 /** The features that Playwright turns off. It has no API that lists them, so we ask a browser. */
 async function disabledByPlaywright() {
-  const browser = await launchChromium()
+  const browser = await launchChromium([], findLeanChromium())
   try {
     const session = await browser.newBrowserCDPSession()
     const { commandLine } = await session.send('SystemInfo.getInfo')
@@ -20,5 +20,6 @@ async function disabledByPlaywright() {
 export async function launchLeanChromium(args) {
   // Only the last `--disable-features` counts, so ours repeats Playwright's.
   const features = [...(await disabledByPlaywright()), ...UNUSED_FEATURES]
-  return launchChromium([...args, '--disable-gpu', `--disable-features=${features.join(',')}`])
+  const leanArgs = ['--disable-gpu', `--disable-features=${features.join(',')}`]
+  return launchChromium([...args, ...leanArgs], findLeanChromium())
 }
