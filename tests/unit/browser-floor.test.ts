@@ -47,12 +47,12 @@ test.for([
   'class A { #b }',
   'class A { static {} }',
   'await work',
-])('the linter refuses %s in browser code only', async (code) => {
+])('the linter refuses %s in browser code only', { tags: ['slow'] }, async (code) => {
   expect(await isRefused(code, 'src/hashing/workers/new.ts')).toBe(true)
   expect(await isRefused(code, 'src/server/new.ts')).toBe(false)
 })
 
-test('the linter allows a use that tests for the feature', async () => {
+test('the linter allows a use that tests for the feature', { tags: ['slow'] }, async () => {
   const code =
     'signal.reason ?? other; crypto.randomUUID?.(); if (navigator.locks) navigator.locks.request(name)'
   expect(await isRefused(code, 'src/core/new.ts')).toBe(false)

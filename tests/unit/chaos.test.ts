@@ -96,8 +96,7 @@ async function runSeed(kind, seed) {
 const firstSeeds = Array.from({ length: Math.ceil(SEEDS / AT_ONCE) }, (_, n) => n * AT_ONCE)
 
 describe.for(Object.keys(CHAOS_SERVERS))('%s', (kind) => {
-  // Each seed of `groups` has 30 files.
-  const tags = kind === 'groups' ? ['slow'] : []
+  const tags = kind === 'native' ? [] : ['slow']
 
   test.for(firstSeeds)(
     'every file ends right, in its record and folder (seeds from %i)',

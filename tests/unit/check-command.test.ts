@@ -53,7 +53,7 @@ describe('a broken server', () => {
     expect([...new Set(FLAWS.map(([, rule]) => rule))]).toEqual(REQUIRED.map(({ says }) => says))
   })
 
-  test.for(FLAWS)('that %s fails first at "%s"', async ([flaw, rule]) => {
+  test.for(FLAWS)('that %s fails first at "%s"', { tags: ['slow'] }, async ([flaw, rule]) => {
     const { url } = await startFlawedServer([flaw])
     const enough = new AbortController()
     const print = (line) => line.startsWith('FAILED') && enough.abort(line)

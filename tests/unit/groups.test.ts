@@ -194,7 +194,7 @@ test.for([
     40,
   ],
   ['only a few files', () => ({}), 5],
-])('with %s there are no groups', async ([, props, count]) => {
+])('with %s there are no groups', { tags: ['slow'] }, async ([, props, count]) => {
   const server = await startServer()
   const upload = headless({ action: server.action, ...props(server.action) })
   upload.add(filesOf(count))

@@ -90,7 +90,7 @@ test('odd JSON gets 4xx', async () => {
   )
 })
 
-test('any value in any field is taken or refused, never a failure', async () => {
+test('any value in any field is taken or refused, never a failure', { tags: ['slow'] }, async () => {
   const { ann } = await setUp()
   const field = fc.constantFrom(
     'name',
