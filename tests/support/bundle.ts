@@ -4,11 +4,9 @@ import { gzipSync } from 'node:zlib'
 import { build } from 'vite'
 import { manifest } from './package'
 
-const PRELOADED = /(workers\/md5|core\/request\/index)\.js$/
-
 export const gzipped = (text) => gzipSync(text).length
 
-/** What an app loads for one export, up front and then at idle, minified, beside vue, element-plus and axios. */
+/** What one export and the stylesheet add to a minified app, without the chunks that `import()` would fetch. */
 export async function bundleOf(app, name) {
   const input = join(app, 'entry.js')
   writeFileSync(input, `import '${manifest.name}/style.css'\nexport { ${name} } from '${manifest.name}'\n`)
@@ -16,34 +14,27 @@ export async function bundleOf(app, name) {
     configFile: false,
     root: app,
     logLevel: 'error',
+    // Vitest's NODE_ENV would keep what is only for development.
+    define: { 'process.env.NODE_ENV': '"production"' },
     build: {
       write: false,
       rolldownOptions: {
         input,
-        external: ['vue', 'element-plus', 'axios'],
+        external: ['vue', 'element-plus'],
         preserveEntrySignatures: 'allow-extension',
       },
     },
   })
-  /** These chunks, and all that they import. */
-  function closure(isStart) {
-    const chunks = new Set(output.filter(isStart))
-    for (const chunk of chunks) {
-      for (const other of output) if (chunk.imports.includes(other.fileName)) chunks.add(other)
-    }
-    return [...chunks]
+
+  // The entry, and all that it imports. A loop over a set also visits what is added meanwhile.
+  const chunkSet = new Set(output.filter(({ isEntry }) => isEntry))
+  for (const chunk of chunkSet) {
+    for (const other of output) if (chunk.imports.includes(other.fileName)) chunkSet.add(other)
   }
-  const upFront = closure(({ isEntry }) => isEntry)
-  const preloaded = closure(({ moduleIds }) => moduleIds?.some((id) => PRELOADED.test(id)))
+  const chunks = [...chunkSet]
   return {
-    code: upFront.map(({ code }) => code).join('\n'),
+    scripts: chunks.map(({ code }) => code),
     css: output.find(({ fileName }) => fileName.endsWith('.css')).source,
-    preloaded: preloaded
-      .filter((chunk) => !upFront.includes(chunk))
-      .map(({ code }) => code)
-      .join('\n'),
-    modules: upFront.flatMap(({ modules }) =>
-      Object.keys(modules).filter((id) => modules[id].renderedLength),
-    ),
+    modules: chunks.flatMap(({ modules }) => Object.keys(modules).filter((id) => modules[id].renderedLength)),
   }
 }
