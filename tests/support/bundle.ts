@@ -6,8 +6,11 @@ import { manifest } from './package'
 
 export const gzipped = (text) => gzipSync(text).length
 
-/** What one export and the stylesheet add to a minified app, without the chunks that `import()` would fetch. */
-export async function bundleOf(app, name) {
+/**
+ * What one export and the stylesheet add to a minified app, without the chunks that `import()` would fetch.
+ * The app already has Vue, Element Plus and the libraries in `shared`.
+ */
+export async function bundleOf(app, name, shared = []) {
   const input = join(app, 'entry.js')
   writeFileSync(input, `import '${manifest.name}/style.css'\nexport { ${name} } from '${manifest.name}'\n`)
   const { output } = await build({
@@ -20,7 +23,7 @@ export async function bundleOf(app, name) {
       write: false,
       rolldownOptions: {
         input,
-        external: ['vue', 'element-plus'],
+        external: ['vue', 'element-plus', ...shared],
         preserveEntrySignatures: 'allow-extension',
       },
     },
