@@ -96,7 +96,13 @@ export default defineConfig(({ mode }) => ({
         extends: true,
         // One file loads in a fraction of the time of the thousand modules that it is built from.
         resolve: { alias: [{ find: /^element-plus$/, replacement: 'element-plus/dist/index.full.mjs' }] },
-        test: { name: 'unit', include: ['tests/{unit,protocols}/**/*.test.ts'], testTimeout: 90_000 },
+        test: {
+          name: 'unit',
+          include: ['tests/{unit,protocols}/**/*.test.ts'],
+          isolate: false,
+          setupFiles: 'tests/support/fresh-modules.ts',
+          testTimeout: 90_000,
+        },
       },
       {
         extends: true,
