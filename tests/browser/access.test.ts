@@ -21,7 +21,7 @@ async function violations({ page }, selector = '.chunked-upload') {
 const focused = ({ page }) =>
   page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.innerText)
 
-test.for(['light', 'dark'])('no status has an axe violation in %s mode', async (mode, { open }) => {
+async function expectNoViolations(mode, { open }) {
   const app = await open(mountEveryStatus)
   await app.page.evaluate((mode) => {
     document.documentElement.className = mode
@@ -53,7 +53,10 @@ test.for(['light', 'dark'])('no status has an axe violation in %s mode', async (
   await app.pick(makeFile('a.png', PNG), makeFile('b.png', PNG))
   await app.dialog.getByText('Do the same').click()
   expect(await violations(app, '.chunked-upload, [role=dialog]')).toEqual([])
-})
+}
+
+test.for(['light'])('no status has an axe violation in %s mode', expectNoViolations)
+test.for(['dark'])('no status has an axe violation in %s mode', { tags: ['slow'] }, expectNoViolations)
 
 test.for(['ltr', 'rtl'])('nothing sticks out of a 320 px screen, %s', async (dir, { open }) => {
   const app = await open(mountEveryStatus)

@@ -96,11 +96,9 @@ async function runSeed(kind, seed) {
 const firstSeeds = Array.from({ length: Math.ceil(SEEDS / AT_ONCE) }, (_, n) => n * AT_ONCE)
 
 describe.for(Object.keys(CHAOS_SERVERS))('%s', (kind) => {
-  const tags = kind === 'native' ? [] : ['slow']
-
   test.for(firstSeeds)(
     'every file ends right, in its record and folder (seeds from %i)',
-    { tags, timeout: HANG_MS + 30_000 },
+    { tags: ['slow'], timeout: HANG_MS + 30_000 },
     async (first) => {
       stubStorage()
       hurry()

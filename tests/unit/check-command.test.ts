@@ -137,7 +137,7 @@ describe('the handler', () => {
   })
 })
 
-describe('a right server', () => {
+describe('a right server', { tags: ['slow'] }, () => {
   test.for(['writes null for none', 'answers 413 past 32 KiB', 'has only MD5'])(
     'that %s passes, and is left empty',
     async (trait) => {

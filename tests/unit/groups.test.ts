@@ -139,7 +139,7 @@ test('lost responses make no second file and no question', async () => {
 test.for([
   ['a 413', (req, res) => reply(req, res, 413)],
   ['a cut connection', (req) => req.socket.resetAndDestroy()],
-])('groups shrink under a limit that shows as %s', async ([, refuse]) => {
+])('groups shrink under a limit that shows as %s', { tags: ['slow'] }, async ([, refuse]) => {
   const { server, upload, expectStored } = await start()
   server.intercept = (req, res, pass, { size }) => (size > 100 * KiB ? refuse(req, res) : pass())
   const files = [...filesOf(100, 10 * KiB), fileOf('over the limit', 300 * KiB)]

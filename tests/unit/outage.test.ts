@@ -25,20 +25,24 @@ async function afterOneFile(isDown, props) {
   return { server, upload, failures }
 }
 
-test('a queue of 200 waits as one through two minutes of 502, with one request at a time', async () => {
-  const end = Date.now() + 2 * MINUTE
-  const { server, upload, failures } = await afterOneFile(() => Date.now() < end)
-  const files = filesOf(200)
-  upload.add(files)
-  await upload.submit()
-  expect(upload.errors).toEqual([])
-  expect(upload.model.value.slice(1).map(({ url }) => md5(server.files[url.split('/').pop()]))).toEqual(
-    files.map(({ bytes }) => md5(bytes)),
-  )
-  const gaps = failures.slice(8).map((time, index) => time - failures[index + 7])
-  expect(gaps.length).toBeGreaterThan(5)
-  expect(Math.min(...gaps)).toBeGreaterThan(2000)
-})
+test(
+  'a queue of 200 waits as one through two minutes of 502, with one request at a time',
+  { tags: ['slow'] },
+  async () => {
+    const end = Date.now() + 2 * MINUTE
+    const { server, upload, failures } = await afterOneFile(() => Date.now() < end)
+    const files = filesOf(200)
+    upload.add(files)
+    await upload.submit()
+    expect(upload.errors).toEqual([])
+    expect(upload.model.value.slice(1).map(({ url }) => md5(server.files[url.split('/').pop()]))).toEqual(
+      files.map(({ bytes }) => md5(bytes)),
+    )
+    const gaps = failures.slice(8).map((time, index) => time - failures[index + 7])
+    expect(gaps.length).toBeGreaterThan(5)
+    expect(Math.min(...gaps)).toBeGreaterThan(2000)
+  },
+)
 
 test('one large file waits for a server that refuses connections, and goes on from where it was', async () => {
   const server = await startServer()

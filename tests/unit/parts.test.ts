@@ -30,22 +30,26 @@ test.for([0, 1, 1000, 2500])(
   },
 )
 
-test('the parts of an upload that the server has forgotten are not sent to the next', async () => {
-  const server = await startUploadId({ partSize: 10 })
-  const file = fileOf('a', 2500)
-  const stalled = stallAfter(server, 150)
-  const before = headless({ transport: uploadIdTransport, requestConfig: { baseURL: server.url } })
-  before.add(file)
-  const { uploadId } = (await stalled).fields
-  before.close()
-  server.intercept = (call, pass) => (call.fields.uploadId === uploadId ? status(404) : pass())
-  await expectStored(server, uploadIdTransport, file)
-  expect(server.chunks().map(({ fields }) => Number(fields.partNumber))).toEqual([
-    151,
-    ...Array.from({ length: 250 }, (_, n) => n + 1),
-  ])
-  expect(Object.keys(storage)).toEqual([])
-})
+test(
+  'the parts of an upload that the server has forgotten are not sent to the next',
+  { tags: ['slow'] },
+  async () => {
+    const server = await startUploadId({ partSize: 10 })
+    const file = fileOf('a', 2500)
+    const stalled = stallAfter(server, 150)
+    const before = headless({ transport: uploadIdTransport, requestConfig: { baseURL: server.url } })
+    before.add(file)
+    const { uploadId } = (await stalled).fields
+    before.close()
+    server.intercept = (call, pass) => (call.fields.uploadId === uploadId ? status(404) : pass())
+    await expectStored(server, uploadIdTransport, file)
+    expect(server.chunks().map(({ fields }) => Number(fields.partNumber))).toEqual([
+      151,
+      ...Array.from({ length: 250 }, (_, n) => n + 1),
+    ])
+    expect(Object.keys(storage)).toEqual([])
+  },
+)
 
 test('of ten thousand parts, a save writes at most a hundred, and all come back', async () => {
   const writes = vi.spyOn(Object.getPrototypeOf(storage), 'setItem')

@@ -160,24 +160,28 @@ describe('hooks', () => {
     expect(await files.usage('ann')).toEqual({ files: 10, bytes: 1000 })
   })
 
-  test('a slow onComplete that throws is logged, and the next poll gets the error', async () => {
-    const failing = gated(() => Promise.reject(new Error('Too late')))
-    const refusing = gated(refuse)
-    const onComplete = ({ size }) => (size === OTHER.length ? refusing() : failing())
-    const { files, logger, ann } = await setUp({ onComplete })
-    const [large, tiny] = [await ann.open(BYTES), await ann.open(OTHER, { hash: md5(OTHER), key: 'k' })]
-    await ann.put(large.id, BYTES)
-    const [waiting, sent] = await Promise.all([ann.merge(large.id, BYTES), ann.put(tiny.id, OTHER)])
-    expect([waiting.status, sent.ranges, sent.file]).toEqual([202, [[0, 100]], undefined])
+  test(
+    'a slow onComplete that throws is logged, and the next poll gets the error',
+    { tags: ['slow'] },
+    async () => {
+      const failing = gated(() => Promise.reject(new Error('Too late')))
+      const refusing = gated(refuse)
+      const onComplete = ({ size }) => (size === OTHER.length ? refusing() : failing())
+      const { files, logger, ann } = await setUp({ onComplete })
+      const [large, tiny] = [await ann.open(BYTES), await ann.open(OTHER, { hash: md5(OTHER), key: 'k' })]
+      await ann.put(large.id, BYTES)
+      const [waiting, sent] = await Promise.all([ann.merge(large.id, BYTES), ann.put(tiny.id, OTHER)])
+      expect([waiting.status, sent.ranges, sent.file]).toEqual([202, [[0, 100]], undefined])
 
-    failing.open()
-    refusing.open()
-    await expect.poll(() => logger.lines.join()).toContain('Too late')
-    await expect.poll(() => listed(files)).toHaveLength(1)
-    expect((await ann.merge(large.id, BYTES)).status).toBe(500)
-    expect((await ann.merge(tiny.id, OTHER, { key: 'k' })).code).toBe('refused')
-    expect([failing.mock.calls.length, refusing.mock.calls.length]).toEqual([1, 1])
-  })
+      failing.open()
+      refusing.open()
+      await expect.poll(() => logger.lines.join()).toContain('Too late')
+      await expect.poll(() => listed(files)).toHaveLength(1)
+      expect((await ann.merge(large.id, BYTES)).status).toBe(500)
+      expect((await ann.merge(tiny.id, OTHER, { key: 'k' })).code).toBe('refused')
+      expect([failing.mock.calls.length, refusing.mock.calls.length]).toEqual([1, 1])
+    },
+  )
 })
 
 describe('expireUnkeptAfter', () => {
