@@ -53,6 +53,8 @@ test.for([CHUNK, 70 * KiB, undefined])(
     app.server.hold(({ offset }) => offset === 3 * CHUNK)
     await app.pick(file)
     await expect.poll(app.server.bytesAcknowledged).toBe(3 * CHUNK)
+    // Or the held chunk could arrive after the reload, and count as sent again.
+    await expect.poll(() => app.server.steps('chunk')).toHaveLength(4)
     await app.load({ chunkSize })
     app.server.intercept = undefined
     app.server.requests.length = 0
