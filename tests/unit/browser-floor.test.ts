@@ -5,11 +5,12 @@ import { expect, test } from 'vitest'
 import { filesIn } from '../support/files'
 import { CHECKOUT } from '../support/package'
 
+// `accent-color` is allowed: without it, a checkbox only keeps the browser's own colour.
 const NEWER_CSS = [
   /\b(color-mix|oklch|oklab|light-dark|round)\(/g,
   /:(dir|has|is|where)\(/g,
   /@(container|layer|property|scope|starting-style)\b/g,
-  /(?<![\w-])(inset(-[a-z-]+)?|aspect-ratio|accent-color|container(-type)?|text-wrap|translate|scale|rotate):/g,
+  /(?<![\w-])(inset(-[a-z-]+)?|aspect-ratio|container(-type)?|text-wrap|translate|scale|rotate):/g,
   /(?<![\w-])(margin|padding|border)-(inline|block):/g,
   /\d[dsl]v[hw]\b|overflow(-[xy])?: clip|&/g,
   // This one is fine after a fallback.
