@@ -22,8 +22,13 @@ describe('the same file in two tabs', () => {
     await expect.poll(() => waiting.length).toBe(1)
     await second.pick(file)
     await expect.poll(() => waiting.length).toBe(2)
-    first.server.meddle = undefined
+    // The loser's question for the offset waits, so that the two do not also race for the last chunk.
+    const asking = []
+    first.server.meddle = (req, res, pass) => (req.method === 'HEAD' ? asking.push(pass) : pass())
     for (const pass of waiting) await pass()
+    await first.uploaded()
+    first.server.meddle = undefined
+    for (const pass of asking) await pass()
 
     for (const app of [first, second]) await app.expectStored(await app.uploaded(), file)
     expect(first.server.sent('PATCH').map(({ status }) => status)).toContain(409)
