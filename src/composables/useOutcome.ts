@@ -29,13 +29,11 @@ export function useOutcome(list: TaskList): Outcome {
   }
 
   function onRemove(tasks: Task[], reason: RemoveReason): void {
-    if (reason === 'skipped' || reason === 'replaced') return
-    for (const { row } of wereUnderWay(tasks)) {
-      for (const { stopped, hasLaterPick } of waiting) {
-        if (reason !== 'superseded' || hasLaterPick) stopped.push(row)
-      }
-      if (!waiting.size && isUnaskedStop(reason)) unreported.push(row)
+    for (const submission of waiting) {
+      for (const { row } of stoppedFor(submission, tasks, reason)) submission.stopped.push(row)
     }
+    if (waiting.size || !isUnaskedStop(reason)) return
+    for (const { row } of wereUnderWay(tasks)) unreported.push(row)
   }
 
   async function after(wait: () => Promise<void>): Promise<SubmitResult> {
@@ -62,4 +60,14 @@ export function useOutcome(list: TaskList): Outcome {
 
   list.subscribe({ onAdd, onRemove })
   return { after, onPick, forgetStops }
+}
+
+/** Those of the leaving tasks that this `submit()` reports as stopped. */
+function stoppedFor({ hasLaterPick }: Submission, tasks: Task[], reason: RemoveReason): Task[] {
+  if (reason === 'skipped' || reason === 'replaced') return []
+  if (reason === 'superseded' && !hasLaterPick) return []
+  // The user has not dismissed these, so a failed file must not drop out of the result with its row.
+  if (isUnaskedStop(reason) || reason === 'unmounted')
+    return tasks.filter(({ untracked }) => !untracked.result)
+  return wereUnderWay(tasks)
 }

@@ -378,3 +378,12 @@ test('a field that is a promise is saved as its value', async ({ open }) => {
   await reload(app, { restoreKey: 'k' })
   expect((await app.uploaded()).response.result).toEqual({ folder: 7 })
 })
+
+test('of two unsaved files, a field for one file offers the later pick', async ({ open }) => {
+  const app = await open(PROPS)
+  await app.pick(makeFile('earlier', 5), makeFile('later', 6))
+  await expect.poll(() => savedIn(app)).toEqual(['finished', 'finished'])
+  await reload(app, { ...PROPS, multiple: false })
+  await app.click('Add back')
+  expect((await app.uploaded()).name).toBe('later')
+})

@@ -138,6 +138,18 @@ test.for([
   expect([upload.model.value.name, upload.server.storedFiles().length]).toEqual([stored, 1])
 })
 
+test('a failed file whose row leaves with its record is still in the result of submit()', async () => {
+  const recordKey = ref(1)
+  const upload = await start({ recordKey, accept: '.txt' })
+  upload.server.hold(({ step }) => step === 'chunk')
+  upload.add([fileOf('a.txt', 100 * KiB), fileOf('b.exe', 'b')])
+  const submitting = upload.submit()
+  await upload.until('uploading', 'error')
+  recordKey.value = 2
+  const { stopped } = await submitting
+  expect(stopped.map(({ name }) => name)).toEqual(['a.txt', 'b.exe'])
+})
+
 test('in a field for one file, submit() sends only the last pick, even while that is transformed', async () => {
   const transform = (file) => sleep(100, file)
   const upload = await start({ multiple: false, modelValue: ref(null), autoUpload: false, transform })

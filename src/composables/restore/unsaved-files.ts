@@ -55,6 +55,8 @@ export class UnsavedFiles {
     const files = rows.map(({ result }) => result!)
     const matches = matchFiles(list.results(), files)
     const missing = rows.filter((_, index) => matches[index] === undefined)
+    // In a field for one file, the last pick is the one that the user meant.
+    if (!multiple) missing.sort((a, b) => (a.id < b.id ? 1 : -1))
     return missing.slice(0, Math.max(room, 0))
   }
 
