@@ -19,23 +19,25 @@ export interface Sender {
   renewLogin(refreshToken: () => Promise<void>): Promise<void>
   /** Today's credentials, and the fields that renewals have changed after the first `count`. */
   credentialsSince(count: number): Promise<DataFields>
-  /** The credentials that the last renewal has surely set itself. */
-  renewedCredentials(): DataFields
+  /** All fields that have changed while those renewals ran, by whatever code. */
+  possibleCredentialsSince(count: number): DataFields
 }
 
 /**
  * One file's own copy of the transport and `data`. It has three layers, of which a later one wins:
  * the copy from the pick, the credentials after this file was refused, and what its `before-upload` has set.
+ * A fourth lies on top only while `tryPossibleCredentials` is tried.
  */
 export class Destination {
   private renewed: TargetChanges = NO_CHANGES
   private setByHook: TargetChanges = NO_CHANGES
+  private onTrial: TargetChanges = NO_CHANGES
   private renewalsSeen: number
 
   constructor(
     readonly sender: Sender,
     private readonly picked: () => Target,
-    renewalsAtPick: number,
+    private readonly renewalsAtPick: number,
     /** The `policy` and `signature` of a restored row. Only earlier releases saved them. */
     readonly savedCredentials: DataFields = {},
   ) {
@@ -89,20 +91,26 @@ export class Destination {
 
   /** Only for after this file's own 401, 403 or 419. */
   async renewCredentials(): Promise<void> {
+    this.onTrial = NO_CHANGES
     const seen = this.renewalsSeen
     this.renewalsSeen = this.sender.renewalCount()
     const fields = await this.sender.credentialsSince(seen)
     this.renewed = applyChanges(this.renewed, { fields })
   }
 
-  /** The last resort, for a hook that has only copied the user's token, which `on-unauthorized` has since renewed. */
-  replaceHookCredentials(): void {
-    const fields = filterFields(this.sender.renewedCredentials(), (name) => name in this.setByHook.fields)
-    this.setByHook = applyChanges(this.setByHook, { fields })
+  /**
+   * The last resort, when the renewed credentials are refused too. These fields may be another folder, or may replace
+   * the hook's own token, so they are dropped again at the next refusal.
+   */
+  tryPossibleCredentials(): void {
+    const possible = this.sender.possibleCredentialsSince(this.renewalsAtPick)
+    const fields = filterFields(possible, (name) => isCredential(name) || !(name in this.setByHook.fields))
+    this.onTrial = { fields }
   }
 
   private target(): Target {
-    return applyChanges(applyChanges(this.picked(), this.renewed), this.setByHook)
+    const layers = [this.renewed, this.setByHook, this.onTrial]
+    return layers.reduce<Target>(applyChanges, this.picked())
   }
 }
 

@@ -275,3 +275,50 @@ test('a token that a hook has copied gives way to the one from on-unauthorized, 
   await upload.submit()
   expect(storedFields()).toEqual({ a: { token: 'new' } })
 })
+
+test('a folder that other code opens while on-unauthorized waits is not taken for a credential', async () => {
+  const data = reactive({ folder: 1, token: 'old' })
+  async function onUnauthorized() {
+    setTimeout(() => Object.assign(data, { folder: 2 }), 10)
+    await sleep(100)
+    data.token = 'new'
+  }
+  const { upload, storedData } = await startNative({ data, onUnauthorized }, ({ token }) => token === 'new')
+  upload.add(filesNamed('ab'))
+  await upload.submit()
+  expect(storedData()).toEqual([
+    { folder: 1, token: 'new' },
+    { folder: 1, token: 'new' },
+  ])
+})
+
+test('nor does that folder stay with a file whose renewal has not helped', async () => {
+  const data = reactive({ folder: 1, token: 'old' })
+  async function onUnauthorized() {
+    setTimeout(() => Object.assign(data, { folder: 2 }), 10)
+    await sleep(100)
+  }
+  const { upload, storedData } = await startNative({ data, onUnauthorized }, ({ token }) => token === 'new')
+  upload.add(filesNamed('a'))
+  expect((await upload.submit()).failed).toHaveLength(1)
+  data.token = 'new'
+  upload.retryAll()
+  await upload.submit()
+  expect(storedData()).toEqual([{ folder: 1, token: 'new' }])
+})
+
+test.for([
+  ['inside data', (data) => Object.assign(data.value, { ticket: 'new' })],
+  ['with a new data object', (data) => Object.assign(data, { value: { ticket: 'new' } })],
+])('a field that on-unauthorized sets %s, between two waits, is sent', async ([, renew]) => {
+  const data = ref({ ticket: 'old' })
+  async function onUnauthorized() {
+    await sleep(20)
+    renew(data)
+    await sleep(20)
+  }
+  const { upload, storedData } = await startNative({ data, onUnauthorized }, ({ ticket }) => ticket === 'new')
+  upload.add(filesNamed('ab'))
+  await upload.submit()
+  expect(storedData()).toEqual([{ ticket: 'new' }, { ticket: 'new' }])
+})

@@ -13,19 +13,28 @@ interface Sighting {
   changes: TargetChanges
   /** What the user did at that moment. */
   event: Event | undefined
-  /** True if a prop was replaced as a whole, neither when the callback started nor when it ended. */
-  isReplacedMidway: boolean
+  /** True if a prop was replaced as a whole, and not changed inside. */
+  isReplacement: boolean
+  /** True if it came neither when the callback started nor when it ended. */
+  isMidway: boolean
 }
 
-/**
- * Runs `callback`, and returns what it has changed in the props. All that changes with its start or its end is its
- * own. In between, a change is its own only if it is made inside the same `data` object, and not by a user's action.
- */
+/** What a callback has changed in the props. Each holds the one before it, and none holds a change by the user. */
+export interface Attribution {
+  /** What changed as it started or ended. */
+  certain: TargetChanges
+  /** Also what changed in between, inside the same `data` object. */
+  likely: TargetChanges
+  /** Also what was replaced in between. */
+  possible: TargetChanges
+}
+
+/** Runs `callback`, and returns what it has changed in the props. */
 export async function changesMadeBy(
   callback: () => Promise<unknown>,
   given: GivenProps,
-): Promise<TargetChanges> {
-  let base = targetOf(given)
+): Promise<Attribution> {
+  const atStart = targetOf(given)
   let isWaiting = false
   const sightings: Sighting[] = []
 
@@ -36,13 +45,13 @@ export async function changesMadeBy(
     () => ({ target: targetOf(given), data: given().data }),
     (now, before) => {
       const changes = changesBetween(before.target, now.target)
-      const sighting = { changes, event: userEvent(), isReplacedMidway: false }
+      const isReplacement = now.data !== before.data || changes.transport !== undefined
+      const sighting = { changes, event: userEvent(), isReplacement, isMidway: false }
       sightings.push(sighting)
-      const isReplaced = now.data !== before.data || changes.transport
-      if (!isWaiting || !isReplaced) return
+      if (!isWaiting) return
       // If the callback ends before the next macrotask, this change came with its end.
       nextMacrotask(() => {
-        sighting.isReplacedMidway = true
+        sighting.isMidway = true
       })
     },
     { flush: 'sync' },
@@ -58,11 +67,20 @@ export async function changesMadeBy(
     stopWatching()
   }
 
-  for (const { changes, event, isReplacedMidway } of sightings) {
-    const isByOthers = event ? !ownEvents.includes(event) : isReplacedMidway
-    if (isByOthers) base = applyChanges(base, changes)
+  function changesExcept(isDoubted: (sighting: Sighting) => boolean): TargetChanges {
+    let base = atStart
+    for (const sighting of sightings) {
+      const isByOthers = sighting.event ? !ownEvents.includes(sighting.event) : isDoubted(sighting)
+      if (isByOthers) base = applyChanges(base, sighting.changes)
+    }
+    return changesBetween(base, targetOf(given))
   }
-  return changesBetween(base, targetOf(given))
+
+  return {
+    certain: changesExcept(({ isMidway }) => isMidway),
+    likely: changesExcept(({ isMidway, isReplacement }) => isMidway && isReplacement),
+    possible: changesExcept(() => false),
+  }
 }
 
 /** The user's action that the page is handling now. */

@@ -45,7 +45,7 @@ export class SharedDataHooks {
       // Hooks that have no `data` object to change, and have not changed any other prop, need not take turns.
       if (!this.hasWritten && !this.isDataAnObject()) unlock()
 
-      const changes = await running
+      const { likely: changes } = await running
       if (hasOptedOut) return NO_CHANGES
       this.noteWrites(changes)
       this.written = applyChanges(this.written, changes)

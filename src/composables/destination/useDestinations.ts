@@ -36,7 +36,7 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     renewalCount: () => renewals.count,
     renewLogin: (refreshToken) => renewals.run(refreshToken),
     credentialsSince: (count) => renewals.since(count),
-    renewedCredentials: () => renewals.credentials,
+    possibleCredentialsSince: (count) => renewals.possibleSince(count),
   }
 
   function forPick(): () => Destination {

@@ -68,7 +68,7 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
   /** In a field for one file, an upload that is under way gives way only to a file that `before-upload` has passed. */
   function asksHookEarly(task: Task): boolean {
     if (settings().multiple || !unref(options.beforeUpload) || !task.destination) return false
-    return earlierPicks(task).some(({ approvedFile }) => approvedFile)
+    return earlierPicks(task).some(({ approvedFile, row }) => approvedFile && !row.error)
   }
 
   function createSlowChecks(task: Task): () => Promise<void> {
@@ -88,7 +88,7 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
   }
 
   function earlierPicks(task: Task): Task[] {
-    return list.unfinished().filter((other) => !other.row.error && isFromEarlierPick(other, task))
+    return list.unfinished().filter((other) => isFromEarlierPick(other, task))
   }
 
   /** A file that is picked again goes on from its bytes on the server, so those must stay. */

@@ -159,7 +159,10 @@ export function startApp({ kind, run, session: firstSession }) {
       input.files = transfer.files
       input.dispatchEvent(new Event('change', { bubbles: true }))
       const hasRow = () => rowElements().some((row) => nameIn(row) === files.at(-1).name)
-      for (let tries = 0; tries < 1000 && !hasRow(); tries++) await nextTask()
+      // In a single field, the last upload leaves only when `before-upload` has passed the new file.
+      const unfinished = () => rowElements().filter((row) => row.dataset.status !== 'success')
+      const hasReplaced = () => kind.multiple || unfinished().every((row) => nameIn(row) === files[0].name)
+      for (let tries = 0; tries < 1000 && !(hasRow() && hasReplaced()); tries++) await nextTask()
     },
     type() {
       const input = document.querySelector('#app input[type=text]')
