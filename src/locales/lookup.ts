@@ -2,7 +2,7 @@ import type { UploadLocale } from '../core/locale'
 import { en } from './en'
 import { zhCn } from './zh-cn'
 
-/** Our texts for the name of an Element Plus locale. All but two are fetched when first needed. */
+/** Our texts for the name of an Element Plus locale. All but two have to be fetched. */
 export function localeFor(name: string): Required<UploadLocale> | Promise<Required<UploadLocale>> {
   switch (name.toLowerCase()) {
     case 'zh-cn':

@@ -58,21 +58,25 @@ async function expectNoViolations(mode, { open }) {
 test.for(['light'])('no status has an axe violation in %s mode', expectNoViolations)
 test.for(['dark'])('no status has an axe violation in %s mode', { tags: ['slow'] }, expectNoViolations)
 
-test.for(['ltr', 'rtl'])('nothing sticks out of a 320 px screen, %s', async (dir, { open }) => {
-  const app = await open(mountEveryStatus)
-  await app.page.setViewportSize({ width: 320, height: 600 })
-  await app.page.evaluate((dir) => {
-    document.dir = dir
-  }, dir)
-  await app.until(...STATUSES)
-  for (const listType of ['text', 'picture-card']) {
-    await app.page.evaluate(
-      (listType) => Object.assign(window.state.props, { listType, sortable: true }),
-      listType,
-    )
-    expect(await app.page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(320)
-  }
-})
+test.for(['ltr', 'rtl'])(
+  'nothing sticks out of a 320 px screen, %s',
+  { tags: ['slow'] },
+  async (dir, { open }) => {
+    const app = await open(mountEveryStatus)
+    await app.page.setViewportSize({ width: 320, height: 600 })
+    await app.page.evaluate((dir) => {
+      document.dir = dir
+    }, dir)
+    await app.until(...STATUSES)
+    for (const listType of ['text', 'picture-card']) {
+      await app.page.evaluate(
+        (listType) => Object.assign(window.state.props, { listType, sortable: true }),
+        listType,
+      )
+      expect(await app.page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(320)
+    }
+  },
+)
 
 test('all of it works by keyboard, keeps the focus, and is announced', async ({ open }) => {
   const paths = ['a', 'b'].map((name) => makeFile(name, 100 * KiB).path)

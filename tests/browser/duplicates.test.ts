@@ -92,33 +92,37 @@ test(
   },
 )
 
-test('ten duplicates in a batch never show two dialogs, and other files go on', async ({ open }) => {
-  const app = await open({ multiple: true })
-  await app.page.evaluate(() => {
-    window.most = 0
-    const count = () => {
-      window.most = Math.max(window.most, document.querySelectorAll('[role=dialog]').length)
-    }
-    new MutationObserver(count).observe(document.body, { childList: true, subtree: true })
-  })
-  const copies = Array.from({ length: 11 }, (_, n) => copy(`copy-${n}.bin`))
-  const other = makeFile('other.bin', 1000)
-  await app.pick(...copies, other)
-  await app.until('success', ...Array(10).fill('confirming'), 'success')
+test(
+  'ten duplicates in a batch never show two dialogs, and other files go on',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true })
+    await app.page.evaluate(() => {
+      window.most = 0
+      const count = () => {
+        window.most = Math.max(window.most, document.querySelectorAll('[role=dialog]').length)
+      }
+      new MutationObserver(count).observe(document.body, { childList: true, subtree: true })
+    })
+    const copies = Array.from({ length: 11 }, (_, n) => copy(`copy-${n}.bin`))
+    const other = makeFile('other.bin', 1000)
+    await app.pick(...copies, other)
+    await app.until('success', ...Array(10).fill('confirming'), 'success')
 
-  const [skipped] = /copy-\d+.bin/.exec(await app.dialog.innerText())
-  await answer(app, 'Skip')
-  await app.dialog.getByText(skipped).waitFor({ state: 'detached' })
-  await app.dialog.getByText('Do the same for all').click()
-  await answer(app, 'Upload anyway')
-  await expect.poll(app.model).toHaveLength(11)
-  expect(await app.page.evaluate(() => window.most)).toBe(1)
-  expect(app.server.bytesSent()).toBe(CONTENT.length + other.size)
-  await app.expectStored((await app.model())[1], copies.filter(({ name }) => name !== skipped)[1])
+    const [skipped] = /copy-\d+.bin/.exec(await app.dialog.innerText())
+    await answer(app, 'Skip')
+    await app.dialog.getByText(skipped).waitFor({ state: 'detached' })
+    await app.dialog.getByText('Do the same for all').click()
+    await answer(app, 'Upload anyway')
+    await expect.poll(app.model).toHaveLength(11)
+    expect(await app.page.evaluate(() => window.most)).toBe(1)
+    expect(app.server.bytesSent()).toBe(CONTENT.length + other.size)
+    await app.expectStored((await app.model())[1], copies.filter(({ name }) => name !== skipped)[1])
 
-  await app.pick(copy('next-batch.bin'))
-  await app.dialog.getByText('next-batch.bin').waitFor()
-})
+    await app.pick(copy('next-batch.bin'))
+    await app.dialog.getByText('next-batch.bin').waitFor()
+  },
+)
 
 test('an accepted duplicate of a file in flight waits for it, and sends nothing', async ({ open }) => {
   const app = await open({ multiple: true, duplicate: 'allow' })

@@ -7,7 +7,7 @@ import { reply } from '../support/server'
 test.for([
   ['seconds', 429, () => '3'],
   ['a date', 503, () => new Date(Date.now() + 4000).toUTCString()],
-])('Retry-After in %s is waited for', async ([, status, after], { open }) => {
+])('Retry-After in %s is waited for', { tags: ['slow'] }, async ([, status, after], { open }) => {
   const app = await start(open, 'chunk', [
     (req, res) => reply(req, res, status, '', { 'Retry-After': after() }),
   ])
@@ -35,7 +35,7 @@ test.for(['open', 'chunk', 'merge'])(
   },
 )
 
-test('a slow link that moves is left alone', async ({ open }) => {
+test('a slow link that moves is left alone', { tags: ['slow'] }, async ({ open }) => {
   const app = await open({ chunkSize: '64MB' }, { before: (page) => page.clock.install() })
   const network = await app.page.context().newCDPSession(app.page)
   await network.send('Network.enable')

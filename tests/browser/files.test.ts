@@ -8,32 +8,36 @@ import { KiB, makeFile, MiB, tempFolder } from '../support/files'
 
 const inMemory = (name, mimeType = '') => ({ name, mimeType, buffer: Buffer.from(name) })
 
-test('names stay text in the list, and come back intact in the download', async ({ open }) => {
-  const app = await open({ multiple: true })
-  const names = [
-    '季度报告.zip',
-    '年度总结.zip',
-    "it's 100% #1 a%20b.txt",
-    'a..b',
-    'README',
-    'café.txt',
-    `${'n'.repeat(251)}.bin`,
-  ]
-  const markup = '<img src=x onerror=alert(1)> "q" {name} $&.txt'
-  const files = [...names, markup].map((name) => makeFile(name, 100))
-  await app.pick(...files)
-  await expect.poll(app.model).toHaveLength(files.length)
+test(
+  'names stay text in the list, and come back intact in the download',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true })
+    const names = [
+      '季度报告.zip',
+      '年度总结.zip',
+      "it's 100% #1 a%20b.txt",
+      'a..b',
+      'README',
+      'café.txt',
+      `${'n'.repeat(251)}.bin`,
+    ]
+    const markup = '<img src=x onerror=alert(1)> "q" {name} $&.txt'
+    const files = [...names, markup].map((name) => makeFile(name, 100))
+    await app.pick(...files)
+    await expect.poll(app.model).toHaveLength(files.length)
 
-  expect(await app.page.locator('.chunked-upload__name').allInnerTexts()).toEqual([...names, markup])
-  expect(await app.page.locator('.chunked-upload img').count()).toBe(0)
-  for (const [index, entry] of (await app.model()).entries()) await app.expectStored(entry, files[index])
-  for (const file of files.slice(0, 6)) {
-    const link = app.page.getByRole('link', { name: `Download ${file.name}` })
-    const [download] = await Promise.all([app.page.waitForEvent('download'), link.click()])
-    expect(download.suggestedFilename()).toBe(file.name)
-    expect(readFileSync(await download.path())).toEqual(file.bytes)
-  }
-})
+    expect(await app.page.locator('.chunked-upload__name').allInnerTexts()).toEqual([...names, markup])
+    expect(await app.page.locator('.chunked-upload img').count()).toBe(0)
+    for (const [index, entry] of (await app.model()).entries()) await app.expectStored(entry, files[index])
+    for (const file of files.slice(0, 6)) {
+      const link = app.page.getByRole('link', { name: `Download ${file.name}` })
+      const [download] = await Promise.all([app.page.waitForEvent('download'), link.click()])
+      expect(download.suggestedFilename()).toBe(file.name)
+      expect(readFileSync(await download.path())).toEqual(file.bytes)
+    }
+  },
+)
 
 test('a refused file stays with its reason, emits error, and causes no request', async ({ open }) => {
   const app = await open({ multiple: true, accept: 'zip, .TAR', maxSize: '1024', minSize: 2 })

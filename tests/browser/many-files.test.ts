@@ -35,20 +35,24 @@ test('busy, submit() and clear() cover the files that have no row yet', async ({
   await expect.poll(async () => (await statuses()).filter((status) => status !== 'ready')).toHaveLength(500)
 })
 
-test('thousands of rows leave few in the page, and all can be reached', async ({ open }) => {
-  const app = await open({ multiple: true, autoUpload: false })
-  await app.page.evaluate(() =>
-    window.upload.value.add(Array.from({ length: 5000 }, (_, n) => new File([n], `${n}.txt`))),
-  )
-  await app.page.getByText('0 of 5,000 uploaded').waitFor()
-  expect(await app.rows().count()).toBeLessThan(50)
-  await app.page.locator('.chunked-upload__list').hover()
-  await expect
-    .poll(async () => {
-      await app.page.mouse.wheel(0, 1e6)
-      return app.page.getByText('4999.txt').isVisible()
-    })
-    .toBe(true)
-  await app.click('Remove 4999.txt')
-  await app.page.getByText('0 of 4,999 uploaded').waitFor()
-})
+test(
+  'thousands of rows leave few in the page, and all can be reached',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true, autoUpload: false })
+    await app.page.evaluate(() =>
+      window.upload.value.add(Array.from({ length: 5000 }, (_, n) => new File([n], `${n}.txt`))),
+    )
+    await app.page.getByText('0 of 5,000 uploaded').waitFor()
+    expect(await app.rows().count()).toBeLessThan(50)
+    await app.page.locator('.chunked-upload__list').hover()
+    await expect
+      .poll(async () => {
+        await app.page.mouse.wheel(0, 1e6)
+        return app.page.getByText('4999.txt').isVisible()
+      })
+      .toBe(true)
+    await app.click('Remove 4999.txt')
+    await app.page.getByText('0 of 4,999 uploaded').waitFor()
+  },
+)

@@ -31,39 +31,41 @@ function age(paths) {
 const missing = NEWER_APIS.filter((path) => !/^Big/.test(path))
 const before = (page) => Promise.all([page.addInitScript(age, missing), page.addInitScript(watchWorkers)])
 
-test('without the newer APIs, a file pauses, resumes and outlasts a fault, and a duplicate is asked about', async ({
-  open,
-}) => {
-  const app = await open({ multiple: true, chunkSize: MiB, accept: 'video/*' }, { before })
-  const file = makeFile('a.mkv', 3 * MiB)
-  const release = app.server.hold(({ offset }) => offset === MiB)
-  await app.pick(file)
-  await expect.poll(() => app.server.steps('chunk').length).toBe(2)
-  await app.click('Pause')
-  await app.until('paused')
-  release()
-  app.server.intercept = (req) => {
-    app.server.intercept = undefined
-    return req.destroy()
-  }
-  await app.click('Resume')
-  await app.expectStored((await app.uploaded())[0], file)
-  expect(await app.page.evaluate(() => [window.workerHashes, typeof [].at])).toEqual([
-    [file.hash],
-    'undefined',
-  ])
+test(
+  'without the newer APIs, a file pauses, resumes and outlasts a fault, and a duplicate is asked about',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true, chunkSize: MiB, accept: 'video/*' }, { before })
+    const file = makeFile('a.mkv', 3 * MiB)
+    const release = app.server.hold(({ offset }) => offset === MiB)
+    await app.pick(file)
+    await expect.poll(() => app.server.steps('chunk').length).toBe(2)
+    await app.click('Pause')
+    await app.until('paused')
+    release()
+    app.server.intercept = (req) => {
+      app.server.intercept = undefined
+      return req.destroy()
+    }
+    await app.click('Resume')
+    await app.expectStored((await app.uploaded())[0], file)
+    expect(await app.page.evaluate(() => [window.workerHashes, typeof [].at])).toEqual([
+      [file.hash],
+      'undefined',
+    ])
 
-  await app.pick(makeFile('b.mkv', file.bytes))
-  await app.dialog.waitFor()
-  await app.page.evaluate(() => window.upload.value.tasks[1].cancel())
-  await app.dialog.waitFor({ state: 'detached' })
+    await app.pick(makeFile('b.mkv', file.bytes))
+    await app.dialog.waitFor()
+    await app.page.evaluate(() => window.upload.value.tasks[1].cancel())
+    await app.dialog.waitFor({ state: 'detached' })
 
-  app.server.hold(({ step }) => step === 'chunk')
-  await app.pick(makeFile('c.mkv', 2 * MiB), makeFile('d.txt', KiB))
-  await app.until('success', 'uploading', 'error')
-  await app.click('Cancel')
-  await app.until('success', 'error')
-})
+    app.server.hold(({ step }) => step === 'chunk')
+    await app.pick(makeFile('c.mkv', 2 * MiB), makeFile('d.txt', KiB))
+    await app.until('success', 'uploading', 'error')
+    await app.click('Cancel')
+    await app.until('success', 'error')
+  },
+)
 
 test.for([
   ['a worker', 'sha256', ''],

@@ -4,7 +4,7 @@ import { KiB, makeFile, MiB } from '../support/files'
 
 const CHUNK = 100 * KiB
 
-test('the same file in two tabs ends right in both', async ({ open }) => {
+test('the same file in two tabs ends right in both', { tags: ['slow'] }, async ({ open }) => {
   const first = await open({ chunkSize: CHUNK })
   const second = await open({ chunkSize: 70 * KiB }, { server: first.server })
   const file = makeFile('a.bin', 2 * MiB)
@@ -31,7 +31,7 @@ test.for([
       Storage.prototype.getItem = () => '{"savedAt":'
     },
   ],
-])('uploads when storage is %s', async ([, spoil], { open }) => {
+])('uploads when storage is %s', { tags: ['slow'] }, async ([, spoil], { open }) => {
   const app = await open({}, { before: (page) => page.addInitScript(spoil) })
   const file = makeFile('a.bin', CHUNK)
   await app.pick(file)

@@ -12,18 +12,22 @@ test('the disk-space check refuses a file before any of it is sent', async ({ op
   expect(app.server.calls.map(({ route }) => route)).toEqual(['GET /api/disks'])
 })
 
-test('a token is found again after a 504 for its merge, and as a duplicate', async ({ open }) => {
-  const app = await openRecipe(open, await startToken(), 'tokenTransport')
-  const file = makeFile('a.bin', KiB)
-  timeOutOnce(app.server, isMerge)
-  await app.pick(file)
-  await app.expectStored(await app.uploaded(), file)
-  await app.load()
-  await app.pick(file)
-  await app.click('Upload anyway')
-  await app.expectStored(await app.uploaded(), file)
-  expect([app.server.chunks().length, app.server.files.length]).toEqual([1, 1])
-})
+test(
+  'a token is found again after a 504 for its merge, and as a duplicate',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await openRecipe(open, await startToken(), 'tokenTransport')
+    const file = makeFile('a.bin', KiB)
+    timeOutOnce(app.server, isMerge)
+    await app.pick(file)
+    await app.expectStored(await app.uploaded(), file)
+    await app.load()
+    await app.pick(file)
+    await app.click('Upload anyway')
+    await app.expectStored(await app.uploaded(), file)
+    expect([app.server.chunks().length, app.server.files.length]).toEqual([1, 1])
+  },
+)
 
 test('shrinkPhoto brings a photo under max-size, and leaves other files alone', async ({ open }) => {
   const app = await open(() =>

@@ -102,34 +102,36 @@ test('a new record that gains its id just before submit() keeps its files', asyn
   expect((await app.server.handler.files.get(entry.id)).data).toEqual({ order: 42 })
 })
 
-test('without record-key, a new model is another record unless something shows that it is not', async ({
-  open,
-}) => {
-  const app = await open(mountImmutable, { arg: { order: {} } })
-  const signed = (signature) => [{ url: `https://cdn.invalid/a.png?X-Amz-Signature=${signature}` }]
-  const cases = [
-    [{ id: 1, files: [] }, { id: '1', title: 'Refetched', files: [] }, 'succeeded'],
-    [{ files: [stored('a'), stored('b')] }, { files: [stored('b')] }, 'succeeded'],
-    [{ files: signed('old') }, { files: signed('new') }, 'succeeded'],
-    [{ id: 1, files: [] }, { id: 2, files: [] }, 'stopped'],
-    [{ id: 1, files: [stored('a')] }, { id: 2, files: [stored('a')] }, 'stopped'],
-    [{ id: 1, files: [] }, { files: [] }, 'stopped'],
-    [{ title: '', files: [] }, { id: 2, title: 'Two', files: [] }, 'stopped'],
-    [{ id: 0, files: [] }, { id: 0, files: [] }, 'stopped'],
-    [{ userId: 1, files: [stored('default')] }, { userId: 2, files: [stored('default')] }, 'stopped'],
-    [{ userId: 1, files: [stored('a')] }, { userId: 1, deptId: 7, files: [stored('a')] }, 'succeeded'],
-    [{ files: [] }, { files: [] }, 'stopped'],
-    [{ files: null }, { files: null }, 'stopped'],
-  ]
-  for (const [n, [before, after, outcome]] of cases.entries()) {
-    await setState(app, { order: before })
-    const release = await startUpload(app, makeFile(`${n}.bin`, 100 * KiB))
-    await setState(app, { order: after })
-    release()
-    const result = { succeeded: [], failed: [], stopped: [], [outcome]: [`${n}.bin`] }
-    expect(await submit(app), JSON.stringify(after)).toEqual(result)
-  }
-})
+test(
+  'without record-key, a new model is another record unless something shows that it is not',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(mountImmutable, { arg: { order: {} } })
+    const signed = (signature) => [{ url: `https://cdn.invalid/a.png?X-Amz-Signature=${signature}` }]
+    const cases = [
+      [{ id: 1, files: [] }, { id: '1', title: 'Refetched', files: [] }, 'succeeded'],
+      [{ files: [stored('a'), stored('b')] }, { files: [stored('b')] }, 'succeeded'],
+      [{ files: signed('old') }, { files: signed('new') }, 'succeeded'],
+      [{ id: 1, files: [] }, { id: 2, files: [] }, 'stopped'],
+      [{ id: 1, files: [stored('a')] }, { id: 2, files: [stored('a')] }, 'stopped'],
+      [{ id: 1, files: [] }, { files: [] }, 'stopped'],
+      [{ title: '', files: [] }, { id: 2, title: 'Two', files: [] }, 'stopped'],
+      [{ id: 0, files: [] }, { id: 0, files: [] }, 'stopped'],
+      [{ userId: 1, files: [stored('default')] }, { userId: 2, files: [stored('default')] }, 'stopped'],
+      [{ userId: 1, files: [stored('a')] }, { userId: 1, deptId: 7, files: [stored('a')] }, 'succeeded'],
+      [{ files: [] }, { files: [] }, 'stopped'],
+      [{ files: null }, { files: null }, 'stopped'],
+    ]
+    for (const [n, [before, after, outcome]] of cases.entries()) {
+      await setState(app, { order: before })
+      const release = await startUpload(app, makeFile(`${n}.bin`, 100 * KiB))
+      await setState(app, { order: after })
+      release()
+      const result = { succeeded: [], failed: [], stopped: [], [outcome]: [`${n}.bin`] }
+      expect(await submit(app), JSON.stringify(after)).toEqual(result)
+    }
+  },
+)
 
 test('a stop shows in a notice that stays, in submit(), and in the console', async ({ open }) => {
   const app = await open(mountImmutable, { arg: { order: { id: 1, files: [] } } })
@@ -194,15 +196,19 @@ test('a record that is opened as one file succeeds gets none of the others', asy
   expect(await notices(app)).toHaveLength(1)
 })
 
-test('files that have no row yet are named too when they are stopped', async ({ open }) => {
-  const app = await open({ multiple: true, autoUpload: false, recordKey: 1 })
-  const stopped = await app.page.evaluate(async () => {
-    window.upload.value.add(Array.from({ length: 300 }, (_, n) => new File([`${n}`], `${n}.txt`)))
-    window.state.props.recordKey = 2
-    return (await window.upload.value.submit()).stopped.length
-  })
-  expect([stopped, await app.statuses(), app.server.requests]).toEqual([300, [], []])
-})
+test(
+  'files that have no row yet are named too when they are stopped',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true, autoUpload: false, recordKey: 1 })
+    const stopped = await app.page.evaluate(async () => {
+      window.upload.value.add(Array.from({ length: 300 }, (_, n) => new File([`${n}`], `${n}.txt`)))
+      window.state.props.recordKey = 2
+      return (await window.upload.value.submit()).stopped.length
+    })
+    expect([stopped, await app.statuses(), app.server.requests]).toEqual([300, [], []])
+  },
+)
 
 test('in a table, a file never lands in the next row when a row above is deleted', async ({ open }) => {
   const app = await open(mountTable)

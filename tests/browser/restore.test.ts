@@ -71,29 +71,31 @@ test.for([
   },
 )
 
-test('a large file shows its progress and asks to be picked, and no other is taken for it', async ({
-  open,
-}) => {
-  const app = await open({ ...PROPS, chunkSize: 6 * MiB, duplicate: 'allow' })
-  const file = makeFile('film.mov', 12 * MiB)
-  const lookalike = makeFile('film.mov', Buffer.from(file.bytes).fill(1, 0, 9))
-  for (const { path } of [file, lookalike]) utimesSync(path, 1000, 1000)
-  await interrupted(app, [file], ['queued'])
-  await reload(app)
-  await app.until('paused')
-  expect(await app.rows().innerText()).toMatch(/film.mov[^]*[1-9][\d.]* MB \/ 12 MB[^]*Pick the file again/)
+test(
+  'a large file shows its progress and asks to be picked, and no other is taken for it',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ ...PROPS, chunkSize: 6 * MiB, duplicate: 'allow' })
+    const file = makeFile('film.mov', 12 * MiB)
+    const lookalike = makeFile('film.mov', Buffer.from(file.bytes).fill(1, 0, 9))
+    for (const { path } of [file, lookalike]) utimesSync(path, 1000, 1000)
+    await interrupted(app, [file], ['queued'])
+    await reload(app)
+    await app.until('paused')
+    expect(await app.rows().innerText()).toMatch(/film.mov[^]*[1-9][\d.]* MB \/ 12 MB[^]*Pick the file again/)
 
-  await app.pick(lookalike)
-  await app.until('paused', 'success')
-  app.server.requests.length = 0
-  const [chooser] = await Promise.all([app.page.waitForEvent('filechooser'), app.click('Resume film.mov')])
-  await chooser.setFiles(file.path)
-  await app.until('success', 'success')
-  await app.expectStored((await app.model())[0], file)
-  expect(app.server.bytesSent()).toBe(6 * MiB)
-})
+    await app.pick(lookalike)
+    await app.until('paused', 'success')
+    app.server.requests.length = 0
+    const [chooser] = await Promise.all([app.page.waitForEvent('filechooser'), app.click('Resume film.mov')])
+    await chooser.setFiles(file.path)
+    await app.until('success', 'success')
+    await app.expectStored((await app.model())[0], file)
+    expect(app.server.bytesSent()).toBe(6 * MiB)
+  },
+)
 
-test('a large file with a handle goes on with one click', async ({ open }) => {
+test('a large file with a handle goes on with one click', { tags: ['slow'] }, async ({ open }) => {
   const app = await open({ ...PROPS, chunkSize: 6 * MiB })
   const file = makeFile('film.mov', 12 * MiB)
   app.server.hold(({ offset }) => offset > 0)
@@ -142,7 +144,7 @@ test('finished files that the form does not have come back only if the person ag
   expect(await app.model()).toEqual([])
 })
 
-test('rows stay with their key, and expire', async ({ open }) => {
+test('rows stay with their key, and expire', { tags: ['slow'] }, async ({ open }) => {
   const app = await open(PROPS)
   const setKey = (key) =>
     app.page.evaluate((key) => {
@@ -207,7 +209,7 @@ test.for([
       }
     },
   ],
-])('storage that is %s stops no upload', async ([, spoil], { open }) => {
+])('storage that is %s stops no upload', { tags: ['slow'] }, async ([, spoil], { open }) => {
   const app = await open(PROPS, { before: (page) => page.addInitScript(spoil) })
   const file = makeFile('a', 300 * KiB)
   await app.pick(file)
@@ -329,32 +331,38 @@ test('rows return once a form that is disabled while it loads is enabled', async
   await app.expectStored((await app.uploaded())[0], file)
 })
 
-test('a restored file that finishes before the record has loaded is offered again', async ({ open }) => {
-  const app = await open(PROPS)
-  const file = makeFile('a', 300 * KiB)
-  await interrupted(app, [file], ['copy', 'queued'])
-  await reload(app)
-  await app.uploaded()
-  await setState(app, { model: [] })
-  await app.click('Add back')
-  await app.expectStored((await app.uploaded())[0], file)
-})
+test(
+  'a restored file that finishes before the record has loaded is offered again',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(PROPS)
+    const file = makeFile('a', 300 * KiB)
+    await interrupted(app, [file], ['copy', 'queued'])
+    await reload(app)
+    await app.uploaded()
+    await setState(app, { model: [] })
+    await app.click('Add back')
+    await app.expectStored((await app.uploaded())[0], file)
+  },
+)
 
-test('a restored draft that finishes in a blank form is kept when another order loads there', async ({
-  open,
-}) => {
-  const app = await open(mountDialog)
-  await interrupted(app, [makeFile('a', 300 * KiB)], ['copy', 'queued'])
-  await reload(app, mountDialog)
-  await expect.poll(() => savedIn(app)).toEqual(['finished'])
-  await setState(app, { key: 'order:2', order: { id: 2, files: [] } })
-  await app.until()
-  await setState(app, { key: 'order:1', order: { id: 1, files: [] } })
-  await app.click('Add back')
-  await app.until('success')
-})
+test(
+  'a restored draft that finishes in a blank form is kept when another order loads there',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(mountDialog)
+    await interrupted(app, [makeFile('a', 300 * KiB)], ['copy', 'queued'])
+    await reload(app, mountDialog)
+    await expect.poll(() => savedIn(app)).toEqual(['finished'])
+    await setState(app, { key: 'order:2', order: { id: 2, files: [] } })
+    await app.until()
+    await setState(app, { key: 'order:1', order: { id: 1, files: [] } })
+    await app.click('Add back')
+    await app.until('success')
+  },
+)
 
-test('a large file that is picked again still waits for submit()', async ({ open }) => {
+test('a large file that is picked again still waits for submit()', { tags: ['slow'] }, async ({ open }) => {
   const app = await open({ restoreKey: 'k', autoUpload: false })
   const file = makeFile('a', 11 * MiB)
   await app.pick(file)
@@ -368,7 +376,7 @@ test('a large file that is picked again still waits for submit()', async ({ open
   await app.expectStored(await app.uploaded(), file)
 })
 
-test('a field that is a promise is saved as its value', async ({ open }) => {
+test('a field that is a promise is saved as its value', { tags: ['slow'] }, async ({ open }) => {
   const server = await startServer({ onComplete: ({ data }) => data })
   const app = await open(
     () => window.mount({ restoreKey: 'k', chunkSize: '100KB', data: { folder: Promise.resolve(7) } }),
@@ -379,11 +387,15 @@ test('a field that is a promise is saved as its value', async ({ open }) => {
   expect((await app.uploaded()).response.result).toEqual({ folder: 7 })
 })
 
-test('of two unsaved files, a field for one file offers the later pick', async ({ open }) => {
-  const app = await open(PROPS)
-  await app.pick(makeFile('earlier', 5), makeFile('later', 6))
-  await expect.poll(() => savedIn(app)).toEqual(['finished', 'finished'])
-  await reload(app, { ...PROPS, multiple: false })
-  await app.click('Add back')
-  expect((await app.uploaded()).name).toBe('later')
-})
+test(
+  'of two unsaved files, a field for one file offers the later pick',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(PROPS)
+    await app.pick(makeFile('earlier', 5), makeFile('later', 6))
+    await expect.poll(() => savedIn(app)).toEqual(['finished', 'finished'])
+    await reload(app, { ...PROPS, multiple: false })
+    await app.click('Add back')
+    expect((await app.uploaded()).name).toBe('later')
+  },
+)

@@ -11,7 +11,7 @@ const test = base.extend({
 })
 
 describe('the same file in two tabs', () => {
-  test('ends with the right content in both', async ({ open, openTus }) => {
+  test('ends with the right content in both', { tags: ['slow'] }, async ({ open, openTus }) => {
     const first = await openTus()
     const second = await open(mountTus, { server: first.server, arg: { chunkSize: CHUNK } })
     const file = makeFile('a.bin', 6 * CHUNK)
@@ -34,19 +34,23 @@ describe('the same file in two tabs', () => {
     expect(first.server.sent('PATCH').map(({ status }) => status)).toContain(409)
   })
 
-  test('a cancel in one spares the file that the other has finished', async ({ open, openTus }) => {
-    const first = await openTus()
-    const second = await open(mountTus, { server: first.server })
-    const file = makeFile('a.bin', 4 * CHUNK)
-    await stopHalfway(first, file)
-    await second.pick(file)
-    const entry = await second.uploaded()
+  test(
+    'a cancel in one spares the file that the other has finished',
+    { tags: ['slow'] },
+    async ({ open, openTus }) => {
+      const first = await openTus()
+      const second = await open(mountTus, { server: first.server })
+      const file = makeFile('a.bin', 4 * CHUNK)
+      await stopHalfway(first, file)
+      await second.pick(file)
+      const entry = await second.uploaded()
 
-    const asked = first.page.waitForResponse((response) => response.request().method() === 'HEAD')
-    await first.click('Cancel')
-    await asked
-    await first.until()
-    await second.expectStored(entry, file)
-    expect(first.server.sent('DELETE')).toEqual([])
-  })
+      const asked = first.page.waitForResponse((response) => response.request().method() === 'HEAD')
+      await first.click('Cancel')
+      await asked
+      await first.until()
+      await second.expectStored(entry, file)
+      expect(first.server.sent('DELETE')).toEqual([])
+    },
+  )
 })

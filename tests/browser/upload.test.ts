@@ -26,40 +26,42 @@ test('uploads a file, and gives v-model as plain JSON', async ({ open }) => {
   expect(loaded.at(-1)).toBe(file.size)
 })
 
-test('concurrency and parallel-files bound what is in flight, and the page never passes six', async ({
-  open,
-}) => {
-  const app = await open({ multiple: true, chunkSize: CHUNK, concurrency: 2, parallelFiles: 2 })
-  const files = [1, 2, 3, 4, 5].map((n) => makeFile(`${n}.bin`, 5 * CHUNK + n))
-  let release = app.server.hold(({ step }) => step === 'chunk')
-  await app.pick(...files.slice(0, 3))
-  await app.until('uploading', 'uploading', 'queued')
-  await expect.poll(() => app.server.steps('chunk').length).toBe(4)
-  release()
-  await app.until('success', 'success', 'success')
+test(
+  'concurrency and parallel-files bound what is in flight, and the page never passes six',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true, chunkSize: CHUNK, concurrency: 2, parallelFiles: 2 })
+    const files = [1, 2, 3, 4, 5].map((n) => makeFile(`${n}.bin`, 5 * CHUNK + n))
+    let release = app.server.hold(({ step }) => step === 'chunk')
+    await app.pick(...files.slice(0, 3))
+    await app.until('uploading', 'uploading', 'queued')
+    await expect.poll(() => app.server.steps('chunk').length).toBe(4)
+    release()
+    await app.until('success', 'success', 'success')
 
-  await app.page.evaluate(() => {
-    const { send } = XMLHttpRequest.prototype
-    let now = 0
-    window.most = 0
-    XMLHttpRequest.prototype.send = function (body) {
-      now++
-      window.most = Math.max(window.most, now)
-      this.addEventListener('readystatechange', () => {
-        if (this.readyState === 4) now--
-      })
-      send.call(this, body)
-    }
-    window.state.props.concurrency = 5
-  })
-  release = app.server.hold(({ step }) => step === 'chunk')
-  await app.pick(...files.slice(3))
-  await expect.poll(() => app.server.steps('chunk').length).toBe(18 + 6)
-  release()
-  await expect.poll(app.model).toHaveLength(5)
-  expect(await app.page.evaluate(() => window.most)).toBe(6)
-  for (const [index, entry] of (await app.model()).entries()) await app.expectStored(entry, files[index])
-})
+    await app.page.evaluate(() => {
+      const { send } = XMLHttpRequest.prototype
+      let now = 0
+      window.most = 0
+      XMLHttpRequest.prototype.send = function (body) {
+        now++
+        window.most = Math.max(window.most, now)
+        this.addEventListener('readystatechange', () => {
+          if (this.readyState === 4) now--
+        })
+        send.call(this, body)
+      }
+      window.state.props.concurrency = 5
+    })
+    release = app.server.hold(({ step }) => step === 'chunk')
+    await app.pick(...files.slice(3))
+    await expect.poll(() => app.server.steps('chunk').length).toBe(18 + 6)
+    release()
+    await expect.poll(app.model).toHaveLength(5)
+    expect(await app.page.evaluate(() => window.most)).toBe(6)
+    for (const [index, entry] of (await app.model()).entries()) await app.expectStored(entry, files[index])
+  },
+)
 
 test('without auto-upload nothing is sent until submit(), and then once', async ({ open }) => {
   const app = await open({ autoUpload: false })
