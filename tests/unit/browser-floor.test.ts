@@ -5,12 +5,11 @@ import { expect, test } from 'vitest'
 import { filesIn } from '../support/files'
 import { CHECKOUT } from '../support/package'
 
-// `accent-color` is allowed: without it, a checkbox only keeps the browser's own colour.
 const NEWER_CSS = [
   /\b(color-mix|oklch|oklab|light-dark|round)\(/g,
   /:(dir|has|is|where)\(/g,
   /@(container|layer|property|scope|starting-style)\b/g,
-  /(?<![\w-])(inset(-[a-z-]+)?|aspect-ratio|container(-type)?|text-wrap|translate|scale|rotate):/g,
+  /(?<![\w-])(inset(-[a-z-]+)?|aspect-ratio|accent-color|container(-type)?|text-wrap|translate|scale|rotate):/g,
   /(?<![\w-])(margin|padding|border)-(inline|block):/g,
   /\d[dsl]v[hw]\b|overflow(-[xy])?: clip|&/g,
   // This one is fine after a fallback.
@@ -23,8 +22,9 @@ test('the styles keep to what the oldest browsers have', () => {
   expect(newerIn('a:has(b) { inset: 0; overflow-wrap: anywhere }')).toHaveLength(3)
   const sheets = filesIn(join(CHECKOUT, 'src')).filter(({ path }) => path.endsWith('.css'))
   expect(sheets).not.toEqual([])
-  for (const { path } of sheets)
-    expect(newerIn(readFileSync(join(CHECKOUT, 'src', path), 'utf8'))).toEqual([])
+  const found = sheets.flatMap(({ path }) => newerIn(readFileSync(join(CHECKOUT, 'src', path), 'utf8')))
+  // The one exception is the checkbox of the summary, which without it keeps the browser's own colour.
+  expect(found).toEqual(['accent-color:'])
 })
 
 const eslint = new ESLint({ cwd: CHECKOUT })
