@@ -25,6 +25,10 @@ export function filterFields(
   return Object.fromEntries(Object.entries(fields).filter(([name, value]) => keep(name, value)))
 }
 
+export function withoutCredentials(fields: DataFields): DataFields {
+  return filterFields(fields, (name) => !isCredential(name))
+}
+
 /** The fields that differ in `after`. One that is gone is `undefined`. */
 export function changedFields(before: DataFields, after: DataFields): DataFields {
   const changes: DataFields = {}

@@ -4,7 +4,14 @@ import type { Requester } from '../core/request'
 import { resolveFields } from '../core/request/app-settings'
 import type { Connection } from '../core/request/types'
 import type { Transport } from '../core/transport'
-import { awaitFields, evaluateFields, filterFields, isCredential, type DataFields } from './data-fields'
+import {
+  awaitFields,
+  evaluateFields,
+  filterFields,
+  isCredential,
+  withoutCredentials,
+  type DataFields,
+} from './data-fields'
 import { applyChanges, fixedFieldsOf, NO_CHANGES, type Target, type TargetChanges } from './target'
 
 /** What all files of one uploader share on their way to the server. */
@@ -112,8 +119,4 @@ export class Destination {
     const layers = [this.renewed, this.setByHook, this.onTrial]
     return layers.reduce<Target>(applyChanges, this.picked())
   }
-}
-
-function withoutCredentials(fields: DataFields): DataFields {
-  return filterFields(fields, (name) => !isCredential(name))
 }

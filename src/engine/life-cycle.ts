@@ -28,6 +28,7 @@ export class LifeCycle {
 
   constructor(private readonly row: UploadTask) {}
 
+  /** Makes a restored task wait for `submit()`. */
   wait(): void {
     this.move('wait', { status: 'ready' })
   }

@@ -6,7 +6,7 @@ import { ResumeSlot, resumeKeyOf, type Parts } from '../core/resume-store'
 import { MiB } from '../core/size'
 import type { CheckResult, Chunk, ChunkResult, Stored } from '../core/transport'
 import { fingerprint } from '../hashing/fingerprint'
-import { filterFields, isCredential, isToken, type DataFields } from './data-fields'
+import { filterFields, isToken, withoutCredentials, type DataFields } from './data-fields'
 import type { Destination } from './destination'
 import type { LocalFile } from './local-file'
 import { StepContext } from './step-context'
@@ -34,17 +34,17 @@ async function addressesOf(file: LocalFile, destination: Destination): Promise<s
   const data = await destination.data(file.blob)
   const fromTransport = await traitsOf(destination.transport).addressOf?.(file)
 
-  function hashOf(place: DataFields): Promise<string> {
-    const fields = Object.entries({ ...place, ...fromTransport })
+  function hashOf(bound: DataFields): Promise<string> {
+    const fields = Object.entries({ ...bound, ...fromTransport })
     fields.sort(([a], [b]) => (a < b ? -1 : 1))
     return fingerprint(new Blob([JSON.stringify(fields)]))
   }
 
-  const withoutCredentials = filterFields(data, (name) => !isCredential(name))
+  const place = withoutCredentials(data)
   // Earlier releases left out only the tokens, so their sessions are bound to a signature: today's, or their row's.
   const withoutTokens = filterFields(data, (name) => !isToken(name))
-  const withSavedSignature = { ...withoutCredentials, ...destination.savedCredentials }
-  return Promise.all([withoutCredentials, withoutTokens, withSavedSignature].map(hashOf))
+  const withSavedSignature = { ...place, ...destination.savedCredentials }
+  return Promise.all([place, withoutTokens, withSavedSignature].map(hashOf))
 }
 
 class Upload {

@@ -40,9 +40,11 @@ export class StepContext {
   /** After an auth error: renews the file's credentials, and returns true if the step would now send other `data`. */
   async prepareRepeat(): Promise<boolean> {
     await this.destination.renewCredentials()
-    const hasNothingNew = !(await this.hasUsedOldData())
-    if (hasNothingNew && this.hasRenewedLogin) this.destination.tryPossibleCredentials()
-    const isOutdated = await this.hasUsedOldData()
+    let isOutdated = await this.hasUsedOldData()
+    if (!isOutdated && this.hasRenewedLogin) {
+      this.destination.tryPossibleCredentials()
+      isOutdated = await this.hasUsedOldData()
+    }
     this.usedData = undefined
     return isOutdated
   }

@@ -2,7 +2,7 @@ import { ignore } from '../../core/abort'
 import { deepCopy } from '../../core/deep'
 import type { Transport } from '../../core/transport'
 import type { UploadData } from '../../core/types'
-import { filterFields, isCredential, type DataFields } from '../../engine/data-fields'
+import { filterFields, isCredential, withoutCredentials, type DataFields } from '../../engine/data-fields'
 import type { Target } from '../../engine/target'
 
 /** The props that say where files go, as the app gives them now. */
@@ -26,7 +26,7 @@ export function targetOfPick(given: GivenProps): Target {
 export function withSavedFields(today: Target, saved: DataFields): Target {
   const keepLive = (fields: DataFields = {}): DataFields =>
     filterFields(fields, (name, value) => isCredential(name) || typeof value === 'function')
-  const place = filterFields(saved, (name) => !isCredential(name))
+  const place = withoutCredentials(saved)
   // Earlier releases saved `policy` and `signature` too. They stand in where the page has none.
   const comesLater = today.promisedFields || today.getFields
   const fallback = comesLater ? {} : filterFields(saved, isCredential)

@@ -54,12 +54,10 @@ export function useRecord(
 
   function decide(before: Snapshot, now: Snapshot): RecordChange {
     const change = changeBetween(before, now, model.published())
-    // A new `record-key` is no sign of data, as both keys may come from the route.
-    const hasNewData = changeOfData(before, now, model.published()) !== 'none' || now.formId !== before.formId
 
     if (now.restoreKey !== before.restoreKey) {
       const hadKey = before.restoreKey !== undefined
-      if (now.restoreKey) loading.begin(hadKey && !hasNewData && showsSameData(before, now))
+      if (now.restoreKey) loading.begin(hadKey && !hasNewData(before, now) && showsSameData(before, now))
       else loading.end()
       // Even beside `record-key`, or one user's rows would be saved under the next one's key.
       return hadKey ? 'another-record' : change
@@ -70,8 +68,13 @@ export function useRecord(
     if (id !== undefined && id !== idOf(now) && !loading.showsLastRecord.value) return change
     // What arrives is the data of the record that the key names, so its restored rows stay.
     const hasNewFiles = !isSameList(before.value.files, now.value.files)
-    if (change !== 'none' || hasNewData || hasNewFiles) loading.onNewData()
+    if (change !== 'none' || hasNewFiles || hasNewData(before, now)) loading.onNewData()
     return 'none'
+  }
+
+  /** A new `record-key` is no sign of data, as both keys may come from the route. */
+  function hasNewData(before: Snapshot, now: Snapshot): boolean {
+    return now.formId !== before.formId || changeOfData(before, now, model.published()) !== 'none'
   }
 
   // After the render, when the form's model and all our props have arrived.
