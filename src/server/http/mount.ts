@@ -73,8 +73,8 @@ export function mount<Req>(
     const advice = matches.length ? undefined : adviceOnBase(req.method, req.url)
     if (advice && mayLackBase) logger.warn(advice)
     if (advice || route) mayLackBase = false
-    // Preflights go on too, to the app's CORS middleware.
-    if (next && (!matches.length || req.method === 'OPTIONS')) return void (await next())
+    // The app may serve other methods on the same paths, such as `GET /uploads` or a CORS preflight.
+    if (next && !route) return void (await next())
     if (koa) koa.respond = false
 
     res.statusCode = 200
