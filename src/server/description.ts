@@ -4,9 +4,9 @@ import { isObject, type Json } from './http/body'
 import { badRequest } from './http/errors'
 import { LIMITS } from './limits'
 
-const SHORT_TEXT = 255
+const MAX_FIELD_LENGTH = 255
 
-/** What a client says of a file when it opens an upload. */
+/** The fields of a request that opens an upload. */
 export interface Description {
   name: string
   size: number
@@ -20,7 +20,7 @@ export interface Description {
   data?: Json
 }
 
-/** What a client says when it merges. */
+/** The fields of a merge request. */
 export interface Proof {
   hash: string
   key?: string
@@ -28,38 +28,51 @@ export interface Proof {
 }
 
 export function parseDescription(json: Json): Description {
-  const { size, lastModified } = json
-  if (!Number.isSafeInteger(size) || (size as number) < 0)
-    throw badRequest('"size" must be a whole number of bytes')
-  if (lastModified != null && typeof lastModified !== 'number')
-    throw badRequest('"lastModified" must be a number')
+  const size = sizeOf(json)
+  const lastModified = lastModifiedOf(json)
   const algorithm = algorithmOf(json)
   return {
-    name: required(json, 'name', LIMITS.nameLength),
-    size: size as number,
-    type: optional(json, 'type', SHORT_TEXT) ?? '',
-    lastModified: lastModified ?? undefined,
-    path: optional(json, 'path', LIMITS.pathLength),
-    fingerprint: required(json, 'fingerprint', SHORT_TEXT),
+    name: requiredText(json, 'name', LIMITS.nameLength),
+    size,
+    type: optionalText(json, 'type', MAX_FIELD_LENGTH) ?? '',
+    lastModified,
+    path: optionalText(json, 'path', LIMITS.pathLength),
+    fingerprint: requiredText(json, 'fingerprint', MAX_FIELD_LENGTH),
     algorithm,
     hash: json.hash == null ? undefined : hashOf(json, algorithm),
-    key: optional(json, 'key', SHORT_TEXT),
+    key: optionalText(json, 'key', MAX_FIELD_LENGTH),
     data: dataOf(json),
   }
 }
 
 export function parseProof(json: Json): Proof {
-  return { hash: hashOf(json, 'md5', 'sha256'), key: optional(json, 'key', SHORT_TEXT), data: dataOf(json) }
+  return {
+    hash: hashOf(json, 'md5', 'sha256'),
+    key: optionalText(json, 'key', MAX_FIELD_LENGTH),
+    data: dataOf(json),
+  }
 }
 
 /** The content of a small file that came with its description. */
 export function parseInline(json: Json, { size, hash, key }: Description): Buffer | undefined {
-  const text = optional(json, 'content', LIMITS.jsonBytes)
+  const text = optionalText(json, 'content', LIMITS.jsonBytes)
   if (!text) return undefined
   const content = Buffer.from(text, 'base64')
-  if (content.length !== size || !hash || !key)
+  if (content.length !== size || !hash || !key) {
     throw badRequest('"content" must be the whole file in base64, and needs "hash" and "key"')
+  }
   return content
+}
+
+function sizeOf({ size }: Json): number {
+  if (typeof size === 'number' && Number.isSafeInteger(size) && size >= 0) return size
+  throw badRequest('"size" must be a whole number of bytes')
+}
+
+function lastModifiedOf({ lastModified }: Json): number | undefined {
+  if (lastModified == null) return undefined
+  if (typeof lastModified === 'number') return lastModified
+  throw badRequest('"lastModified" must be a number')
 }
 
 function algorithmOf({ algorithm }: Json): HashAlgorithm {
@@ -71,25 +84,28 @@ function algorithmOf({ algorithm }: Json): HashAlgorithm {
 }
 
 function hashOf(json: Json, ...algorithms: HashAlgorithm[]): string {
-  const hash = algorithms.map((algorithm) => parseDigest(json.hash, algorithm)).find(Boolean)
-  if (!hash) throw badRequest(`"hash" must be a hex digest made with ${algorithms.join(' or ')}`)
-  return hash
+  for (const algorithm of algorithms) {
+    const hash = parseDigest(json.hash, algorithm)
+    if (hash) return hash
+  }
+  throw badRequest(`"hash" must be a hex digest made with ${algorithms.join(' or ')}`)
 }
 
 function dataOf({ data }: Json): Json | undefined {
-  if (data == null || isObject(data)) return data ?? undefined
+  if (data == null) return undefined
+  if (isObject(data)) return data
   throw badRequest('"data" must be an object')
 }
 
-function optional(json: Json, field: string, longest: number): string | undefined {
+function optionalText(json: Json, field: string, maxLength: number): string | undefined {
   const text = json[field] ?? ''
   if (typeof text !== 'string') throw badRequest(`"${field}" must be text`)
-  if (text.length > longest) throw badRequest(`"${field}" is longer than ${longest} characters`)
+  if (text.length > maxLength) throw badRequest(`"${field}" is longer than ${maxLength} characters`)
   return text || undefined
 }
 
-function required(json: Json, field: string, longest: number): string {
-  const text = optional(json, field, longest)
+function requiredText(json: Json, field: string, maxLength: number): string {
+  const text = optionalText(json, field, maxLength)
   if (!text) throw badRequest(`"${field}" is missing`)
   return text
 }

@@ -9,11 +9,17 @@ export interface Logger {
 }
 
 const LEVELS = ['error', 'warn', 'info'] as const
+const PREFIX = '[chunked-upload]'
 
+/** Validates the `logger` option, and gives a logger that prefixes each message. */
 export function parseLogger(logger: Logger | null | undefined): Logger {
   const target = logger ?? console
-  if (LEVELS.some((level) => typeof target[level] !== 'function'))
+  if (LEVELS.some((level) => typeof target[level] !== 'function')) {
     throw new TypeError('"logger" must have the methods error, warn and info')
-  const writer = (level: keyof Logger) => (message: string) => target[level](`[chunked-upload] ${message}`)
-  return { error: writer('error'), warn: writer('warn'), info: writer('info') }
+  }
+  return {
+    error: (message) => target.error(`${PREFIX} ${message}`),
+    warn: (message) => target.warn(`${PREFIX} ${message}`),
+    info: (message) => target.info(`${PREFIX} ${message}`),
+  }
 }

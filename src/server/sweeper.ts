@@ -1,17 +1,17 @@
 import { logFailure } from './http/errors'
 import type { Logger } from './logger'
 
-const SHORTEST_PAUSE_MS = 100
+const MIN_PAUSE_MS = 100
 // So that sweeping a large store takes only a small share of the time.
 const PAUSE_PER_MS_OF_WORK = 4
 
-/** Runs a clean-up at once, then at intervals, and sooner when it is told of something that falls due. */
+/** Runs a clean-up at once, then at intervals, or sooner if `wakeAt` asks for it. */
 export class Sweeper {
   private readonly controller = new AbortController()
   private timer: NodeJS.Timeout | undefined
   private sweeping: Promise<void> | undefined
   private dueAt = Infinity
-  private restedAt = 0
+  private pausedUntil = 0
 
   constructor(
     private readonly sweep: (signal: AbortSignal) => Promise<void>,
@@ -21,6 +21,7 @@ export class Sweeper {
     this.wakeAt(0)
   }
 
+  /** Moves the next sweep forward to `time`, unless it is due earlier. */
   wakeAt(time: number): void {
     if (time >= this.dueAt) return
     this.dueAt = time
@@ -36,19 +37,23 @@ export class Sweeper {
   private schedule(): void {
     clearTimeout(this.timer)
     if (this.controller.signal.aborted) return
-    const delay = Math.max(this.dueAt, this.restedAt, Date.now()) - Date.now()
+    const startAt = Math.max(this.dueAt, this.pausedUntil)
+    const delay = Math.max(0, startAt - Date.now())
     this.timer = setTimeout(() => {
       this.sweeping = this.run()
-    }, delay).unref()
+    }, delay)
+    this.timer.unref()
   }
 
   private async run(): Promise<void> {
     const start = Date.now()
     this.dueAt = start + this.interval()
     const { signal } = this.controller
-    await this.sweep(signal).catch((error: unknown) => signal.aborted || logFailure(this.logger(), error))
+    await this.sweep(signal).catch((error: unknown) => {
+      if (!signal.aborted) logFailure(this.logger(), error)
+    })
     const end = Date.now()
-    this.restedAt = end + Math.max(SHORTEST_PAUSE_MS, (end - start) * PAUSE_PER_MS_OF_WORK)
+    this.pausedUntil = end + Math.max(MIN_PAUSE_MS, (end - start) * PAUSE_PER_MS_OF_WORK)
     this.sweeping = undefined
     this.schedule()
   }

@@ -1,11 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Logger } from '../logger'
-import { HttpError, notFound, toHttpError } from './errors'
+import { HttpError, notFound } from './errors'
 import type { Requests } from './requests'
+import { RouteTable, splitUrl } from './routing'
+import { sendError, sendJson } from './send-json'
 import { adviceOnBase, checkArguments, warnOfKoaRouter } from './wrong-mount'
-
-const LINGER_MS = 5000
-const RETRY_AFTER_SECONDS = 2
 
 /** The part of Koa's context that a handler uses. */
 export interface KoaContext {
@@ -37,98 +36,103 @@ export interface Call<Req> {
   query: URLSearchParams
 }
 
-/** By `'METHOD /path/:id'`. A result is sent as JSON; none, as 204, unless the route has answered. */
+/** By `'METHOD /path/:id'`. A result is sent as JSON. No result means 204, unless the route has responded. */
 export type Routes<Req> = Record<string, (call: Call<Req>) => Promise<object | void>>
 
+interface MountOptions {
+  basePath?: string
+  logger: Logger
+  requests: Requests
+}
+
+/** The arguments of a handler, in the same shape for every framework. */
+interface HandlerArguments {
+  req: IncomingMessage
+  res: ServerResponse
+  next?: () => unknown
+  koa?: KoaContext
+  originalUrl?: string
+}
+
+/** `basePath` with one leading slash and no trailing one. The root is `''`. */
 export function baseOf(basePath: string | undefined): string {
   return `/${basePath ?? ''}`.replace(/^\/+/, '/').replace(/\/+$/, '')
 }
 
-export function mount<Req>(
-  routes: Routes<Req>,
-  { basePath, logger, requests }: { basePath?: string; logger: Logger; requests: Requests },
-): Handler {
+/** Makes a handler that serves `routes`, and passes every other request on to the app. */
+export function mount<Req>(routes: Routes<Req>, { basePath, logger, requests }: MountOptions): Handler {
   const ownBase = baseOf(basePath)
-  // With a `basePath`, or once a request has matched, other paths are simply the app's.
+  const table = new RouteTable(routes)
+  // With a `basePath`, or once a request has matched, other paths belong to the app and need no warning.
   let mayLackBase = basePath === undefined
-  const table = Object.entries(routes).map(([name, serve]) => {
-    const [method = '', path = ''] = name.split(' ')
-    return { method, serve, pattern: new RegExp(`^${path.replace(':id', '([^/]+)')}/?$`) }
-  })
 
-  const handler = async (
+  async function serve(route: Routes<Req>[string], call: Call<Req>): Promise<void> {
+    const { req, res } = call
+    // Koa starts with 404.
+    res.statusCode = 200
+    const result = await requests.serve(req, () => route(call))
+    if (result) sendJson(res, res.statusCode, result)
+    else if (!res.headersSent) res.writeHead(204).end()
+  }
+
+  async function handler(
     first: KoaContext | IncomingMessage,
     second: unknown,
     third?: () => void,
-  ): Promise<void> => {
-    const koa = 'request' in first && 'req' in first ? first : undefined
-    const req = koa?.req ?? (first as IncomingMessage)
-    const res = koa?.res ?? (second as ServerResponse)
-    const next = koa ? (second as () => Promise<unknown>) : third
+  ): Promise<void> {
+    const { req, res, next, koa, originalUrl } = readArguments(first, second, third)
     checkArguments(req, res)
 
-    const { base, path, query } = locate(req.url ?? '', (first as KoaContext).originalUrl, ownBase)
-    const matches = table.filter(({ pattern }) => pattern.test(path))
-    const route = matches.find(({ method }) => method === req.method)
-    const advice = matches.length ? undefined : adviceOnBase(req.method, req.url)
+    const { base, path, query } = splitUrl(req.url ?? '', originalUrl, ownBase)
+    const { match, allowedMethods } = table.find(req.method, path)
+    const advice = allowedMethods.length > 0 ? undefined : adviceOnBase(req.method, req.url)
     if (advice && mayLackBase) logger.warn(advice)
-    if (advice || route) mayLackBase = false
-    // The app may serve other methods on the same paths, such as `GET /uploads` or a CORS preflight.
-    if (next && !route) return void (await next())
-    if (koa) koa.respond = false
+    if (advice || match) mayLackBase = false
 
-    res.statusCode = 200
+    // The app may serve other methods on the same paths, such as `GET /uploads` or a CORS preflight.
+    if (!match && next) {
+      await next()
+      return
+    }
+
+    if (koa) koa.respond = false
     try {
-      if (!matches.length) throw notFound(advice ? `route. ${advice}` : 'route')
-      if (!route) res.setHeader('Allow', matches.map(({ method }) => method).join(', '))
-      if (!route && req.method !== 'OPTIONS') throw new HttpError(405, 'bad-request', 'Method not allowed')
-      const parsedBody = ((koa?.request ?? req) as { body?: unknown }).body
-      const id = route?.pattern.exec(path)?.[1] ?? ''
-      const call = { req, res, appRequest: first as Req, parsedBody, base, id, query }
-      const result = route && (await requests.serve(req, () => route.serve(call)))
-      if (result) sendJson(res, res.statusCode, result)
-      else if (!res.headersSent) res.writeHead(204).end()
+      if (match) {
+        const parsedBody = bodyOf(koa?.request ?? req)
+        const call = { req, res, appRequest: first as Req, parsedBody, base, id: match.id, query }
+        await serve(match.route, call)
+      } else if (allowedMethods.length > 0) {
+        respondToOtherMethod(req, res, allowedMethods)
+      } else {
+        throw notFound(advice ? `route. ${advice}` : 'route')
+      }
     } catch (error) {
       sendError(req, res, error, logger)
     }
   }
+
   warnOfKoaRouter(handler, logger)
   return handler
 }
 
-/** Splits a URL at the handler's base, which may or may not include the framework's mount point. */
-function locate(
-  url: string,
-  originalUrl = url,
-  ownBase: string,
-): { base: string; path: string; query: URLSearchParams } {
-  const [path = '', search] = url.split(/\?(.*)/s)
-  const [whole = ''] = originalUrl.split('?')
-  const mountPoint = whole.endsWith(path) ? whole.slice(0, whole.length - path.length) : ''
-  const query = new URLSearchParams(search)
-  if (path.startsWith(`${ownBase}/`))
-    return { base: mountPoint + ownBase, path: path.slice(ownBase.length), query }
-  return { base: ownBase, path: whole.startsWith(`${ownBase}/`) ? whole.slice(ownBase.length) : '', query }
+function readArguments(
+  first: KoaContext | IncomingMessage,
+  second: unknown,
+  third?: () => void,
+): HandlerArguments {
+  const { originalUrl } = first as { originalUrl?: string }
+  if ('request' in first && 'req' in first) {
+    return { req: first.req, res: first.res, next: second as () => unknown, koa: first, originalUrl }
+  }
+  return { req: first, res: second as ServerResponse, next: third, originalUrl }
 }
 
-function sendJson(res: ServerResponse, status: number, body: object): void {
-  const text = JSON.stringify(body)
-  res.writeHead(status, {
-    'Content-Type': 'application/json; charset=utf-8',
-    'Content-Length': Buffer.byteLength(text),
-    'Cache-Control': 'no-store',
-    'X-Content-Type-Options': 'nosniff',
-  })
-  res.end(text)
+function bodyOf(request: object): unknown {
+  return (request as { body?: unknown }).body
 }
 
-function sendError(req: IncomingMessage, res: ServerResponse, error: unknown, logger: Logger): void {
-  const clientLeft = req.socket?.destroyed ?? true
-  if (clientLeft || res.headersSent) return void res.destroy()
-  const { status, code, message } = toHttpError(logger, error)
-  if (status === 503) res.setHeader('Retry-After', RETRY_AFTER_SECONDS)
-  sendJson(res, status, { code, message })
-  // A browser reads the answer only once it has sent its body, so the rest is dropped, not cut off.
-  req.resume()
-  if (status === 413) setTimeout(() => req.complete || req.destroy(), LINGER_MS).unref()
+function respondToOtherMethod(req: IncomingMessage, res: ServerResponse, allowedMethods: string[]): void {
+  res.setHeader('Allow', allowedMethods.join(', '))
+  if (req.method !== 'OPTIONS') throw new HttpError(405, 'bad-request', 'Method not allowed')
+  res.writeHead(204).end()
 }
