@@ -1,144 +1,179 @@
 import { gaps, type ByteRange, type Ranges } from '../core/ranges'
-import { fingerprint } from '../hashing/fingerprint'
-import { fieldsOf, fileOf, rangesOf, type Merged } from './answers'
-import { Broken, demand } from './findings'
-import type { Answer, Request } from './http'
-import { CHUNK, proofOf, type Sample } from './sample'
+import { assertResponse, RuleError } from './errors'
+import type { HttpRequest, HttpResponse } from './http'
+import { parseBody, parseFile, parseRanges, type MergedFile } from './responses'
+import { CHUNK_SIZE, descriptionOf, hashAndKeyOf, type Sample } from './sample'
 import type { Server } from './server'
 
-/** An upload, as the server described it at opening. */
+/** An upload, as the server described it when it was opened. */
 export interface Upload {
   sample: Sample
   route: string
-  held: Ranges
+  ranges: Ranges
   duplicate: boolean
-  /** Set once an opening or a chunk has been answered with the finished file. */
-  file?: Merged
-  answer: Answer
+  /** Set once the response to the open request, or to a chunk, has the finished file. */
+  file?: MergedFile
+  response: HttpResponse
 }
 
-const routeTo = (kind: string, id: unknown): string => `/${kind}/${encodeURIComponent(String(id))}`
-
-export async function descriptionOf({ name, bytes, lastModified, algorithm }: Sample): Promise<object> {
-  return {
-    ...{ name, size: bytes.length, type: 'application/octet-stream', lastModified },
-    ...{ fingerprint: await fingerprint(new Blob([bytes as BlobPart])), algorithm, data: {} },
-  }
-}
-
-/** The component's steps. Those named `try…` give any answer; the others demand a right one. */
+/** The component's steps. A `try…` method returns any response; the others throw on a wrong one. */
 export class Client {
-  /** The routes of the uploads and files that the check has made, and that may still be there. */
-  readonly stored = new Set<string>()
+  /** The routes of the uploads and files that the check has created, and that may still exist. */
+  readonly createdRoutes = new Set<string>()
 
   constructor(readonly server: Server) {}
 
-  async tryOpen(sample: Sample, more?: object): Promise<Answer> {
-    const body = { ...(await descriptionOf(sample)), ...more }
-    const answer = await this.server.ask({ method: 'POST', url: this.server.urlOf('/uploads'), body })
-    if (answer.ok && answer.data?.id) this.stored.add(routeTo('uploads', answer.data.id))
-    return answer
+  async tryOpen(sample: Sample, fields?: object): Promise<HttpResponse> {
+    const description = await descriptionOf(sample)
+    const url = this.server.urlOf('/uploads')
+    const response = await this.server.request({ method: 'POST', url, body: { ...description, ...fields } })
+    if (response.ok && response.data?.id) this.createdRoutes.add(uploadRoute(response.data.id))
+    return response
   }
 
-  async open(sample: Sample, more?: object): Promise<Upload> {
-    // As in the component, a small file comes with its hash and key.
-    const proof = sample.bytes.length <= 2 * CHUNK ? proofOf(sample) : {}
-    let answer = await this.tryOpen(sample, { ...proof, ...more })
-    if (answer.data?.needsHash) answer = await this.tryOpen(sample, { hash: proofOf(sample).hash })
-    const { id, duplicate, file } = fieldsOf(answer, '{"id":"…","ranges":[…]}')
-    demand(typeof id === 'string' && id, answer, 'an upload whose "id" is a string')
-    const route = routeTo('uploads', id)
-    const upload: Upload = { sample, route, held: rangesOf(answer), duplicate: Boolean(duplicate), answer }
-    if (file) upload.file = this.noteFile(upload, answer, file)
+  async open(sample: Sample, fields?: object): Promise<Upload> {
+    const { hash, key } = hashAndKeyOf(sample)
+    // As in the component, a small file is opened with its hash and key.
+    const isSmall = sample.bytes.length <= 2 * CHUNK_SIZE
+    let response = await this.tryOpen(sample, isSmall ? { hash, key, ...fields } : fields)
+    if (response.data?.needsHash) response = await this.tryOpen(sample, { hash })
+
+    const { id, duplicate, file } = parseBody(response, '{"id":"…","ranges":[…]}')
+    assertResponse(typeof id === 'string' && id, response, 'an upload whose "id" is a string')
+    const upload: Upload = {
+      sample,
+      route: uploadRoute(id),
+      ranges: parseRanges(response),
+      duplicate: Boolean(duplicate),
+      response,
+    }
+    if (file) upload.file = this.recordMerge(upload, response, file)
     return upload
   }
 
-  async trySend(upload: Upload, [start, end]: ByteRange, more?: Partial<Request>): Promise<Answer> {
+  async trySend(
+    upload: Upload,
+    [start, end]: ByteRange,
+    overrides?: Partial<HttpRequest>,
+  ): Promise<HttpResponse> {
     const url = this.server.urlOf(upload.route, { offset: String(start) })
     const body = upload.sample.bytes.subarray(start, end)
-    const answer = await this.server.ask({ method: 'PUT', url, body, ...more })
-    if (answer.ok && answer.data?.file) upload.file = this.noteFile(upload, answer, answer.data.file)
-    return answer
+    const response = await this.server.request({ method: 'PUT', url, body, ...overrides })
+    if (response.ok && response.data?.file) {
+      upload.file = this.recordMerge(upload, response, response.data.file)
+    }
+    return response
   }
 
   async send(upload: Upload, ...chunks: ByteRange[]): Promise<void> {
-    for (const chunk of chunks) rangesOf(await this.trySend(upload, chunk))
+    for (const chunk of chunks) {
+      const response = await this.trySend(upload, chunk)
+      // Throws unless the response is valid.
+      parseRanges(response)
+    }
   }
 
-  async tryMerge(upload: Upload): Promise<Answer> {
+  async tryMerge(upload: Upload): Promise<HttpResponse> {
     const url = this.server.urlOf(`${upload.route}/merge`)
-    const body = { ...proofOf(upload.sample), data: {} }
-    const answer = await this.server.ask({ method: 'POST', url, body })
-    if (answer.ok && answer.data?.id) this.noteFile(upload, answer, answer.data)
-    return answer
+    const body = { ...hashAndKeyOf(upload.sample), data: {} }
+    const response = await this.server.request({ method: 'POST', url, body })
+    if (response.ok && response.data?.id) this.recordMerge(upload, response, response.data)
+    return response
   }
 
-  /** Also compares the file's bytes, if they can be downloaded. */
-  async merge(upload: Upload): Promise<Merged> {
-    const file = upload.file ?? fileOf(await this.tryMerge(upload))
-    await this.compare(file, upload.sample)
+  /** Also verifies the file's bytes, if they can be downloaded. */
+  async merge(upload: Upload): Promise<MergedFile> {
+    let file = upload.file
+    if (!file) {
+      const response = await this.tryMerge(upload)
+      file = parseFile(response, parseBody(response, '{"id":"…","url":"…"}'))
+    }
+    await this.verifyDownload(file, upload.sample)
     return file
   }
 
-  /** Sends what the server lacks, and merges. */
-  async finish(upload: Upload): Promise<Merged> {
-    const size = upload.sample.bytes.length
-    if (upload.duplicate || upload.file) return this.merge(upload)
-    if (!size) await this.send(upload, [0, 0])
-    for (const [from, to] of gaps(upload.held, [0, size])) {
-      for (let start = from; start < to; start += CHUNK)
-        await this.send(upload, [start, Math.min(start + CHUNK, to)])
-    }
+  /** Sends the bytes that the server is missing, and merges. */
+  async finish(upload: Upload): Promise<MergedFile> {
+    if (!upload.duplicate && !upload.file) await this.send(upload, ...missingChunks(upload))
     return this.merge(upload)
   }
 
-  async upload(sample: Sample, more?: object): Promise<Merged> {
-    return this.finish(await this.open(sample, more))
+  async upload(sample: Sample, fields?: object): Promise<MergedFile> {
+    const upload = await this.open(sample, fields)
+    return this.finish(upload)
   }
 
   /** False if the file is on another origin, or is not served. Throws if its bytes are wrong. */
-  async compare({ url }: Merged, { bytes }: Sample): Promise<boolean> {
+  async verifyDownload({ url }: MergedFile, { bytes }: Sample): Promise<boolean> {
     if (new URL(url).origin !== this.server.target.url.origin) return false
-    const answer = await this.server.ask({ method: 'GET', url })
-    if (answer.status !== 200) return false
-    if (answer.bytes.equals(bytes)) return true
-    // A page or JSON in place of the file asks for a sign-in, or is an app's answer to any unknown path.
-    if (!answer.ok || typeof answer.data === 'object') return false
-    throw new Broken(answer, `the ${bytes.length} bytes that were sent`, `${answer.bytes.length} other bytes`)
+    const response = await this.server.request({ method: 'GET', url })
+    if (response.status !== 200) return false
+    if (response.bytes.equals(bytes)) return true
+    // HTML or JSON in place of the file is a sign-in page, or an app's response to any unknown path.
+    if (!response.ok || typeof response.data === 'object') return false
+    const expected = `the ${bytes.length} bytes that were sent`
+    throw new RuleError(response, expected, `${response.bytes.length} other bytes`)
   }
 
   /** Discards an upload, or deletes a file. False if the server does not. */
   async remove(route: string, server = this.server): Promise<boolean> {
-    const { ok } = await server.ask({ method: 'DELETE', url: server.urlOf(route) })
-    if (ok) this.stored.delete(route)
+    const { ok } = await server.request({ method: 'DELETE', url: server.urlOf(route) })
+    if (ok) this.createdRoutes.delete(route)
     return ok
   }
 
-  /** For an upload that the server has called spoilt or gone, and so should have dropped by itself. */
+  /** For an upload that the server has reported as corrupt or gone, and so should have dropped by itself. */
   async abandon({ route }: Upload): Promise<void> {
     await this.remove(route)
-    this.stored.delete(route)
+    this.createdRoutes.delete(route)
   }
 
-  delete(file: Merged): Promise<boolean> {
-    return this.remove(routeTo('files', file.id))
+  deleteFile(file: MergedFile): Promise<boolean> {
+    return this.remove(fileRoute(file.id))
   }
 
-  /** For a file that came to be without an upload. */
-  noteStored(file: Merged): Merged {
-    this.stored.add(routeTo('files', file.id))
-    return file
+  /** Remembers a file for the clean-up. */
+  recordFile(id: unknown): void {
+    this.createdRoutes.add(fileRoute(id))
   }
 
-  private noteFile(
-    { route, sample, duplicate }: Upload,
-    answer: Answer,
-    fields: { id?: unknown; name?: unknown },
-  ): Merged {
-    // All empty files are alike, so a server may answer with one that its user stored. That one must stay.
-    const foreign = !sample.bytes.length && (duplicate || fields.name) && fields.name !== sample.name
-    if (fields.id && !foreign) this.stored.add(routeTo('files', fields.id))
-    this.stored.delete(route)
-    return fileOf(answer, fields)
+  /** Records that the upload has become a file, before validation can throw, and returns the file. */
+  private recordMerge(
+    upload: Upload,
+    response: HttpResponse,
+    file: { id?: unknown; name?: unknown },
+  ): MergedFile {
+    if (file.id && !isUsersEmptyFile(upload, file.name)) this.recordFile(file.id)
+    this.createdRoutes.delete(upload.route)
+    return parseFile(response, file)
   }
+}
+
+function uploadRoute(id: unknown): string {
+  return `/uploads/${encodeURIComponent(String(id))}`
+}
+
+function fileRoute(id: unknown): string {
+  return `/files/${encodeURIComponent(String(id))}`
+}
+
+function missingChunks({ sample, ranges }: Upload): ByteRange[] {
+  const size = sample.bytes.length
+  // The component sends an empty file as one empty chunk.
+  if (size === 0) return [[0, 0]]
+
+  const chunks: ByteRange[] = []
+  for (const [gapStart, gapEnd] of gaps(ranges, [0, size])) {
+    for (let start = gapStart; start < gapEnd; start += CHUNK_SIZE) {
+      chunks.push([start, Math.min(start + CHUNK_SIZE, gapEnd)])
+    }
+  }
+  return chunks
+}
+
+/** All empty files are equal, so a server may respond with one that its user stored. That one must stay. */
+function isUsersEmptyFile({ sample, duplicate }: Upload, storedName: unknown): boolean {
+  if (sample.bytes.length > 0) return false
+  if (storedName) return storedName !== sample.name
+  return duplicate
 }

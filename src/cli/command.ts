@@ -1,50 +1,74 @@
 import { HELP, parseArguments } from './arguments'
-import { checkRules, cleanUp } from './check'
+import { checkRules } from './check'
 import { Client } from './client'
-import { Stopped } from './findings'
+import { FatalError, TimeoutError } from './errors'
 import type { Target } from './http'
-import { leftoversOf, linesOf, printable, summaryOf, type Result } from './report'
+import { probeServer } from './probe'
+import { escapeControls, formatLeftovers, formatResult, formatSummary, type Result } from './report'
 import { Server } from './server'
 
 // As long as the component waits for a silent server.
-const PATIENCE_MS = 30_000
-const CLEAN_UP_PATIENCE_MS = 10_000
+const TIMEOUT_MS = 30_000
+const CLEAN_UP_TIMEOUT_MS = 10_000
 
-export interface Terminal {
+const EXIT_OK = 0
+const EXIT_RULE_FAILED = 1
+const EXIT_NOT_CHECKED = 2
+
+export interface CommandOptions {
   print(text: string): void
   /** Stops the check, which still removes what it stored. */
   signal?: AbortSignal
   /** Milliseconds for each request. */
-  patience?: number
+  timeout?: number
 }
 
-/** Runs the command line, and gives the exit status. */
-export async function runCommand(args: string[], terminal: Terminal): Promise<number> {
+/** Runs the command line, and returns the exit status. */
+export async function runCommand(args: string[], options: CommandOptions): Promise<number> {
   try {
     const target = parseArguments(args)
-    if (target) return await check(target, terminal)
-    terminal.print(HELP)
-    return 0
+    if (target) return await check(target, options)
+    options.print(HELP)
+    return EXIT_OK
   } catch (error) {
-    if (!(error instanceof Stopped)) throw error
-    terminal.print(printable(error.message))
-    return 2
+    if (!(error instanceof FatalError)) throw error
+    options.print(escapeControls(error.message))
+    return EXIT_NOT_CHECKED
   }
 }
 
-async function check(target: Target, { print, signal, patience = PATIENCE_MS }: Terminal): Promise<number> {
-  const show = (lines: string[]): void => lines.forEach((line) => print(printable(line)))
-  const client = new Client(new Server(target, patience, signal))
+async function check(
+  target: Target,
+  { print, signal, timeout = TIMEOUT_MS }: CommandOptions,
+): Promise<number> {
+  function printLines(lines: string[]): void {
+    for (const line of lines) print(escapeControls(line))
+  }
+
+  const client = new Client(new Server(target, timeout, signal))
   const results: Result[] = []
   try {
+    await probeServer(client)
     for await (const result of checkRules(client)) {
       results.push(result)
-      show(linesOf(result))
+      printLines(formatResult(result))
     }
-    show(['', summaryOf(results)])
+    printLines(['', formatSummary(results)])
   } finally {
-    await cleanUp(client, new Server(target, Math.min(patience, CLEAN_UP_PATIENCE_MS)))
-    show(leftoversOf(client.stored))
+    // Without the signal, so that the clean-up also runs after an interruption.
+    const server = new Server(target, Math.min(timeout, CLEAN_UP_TIMEOUT_MS))
+    await cleanUp(client, server)
+    printLines(formatLeftovers(client.createdRoutes))
   }
-  return results.some(({ fault }) => fault) ? 1 : 0
+  const hasFailure = results.some(({ status }) => status === 'FAILED')
+  return hasFailure ? EXIT_RULE_FAILED : EXIT_OK
+}
+
+/** Removes what the check stored, until a request times out. */
+async function cleanUp(client: Client, server: Server): Promise<void> {
+  try {
+    for (const route of [...client.createdRoutes]) await client.remove(route, server)
+  } catch (error) {
+    if (!(error instanceof TimeoutError)) throw error
+  }
 }

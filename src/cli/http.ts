@@ -1,15 +1,15 @@
-import { request as httpRequest, type IncomingMessage } from 'node:http'
+import { request as httpRequest, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http'
 import { request as httpsRequest } from 'node:https'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '../core/error'
-import { inspectResponse } from '../core/request/inspect'
+import { inspectResponse, type Inspection } from '../core/request/inspect'
 import { judge } from '../core/request/judge'
 import type { TransportResponse } from '../core/request/types'
 import { MiB } from '../core/size'
 
-const LONGEST_ANSWER = 8 * MiB
-// For the server to read the first half of a body, and then to notice that the rest will not come.
-const BREAK_OFF_MS = 150
+const MAX_RESPONSE_BYTES = 8 * MiB
+// Time for the server to read the first part of a body, and again to notice that the connection is closed.
+const DISCONNECT_DELAY_MS = 150
 
 /** The server under test. */
 export interface Target {
@@ -17,82 +17,97 @@ export interface Target {
   headers: Record<string, string>
 }
 
-export interface Request {
+export interface HttpRequest {
   method: string
   url: string
-  /** Bytes, or else JSON. */
+  /** A buffer is sent as it is, and any other object as JSON. */
   body?: Buffer | object
-  /** Drops the connection after this many bytes of the body. */
-  breakAfter?: number
+  /** Closes the connection after this many bytes of the body. */
+  disconnectAfter?: number
 }
 
-/** With the status 0 if none came, and then `data` says why. */
-export interface Answer extends TransportResponse {
-  request: Request
+/** If no response came, `status` is 0 and `data` says why. */
+export interface HttpResponse extends TransportResponse {
+  request: HttpRequest
   bytes: Buffer
-  /** By the component's own judgement, which also reads the body. */
+  /** Whether the component would take it as a success, by its status and its body. */
   ok: boolean
 }
 
 /** One request, on a connection of its own. It follows no redirect, so the headers reach no other host. */
-export async function exchange(request: Request, { headers }: Target, signal: AbortSignal): Promise<Answer> {
-  const { url } = request
+export async function sendRequest(
+  request: HttpRequest,
+  target: Target,
+  signal: AbortSignal,
+): Promise<HttpResponse> {
+  const { url, body } = request
   try {
-    const response = await send(request, headers, signal)
-    const bytes = await read(response)
-    const answer = inspectResponse(
-      {
-        url,
-        status: response.statusCode!,
-        headers: response.headers as Record<string, string>,
-        data: new TextDecoder().decode(bytes),
-      },
-      Buffer.isBuffer(request.body) ? request.body.length : 0,
-    )
-    return { ...answer.response, request, bytes, ok: isSuccess(answer) }
+    const message = await writeRequest(request, target, signal)
+    const bytes = await readBody(message)
+    const received = {
+      url,
+      status: message.statusCode!,
+      headers: message.headers as Record<string, string>,
+      data: new TextDecoder().decode(bytes),
+    }
+    const bytesSent = Buffer.isBuffer(body) ? body.length : 0
+    const inspection = inspectResponse(received, bytesSent)
+    return { ...inspection.response, request, bytes, ok: isSuccess(inspection) }
   } catch (error) {
-    if (request.breakAfter) await sleep(BREAK_OFF_MS)
-    // A name with several addresses fails with a code and no message.
+    if (request.disconnectAfter) await sleep(DISCONNECT_DELAY_MS)
+    // For a host name with several addresses, the error has a code and no message.
     const data = messageOf(error) || (error as NodeJS.ErrnoException).code
     return { request, url, status: 0, headers: {}, bytes: Buffer.alloc(0), data, ok: false }
   }
 }
 
-function send(
-  { method, url, body, breakAfter }: Request,
-  given: Target['headers'],
-  signal: AbortSignal,
-): Promise<IncomingMessage> {
-  const bytes = !body || Buffer.isBuffer(body) ? body : Buffer.from(JSON.stringify(body))
-  const type = bytes === body ? 'application/octet-stream' : 'application/json'
-  const headers = {
+function writeRequest(request: HttpRequest, target: Target, signal: AbortSignal): Promise<IncomingMessage> {
+  const { method, url, body, disconnectAfter } = request
+  const headers: OutgoingHttpHeaders = {
     accept: 'application/json, text/plain, */*',
     'user-agent': 'element-plus-chunked-upload check',
-    ...given,
-    ...(bytes && { 'content-type': type, 'content-length': bytes.length }),
+    ...target.headers,
   }
+  const content = body && encodeBody(body)
+  if (content) {
+    headers['content-type'] = content.type
+    headers['content-length'] = content.bytes.length
+  }
+
   return new Promise((resolve, reject) => {
-    const start = url.startsWith('https:') ? httpsRequest : httpRequest
-    const outgoing = start(url, { method, headers, signal, agent: false }, resolve).on('error', reject)
-    if (!breakAfter) return void outgoing.end(bytes)
-    outgoing.write(bytes!.subarray(0, breakAfter), () => setTimeout(() => outgoing.destroy(), BREAK_OFF_MS))
+    const createRequest = url.startsWith('https:') ? httpsRequest : httpRequest
+    const outgoing = createRequest(url, { method, headers, signal, agent: false }, resolve)
+    outgoing.on('error', reject)
+    if (content && disconnectAfter) {
+      outgoing.write(content.bytes.subarray(0, disconnectAfter), () => {
+        setTimeout(() => outgoing.destroy(), DISCONNECT_DELAY_MS)
+      })
+    } else {
+      outgoing.end(content?.bytes)
+    }
   })
 }
 
-async function read(response: IncomingMessage): Promise<Buffer> {
-  const pieces: Buffer[] = []
-  let length = 0
-  for await (const piece of response as AsyncIterable<Buffer>) {
-    length += piece.length
-    if (length > LONGEST_ANSWER) throw new Error(`the body goes on past ${LONGEST_ANSWER / MiB} MiB`)
-    pieces.push(piece)
-  }
-  return Buffer.concat(pieces)
+function encodeBody(body: Buffer | object): { type: string; bytes: Buffer } {
+  if (Buffer.isBuffer(body)) return { type: 'application/octet-stream', bytes: body }
+  return { type: 'application/json', bytes: Buffer.from(JSON.stringify(body)) }
 }
 
-function isSuccess(answer: Parameters<typeof judge>[0]): boolean {
+async function readBody(message: IncomingMessage): Promise<Buffer> {
+  const chunks: Buffer[] = []
+  let length = 0
+  for await (const chunk of message as AsyncIterable<Buffer>) {
+    length += chunk.length
+    if (length > MAX_RESPONSE_BYTES)
+      throw new Error(`the body is larger than ${MAX_RESPONSE_BYTES / MiB} MiB`)
+    chunks.push(chunk)
+  }
+  return Buffer.concat(chunks)
+}
+
+function isSuccess(inspection: Inspection): boolean {
   try {
-    judge(answer, { isSuccess: undefined, isCheck: undefined, validateStatus: undefined })
+    judge(inspection, { isSuccess: undefined, isCheck: undefined, validateStatus: undefined })
     return true
   } catch {
     return false

@@ -1,61 +1,73 @@
-import type { Broken } from './findings'
-import type { Answer, Request } from './http'
+import type { RuleError } from './errors'
+import type { HttpRequest, HttpResponse } from './http'
 import type { Rule } from './rules/rule'
 
-const LONGEST_QUOTE = 400
-const INDENT = ' '.repeat(9)
+const MAX_QUOTE_LENGTH = 400
+const STATUS_WIDTH = 9
+const INDENT = ' '.repeat(STATUS_WIDTH)
 
 export interface Result {
   rule: Rule
-  verdict: 'passed' | 'FAILED' | 'absent' | 'skipped'
-  fault?: Broken
+  status: 'passed' | 'FAILED' | 'absent' | 'skipped'
+  error?: RuleError
 }
 
-/** A server's text must not move the cursor, start a line or turn the writing around. */
-export function printable(line: string): string {
-  return line.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (sign) => `\\u{${sign.codePointAt(0)!.toString(16)}}`)
+/** A server's text must not move the cursor, start a line or change the writing direction. */
+export function escapeControls(line: string): string {
+  return line.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) => {
+    const hex = character.codePointAt(0)!.toString(16)
+    return `\\u{${hex}}`
+  })
 }
 
-export function linesOf({ rule, verdict, fault }: Result): string[] {
-  const line = `${verdict.padEnd(INDENT.length)}${verdict === 'absent' ? '(optional) ' : ''}${rule.says}`
-  if (!fault) return [line]
+export function formatResult({ rule, status, error }: Result): string[] {
+  const title = status === 'absent' ? `(optional) ${rule.title}` : rule.title
+  const line = status.padEnd(STATUS_WIDTH) + title
+  if (!error) return [line]
   return [
     line,
-    `${INDENT}sent      ${describeRequest(fault.answer.request)}`,
-    `${INDENT}expected  ${shorten(fault.expected)}`,
-    `${INDENT}received  ${fault.received ?? describeAnswer(fault.answer)}`,
+    `${INDENT}sent      ${describeRequest(error.response.request)}`,
+    `${INDENT}expected  ${truncate(error.expected)}`,
+    `${INDENT}received  ${error.received ?? describeResponse(error.response)}`,
   ]
 }
 
-export function summaryOf(results: Result[]): string {
-  const count = (wanted: Result['verdict']): number =>
-    results.filter(({ verdict }) => verdict === wanted).length
-  const skipped = count('skipped') ? `, ${count('skipped')} skipped after that failure` : ''
-  return `${count('passed')} passed, ${count('FAILED')} failed${skipped}, ${count('absent')} optional and absent.`
+export function formatSummary(results: Result[]): string {
+  const counts = { passed: 0, FAILED: 0, absent: 0, skipped: 0 }
+  for (const { status } of results) counts[status] += 1
+
+  const parts = [`${counts.passed} passed`, `${counts.FAILED} failed`]
+  if (counts.skipped > 0) parts.push(`${counts.skipped} skipped after that failure`)
+  parts.push(`${counts.absent} optional and absent`)
+  return `${parts.join(', ')}.`
 }
 
-export function leftoversOf(routes: Set<string>): string[] {
-  if (!routes.size) return []
-  const lines = [...routes].map((route) => `  ${shorten(route)}`)
+export function formatLeftovers(routes: Set<string>): string[] {
+  if (routes.size === 0) return []
+  const lines = [...routes].map((route) => `  ${truncate(route)}`)
   return ['The server did not remove these on DELETE. Their names begin with upload-check-.', ...lines]
 }
 
-export function describeAnswer({ status, data, bytes }: Answer, longest?: number): string {
-  if (!status) return `no answer (${shorten(String(data).trim(), longest)})`
+export function describeResponse({ status, data, bytes }: HttpResponse, maxLength?: number): string {
+  if (status === 0) return `no response (${truncate(String(data).trim(), maxLength)})`
   const text = bytes.toString()
   const title = /<title>([^<]*)/i.exec(text)?.[1]
   const body = typeof data === 'string' && title ? `a page titled "${title}"` : text
-  return `${status} ${shorten(body.replace(/\s+/g, ' ').trim(), longest) || 'with no body'}`
+  const oneLine = body.replace(/\s+/g, ' ').trim()
+  if (!oneLine) return `${status} with no body`
+  return `${status} ${truncate(oneLine, maxLength)}`
 }
 
-/** Without the headers and the URL's own query, which may hold secrets. */
-function describeRequest({ method, url, body }: Request): string {
+/** Leaves out the headers and the URL's own query, which may contain secrets. */
+function describeRequest({ method, url, body }: HttpRequest): string {
   const { pathname, searchParams } = new URL(url)
-  const offset = searchParams.has('offset') ? `?offset=${searchParams.get('offset')}` : ''
-  const content = Buffer.isBuffer(body) ? `with ${body.length} bytes` : (JSON.stringify(body) ?? '')
-  return shorten(`${method} ${pathname}${offset} ${content}`.trim())
+  let text = `${method} ${pathname}`
+  if (searchParams.has('offset')) text += `?offset=${searchParams.get('offset')}`
+  if (Buffer.isBuffer(body)) text += ` with ${body.length} bytes`
+  else if (body) text += ` ${JSON.stringify(body)}`
+  return truncate(text)
 }
 
-function shorten(text: string, longest = LONGEST_QUOTE): string {
-  return text.length > longest ? `${text.slice(0, longest)}…` : text
+function truncate(text: string, maxLength = MAX_QUOTE_LENGTH): string {
+  return text.length > maxLength ? `${text.slice(0, maxLength)}…` : text
 }

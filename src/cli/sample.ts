@@ -2,15 +2,20 @@ import { createHash, randomBytes } from 'node:crypto'
 import type { ByteRange } from '../core/ranges'
 import { KiB } from '../core/size'
 import type { HashAlgorithm } from '../core/types'
+import { fingerprint } from '../hashing/fingerprint'
 
-/** The smallest size to which the component shrinks its chunks, so every server must take it. */
-export const CHUNK = 32 * KiB
-export const SMALL = 1000
+/** The smallest size to which the component shrinks its chunks, so every server must accept it. */
+export const CHUNK_SIZE = 32 * KiB
+export const SMALL_SIZE = 1000
+/** Two whole chunks and a shorter one. */
+export const DEFAULT_SIZE = 2 * CHUNK_SIZE + 20_001
 
-/** The chunks of a sample of the usual size. */
-export const FIRST: ByteRange = [0, CHUNK]
-export const SECOND: ByteRange = [CHUNK, 2 * CHUNK]
-export const LAST: ByteRange = [2 * CHUNK, 2 * CHUNK + 20_001]
+export const FIRST_CHUNK: ByteRange = [0, CHUNK_SIZE]
+export const SECOND_CHUNK: ByteRange = [CHUNK_SIZE, 2 * CHUNK_SIZE]
+export const LAST_CHUNK: ByteRange = [2 * CHUNK_SIZE, DEFAULT_SIZE]
+
+// In a sample of the default size, the fingerprint does not read this byte.
+const CORRUPT_OFFSET = 16 * KiB
 
 /** A file, with the `key` of one task that uploads it. */
 export interface Sample {
@@ -21,27 +26,47 @@ export interface Sample {
   key: string
 }
 
-/** Random, so that it is like nothing that the server holds. */
-export function sample(size = LAST[1], given: Partial<Sample> = {}): Sample {
-  const bytes = randomBytes(size)
-  return { name: nameOf(), bytes, lastModified: Date.now(), algorithm: 'md5', key: newKey(), ...given }
+/** The content is random, so that the server has no file like it. */
+export function createSample(size = DEFAULT_SIZE, overrides: Partial<Sample> = {}): Sample {
+  return {
+    name: randomName(),
+    bytes: randomBytes(size),
+    lastModified: Date.now(),
+    algorithm: 'md5',
+    key: randomKey(),
+    ...overrides,
+  }
 }
 
-export function nameOf(ending = ''): string {
-  return `upload-check-${randomBytes(4).toString('hex')}${ending}.bin`
+export function randomName(suffix = ''): string {
+  return `upload-check-${randomBytes(4).toString('hex')}${suffix}.bin`
 }
 
-export function newKey(): string {
+export function randomKey(): string {
   return randomBytes(16).toString('hex')
 }
 
-export function proofOf({ algorithm, bytes, key }: Sample): { hash: string; key: string } {
-  return { hash: createHash(algorithm).update(bytes).digest('hex'), key }
+/** The fields with which the component opens an upload. */
+export async function descriptionOf({ name, bytes, lastModified, algorithm }: Sample): Promise<object> {
+  return {
+    name,
+    size: bytes.length,
+    type: 'application/octet-stream',
+    lastModified,
+    fingerprint: await fingerprint(new Blob([bytes as BlobPart])),
+    algorithm,
+    data: {},
+  }
 }
 
-/** With one byte changed. In a sample of the usual size, it is one that the fingerprint does not read. */
-export function altered(bytes: Buffer): Buffer {
+export function hashAndKeyOf({ algorithm, bytes, key }: Sample): { hash: string; key: string } {
+  const hash = createHash(algorithm).update(bytes).digest('hex')
+  return { hash, key }
+}
+
+export function withOneByteChanged(bytes: Buffer): Buffer {
   const copy = Buffer.from(bytes)
-  copy[Math.min(16 * KiB, copy.length - 1)]! ^= 1
+  const offset = Math.min(CORRUPT_OFFSET, copy.length - 1)
+  copy[offset]! ^= 1
   return copy
 }

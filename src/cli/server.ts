@@ -2,55 +2,59 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { ignore } from '../core/abort'
 import { retryAfter } from '../core/retry'
 import { routeOf } from '../transports/handler-api'
-import { Broken, Stopped } from './findings'
-import { exchange, type Answer, type Request, type Target } from './http'
+import { FatalError, TimeoutError } from './errors'
+import { sendRequest, type HttpRequest, type HttpResponse, type Target } from './http'
 
 const POLL_MS = 1000
-// After an interruption, the answer on its way may still name a file to remove.
+// After an interruption, a response that is on its way may still name a file to remove.
 const GRACE_MS = 2000
 
-/** The server has used up the check's patience. */
-export class Hung extends Broken {}
-
-/** The server under test, behind a limit on how long anything may take. */
+/** Sends requests to the server under test, each with a timeout. */
 export class Server {
-  private readonly givenUp = new AbortController()
+  /** Aborts the requests that are still running when the grace period ends. */
+  private readonly cancel = new AbortController()
 
   constructor(
     readonly target: Target,
-    readonly patience: number,
+    readonly timeout: number,
     private readonly interrupt?: AbortSignal,
   ) {
-    interrupt?.addEventListener('abort', () => setTimeout(() => this.givenUp.abort(), GRACE_MS).unref())
+    interrupt?.addEventListener('abort', () => {
+      const timer = setTimeout(() => this.cancel.abort(), GRACE_MS)
+      timer.unref()
+    })
   }
 
   urlOf(route: string, query?: Record<string, string>): string {
     return routeOf(this.target.url.href, route, query)
   }
 
-  /** Repeats the request while the server asks for time. */
-  async ask(request: Request): Promise<Answer> {
-    const deadline = AbortSignal.timeout(this.patience)
-    const signal = AbortSignal.any([deadline, this.givenUp.signal])
+  /** Repeats the request while the server is busy or still merging. */
+  async request(request: HttpRequest): Promise<HttpResponse> {
+    const deadline = AbortSignal.timeout(this.timeout)
+    const signal = AbortSignal.any([deadline, this.cancel.signal])
     while (!this.interrupt?.aborted) {
-      const answer = await exchange(request, this.target, signal)
-      const wait = waitOf(answer)
-      if (wait) await sleep(wait, undefined, { signal }).catch(ignore)
-      if (this.givenUp.signal.aborted) break
+      const response = await sendRequest(request, this.target, signal)
+      const delay = retryDelayOf(response)
+      if (delay) await sleep(delay, undefined, { signal }).catch(ignore)
+      if (this.cancel.signal.aborted) break
       if (deadline.aborted) {
-        const expected = `a final answer within ${this.patience / 1000} seconds`
-        throw new Hung(answer, expected, wait ? undefined : 'none')
+        const expected = `a final response within ${this.timeout / 1000} seconds`
+        const received = delay ? undefined : 'none'
+        throw new TimeoutError(response, expected, received)
       }
-      if (!wait) return answer
+      if (!delay) return response
     }
-    throw new Stopped('Interrupted.')
+    throw new FatalError('Interrupted.')
   }
 }
 
-function waitOf(answer: Answer): number | undefined {
-  const { status, request } = answer
-  const asked = retryAfter(answer)
-  const working = status === 202 && new URL(request.url).pathname.endsWith('/merge')
-  const busy = (status === 429 || status === 503) && asked !== undefined
-  return working || busy ? asked || POLL_MS : undefined
+/** Milliseconds until the request should be repeated, or `undefined` for a final response. */
+function retryDelayOf(response: HttpResponse): number | undefined {
+  const { status, request } = response
+  const requestedDelay = retryAfter(response)
+  const isMerging = status === 202 && new URL(request.url).pathname.endsWith('/merge')
+  const isBusy = (status === 429 || status === 503) && requestedDelay !== undefined
+  if (!isMerging && !isBusy) return undefined
+  return requestedDelay || POLL_MS
 }

@@ -3,16 +3,16 @@ import { buffer } from 'node:stream/consumers'
 import { describe, expect, test } from 'vitest'
 import { Client } from '../../src/cli/client'
 import { runCommand } from '../../src/cli/command'
-import { Broken } from '../../src/cli/findings'
+import { RuleError } from '../../src/cli/errors'
 import { OPTIONAL, REQUIRED } from '../../src/cli/rules'
 import { Server } from '../../src/cli/server'
 import { md5 } from '../support/files'
 import { startFlawedServer } from '../support/flawed-server'
 import { listen, reply, startServer } from '../support/server'
 
-async function command(args, terminal = {}) {
+async function command(args, options = {}) {
   const lines = []
-  const status = await runCommand(args, { print: (line) => lines.push(line), ...terminal })
+  const status = await runCommand(args, { print: (line) => lines.push(line), ...options })
   const named = (verdict) => lines.filter((line) => line.startsWith(verdict)).map((line) => line.slice(9))
   return { status, lines, named, text: lines.join('\n') }
 }
@@ -31,13 +31,13 @@ const FLAWS = [
   ['skips what begins in held bytes', 'Takes chunks that overlap'],
   ['has one writer', 'Takes chunks at the same time'],
   ['trusts Content-Length', 'Does not count the rest of a chunk that broke off'],
-  ['drops large bodies', 'Takes a chunk of 4 MiB, or answers 413'],
-  ['fails on unknown ids', 'Answers 404 for an upload that it does not have'],
+  ['drops large bodies', 'Takes a chunk of 4 MiB, or responds with 413'],
+  ['fails on unknown ids', 'Responds with 404 for an upload that it does not have'],
   ['trusts the hash', 'Refuses bytes that do not match the hash'],
   ['trusts the hash of small files', 'Refuses bytes that do not match the hash'],
   ['keeps spoilt bytes', 'Takes the right bytes after wrong ones'],
   ['calls missing bytes an error', 'Refuses to merge while bytes are missing'],
-  ['forgets merges', 'Answers a repeated merge with the same file'],
+  ['forgets merges', 'Responds to a repeated merge with the same file'],
   ['merges without a lock', 'Makes one file of two merges at the same time'],
   ['ignores the key', 'Makes one file of two uploads with the same key'],
   ['refuses empty files', 'Stores an empty file'],
@@ -50,7 +50,7 @@ const FLAWS = [
 
 describe('a broken server', () => {
   test('there is one for each required rule', () => {
-    expect([...new Set(FLAWS.map(([, rule]) => rule))]).toEqual(REQUIRED.map(({ says }) => says))
+    expect([...new Set(FLAWS.map(([, rule]) => rule))]).toEqual(REQUIRED.map(({ title }) => title))
   })
 
   test.for(FLAWS)('that %s fails first at "%s"', { tags: ['slow'] }, async ([flaw, rule]) => {
@@ -91,13 +91,15 @@ describe('a broken server', () => {
   })
 
   test.for([
-    ['never answers a merge', never],
-    ['is for ever at work on a merge', () => [202, {}]],
-  ])('that %s ends the check, which still cleans up', async ([, answer]) => {
-    const server = await startFlawedServer([], (given, req) => (req.url.endsWith('merge') ? answer() : given))
-    const { status, text, named } = await command(['check', server.url], { patience: 2000 })
+    ['never responds to a merge', never],
+    ['never finishes a merge', () => [202, {}]],
+  ])('that %s ends the check, which still cleans up', async ([, respond]) => {
+    const server = await startFlawedServer([], (given, req) =>
+      req.url.endsWith('merge') ? respond() : given,
+    )
+    const { status, text, named } = await command(['check', server.url], { timeout: 2000 })
     expect([status, named('FAILED')]).toEqual([1, ['Merges chunks into the file that was sent']])
-    expect(text).toContain('a final answer within 2 seconds')
+    expect(text).toContain('a final response within 2 seconds')
     expect(server.uploads.size).toBe(0)
   })
 })
@@ -106,7 +108,7 @@ describe('the handler', () => {
   test('passes every rule, and is left empty', async () => {
     const server = await startServer()
     const { named } = await check(server.action)
-    expect(named('passed')).toEqual([...REQUIRED, ...OPTIONAL].map(({ says }) => says))
+    expect(named('passed')).toEqual([...REQUIRED, ...OPTIONAL].map(({ title }) => title))
     expect([...server.storedFiles(), ...server.partialFiles()]).toEqual([])
   })
 
@@ -124,16 +126,16 @@ describe('the handler', () => {
       'Stores a copy in a group, without its bytes if it is a duplicate',
       () => [{ error: { code: 'incomplete' } }],
     ],
-  ])('fails at "%s" when its answers to a group are falsified', async ([says, falsify]) => {
+  ])('fails at "%s" when its responses to a group are falsified', async ([title, falsify]) => {
     const server = await startServer()
     server.intercept = async (req, res, pass, { step }) => {
       if (step !== 'send' || req.headers['x-inner']) return pass()
       const headers = { 'content-type': 'application/octet-stream', 'x-inner': '1' }
-      const answer = await fetch(server.url + req.url, { method: 'POST', headers, body: await buffer(req) })
-      reply(req, res, 200, { files: falsify((await answer.json()).files) })
+      const response = await fetch(server.url + req.url, { method: 'POST', headers, body: await buffer(req) })
+      reply(req, res, 200, { files: falsify((await response.json()).files) })
     }
     const client = new Client(new Server({ url: new URL(server.action), headers: {} }, 30_000))
-    await expect(OPTIONAL.find((rule) => rule.says === says).check(client)).rejects.toThrow(Broken)
+    await expect(OPTIONAL.find((rule) => rule.title === title).check(client)).rejects.toThrow(RuleError)
   })
 })
 
@@ -153,7 +155,7 @@ describe('a right server', { tags: ['slow'] }, () => {
     const server = await startFlawedServer(['has only the required routes', 'has only MD5'])
     const { status, named, text } = await check(server.url)
     expect(status).toBe(0)
-    expect(named('absent')).toEqual(OPTIONAL.map(({ says }) => `(optional) ${says}`))
+    expect(named('absent')).toEqual(OPTIONAL.map(({ title }) => `(optional) ${title}`))
     const left = [...text.matchAll(/^ {2}\/\w+\/(.*)$/gm)].map(([, id]) => id)
     expect(left.sort()).toEqual([...server.files.keys(), ...server.uploads.keys()].sort())
   })
@@ -162,12 +164,12 @@ describe('a right server', { tags: ['slow'] }, () => {
     const waits = [202, 503].map((status) => [status, {}, { 'Retry-After': 1 }])
     const { url } = await startFlawedServer(
       [],
-      (answer, req) => (req.url.endsWith('merge') && waits.pop()) || answer,
+      (response, req) => (req.url.endsWith('merge') && waits.pop()) || response,
     )
     expect([(await check(url)).status, waits]).toEqual([0, []])
   })
 
-  test("keeps its user's empty file, with which it answers for the check's", async () => {
+  test("keeps its user's empty file, which it returns in place of the check's", async () => {
     const server = await startFlawedServer([], ([status, body]) =>
       server.files.get(body.id)?.hash === md5('')
         ? [200, { id: 'own', url: '/files/own', name: '.gitkeep' }]
@@ -194,9 +196,9 @@ describe('a right server', { tags: ['slow'] }, () => {
 
   test('is left empty after an interruption', async () => {
     const interrupt = new AbortController()
-    const server = await startFlawedServer([], (answer, req) => {
+    const server = await startFlawedServer([], (response, req) => {
       if (req.url.endsWith('merge')) interrupt.abort()
-      return answer
+      return response
     })
     const { status, lines } = await command(['check', server.url], { signal: interrupt.signal })
     expect([status, lines.slice(2)]).toEqual([2, ['Interrupted.']])
@@ -227,8 +229,8 @@ describe('one line, and the status 2', () => {
       /200 a page titled "Shop"\. Give the URL of the action prop/,
     ],
     [200, { code: 401, msg: 'Expired' }, {}, /Expired.*--header/],
-    [302, '', { Location: '/login' }, /302 .* It leads to \/login/],
-  ])('for the answer %i %j', async ([status, body, headers, line]) => {
+    [302, '', { Location: '/login' }, /302 .* It redirects to \/login/],
+  ])('for the response %i %j', async ([status, body, headers, line]) => {
     expectLine(await check(await listen((req, res) => reply(req, res, status, body, headers))), line)
   })
 
@@ -241,7 +243,7 @@ describe('one line, and the status 2', () => {
     // A download waits for the handler's folder, which must be open before the test deletes it.
     await server.download('/api/upload/files/none')
     expectLine(await check(server.action), /401 .*Not signed in.* --header/)
-    expectLine(await check(server.action, '-H', 'x-user: ann'), /415 .* Let it take \.bin files/)
+    expectLine(await check(server.action, '-H', 'x-user: ann'), /415 .* Allow \.bin files/)
   })
 
   test('for a server that has stopped', async () => {
@@ -252,10 +254,10 @@ describe('one line, and the status 2', () => {
     expectLine(await check(`http://127.0.0.1:${port}`), /ECONNREFUSED.* Is the server running/)
   })
 
-  test('for a server that is silent, or whose answer never ends', async () => {
+  test('for a server that is silent, or whose response never ends', async () => {
     for (const listener of [never, (req, res) => res.write('{')]) {
-      const result = await command(['check', await listen(listener)], { patience: 500 })
-      expectLine(result, /a final answer within 0.5 seconds/)
+      const result = await command(['check', await listen(listener)], { timeout: 500 })
+      expectLine(result, /a final response within 0.5 seconds/)
     }
   })
 })

@@ -1,21 +1,27 @@
-import { demand } from '../findings'
-import { FIRST, sample } from '../sample'
+import { assertResponse } from '../errors'
+import { createSample, FIRST_CHUNK } from '../sample'
 import type { Rule } from './rule'
 
 export const basics: Rule[] = [
   {
-    says: 'Opens an upload',
+    title: 'Opens an upload',
     async check(client) {
-      const { held, duplicate, file, answer } = await client.open(sample())
-      demand(!held.length && !duplicate && !file, answer, 'no ranges, "duplicate" or "file" for a new file')
+      const { ranges, duplicate, file, response } = await client.open(createSample())
+      const isNew = ranges.length === 0 && !duplicate && !file
+      assertResponse(isNew, response, 'no ranges, "duplicate" or "file" for a new file')
     },
   },
   {
-    says: 'Takes a chunk',
-    check: async (client) => client.send(await client.open(sample()), FIRST),
+    title: 'Takes a chunk',
+    async check(client) {
+      const upload = await client.open(createSample())
+      await client.send(upload, FIRST_CHUNK)
+    },
   },
   {
-    says: 'Merges chunks into the file that was sent',
-    check: (client) => client.upload(sample()),
+    title: 'Merges chunks into the file that was sent',
+    async check(client) {
+      await client.upload(createSample())
+    },
   },
 ]

@@ -1,106 +1,128 @@
+import { randomInt } from 'node:crypto'
 import { gaps, type ByteRange } from '../../core/ranges'
 import { MiB } from '../../core/size'
-import { isGone, rangesOf } from '../answers'
 import type { Upload } from '../client'
-import { demand } from '../findings'
-import { CHUNK, FIRST, LAST, sample, SECOND } from '../sample'
+import { assertResponse } from '../errors'
+import { isGone, parseRanges } from '../responses'
+import { CHUNK_SIZE, createSample, DEFAULT_SIZE, FIRST_CHUNK, LAST_CHUNK, SECOND_CHUNK } from '../sample'
 import type { Rule } from './rule'
 
-const FIRST_CHUNK_OF_COMPONENT = 4 * MiB
+/** The size of the first chunk that the component sends. */
+const INITIAL_CHUNK_SIZE = 4 * MiB
 
-function demandAtMost(sent: ByteRange, { held, answer }: Upload): void {
-  const more = held.some((range) => gaps([sent], range).length)
-  demand(!more, answer, `"ranges" within ${JSON.stringify([sent])}, since no other bytes were sent`)
+function assertRangesWithin(sent: ByteRange, { ranges, response }: Upload): void {
+  const hasOtherBytes = ranges.some((range) => gaps([sent], range).length > 0)
+  const expected = `"ranges" within ${JSON.stringify([sent])}, since no other bytes were sent`
+  assertResponse(!hasOtherBytes, response, expected)
+}
+
+/** Replaces the end of the id with digits, which keeps its shape, whether it is a number, hex or a UUID. */
+function withUnknownId(upload: Upload): Upload {
+  const nineDigits = String(randomInt(1e8, 1e9))
+  return { ...upload, route: upload.route.replace(/[^/]{1,9}$/, nineDigits) }
 }
 
 export const chunks: Rule[] = [
   {
-    says: 'Resumes: opened again, an upload has its bytes',
+    title: 'Resumes: opened again, an upload has its bytes',
     async check(client) {
-      const file = sample()
-      await client.send(await client.open(file), FIRST)
-      const again = await client.open(file)
-      const expected = `"ranges":${JSON.stringify([FIRST])}, the chunk that this file's upload was sent`
-      demand(!gaps(again.held, FIRST).length, again.answer, expected)
-      demandAtMost(FIRST, again)
-      await client.finish(again)
+      const sample = createSample()
+      const upload = await client.open(sample)
+      await client.send(upload, FIRST_CHUNK)
+      const reopened = await client.open(sample)
+      const hasChunk = gaps(reopened.ranges, FIRST_CHUNK).length === 0
+      const expected = `"ranges":${JSON.stringify([FIRST_CHUNK])}, the chunk that was sent for this file`
+      assertResponse(hasChunk, reopened.response, expected)
+      assertRangesWithin(FIRST_CHUNK, reopened)
+      await client.finish(reopened)
     },
   },
   {
-    says: 'Takes chunks out of order',
+    title: 'Takes chunks out of order',
     async check(client) {
-      const upload = await client.open(sample())
-      await client.send(upload, LAST, FIRST, SECOND)
+      const upload = await client.open(createSample())
+      await client.send(upload, LAST_CHUNK, FIRST_CHUNK, SECOND_CHUNK)
       await client.merge(upload)
     },
   },
   {
-    says: 'Does not count a gap as held',
+    title: 'Does not count a gap as held',
     async check(client) {
-      const file = sample()
-      await client.send(await client.open(file), SECOND)
-      const again = await client.open(file)
-      demandAtMost(SECOND, again)
-      await client.finish(again)
+      const sample = createSample()
+      const upload = await client.open(sample)
+      await client.send(upload, SECOND_CHUNK)
+      const reopened = await client.open(sample)
+      assertRangesWithin(SECOND_CHUNK, reopened)
+      await client.finish(reopened)
     },
   },
   {
-    says: 'Takes a chunk twice',
+    title: 'Takes a chunk twice',
     async check(client) {
-      const upload = await client.open(sample())
-      await client.send(upload, FIRST, FIRST, SECOND, LAST, LAST)
+      const upload = await client.open(createSample())
+      await client.send(upload, FIRST_CHUNK, FIRST_CHUNK, SECOND_CHUNK, LAST_CHUNK, LAST_CHUNK)
       await client.merge(upload)
     },
   },
   {
-    says: 'Takes chunks that overlap',
+    title: 'Takes chunks that overlap',
     async check(client) {
-      const upload = await client.open(sample())
-      await client.send(upload, [0, 7], FIRST, [CHUNK - 7, 2 * CHUNK - 7], [2 * CHUNK - 99, LAST[1]])
+      const upload = await client.open(createSample())
+      const overlapping: ByteRange[] = [
+        [0, 7],
+        [0, CHUNK_SIZE],
+        [CHUNK_SIZE - 7, 2 * CHUNK_SIZE - 7],
+        [2 * CHUNK_SIZE - 99, DEFAULT_SIZE],
+      ]
+      await client.send(upload, ...overlapping)
       await client.merge(upload)
     },
   },
   {
-    says: 'Takes chunks at the same time',
+    title: 'Takes chunks at the same time',
     async check(client) {
-      const upload = await client.open(sample())
-      await Promise.all([FIRST, SECOND, LAST].map((chunk) => client.send(upload, chunk)))
+      const upload = await client.open(createSample())
+      await Promise.all([FIRST_CHUNK, SECOND_CHUNK, LAST_CHUNK].map((chunk) => client.send(upload, chunk)))
       await client.merge(upload)
     },
   },
   {
-    says: 'Does not count the rest of a chunk that broke off',
+    title: 'Does not count the rest of a chunk that broke off',
     async check(client) {
-      const file = sample()
-      await client.trySend(await client.open(file), FIRST, { breakAfter: CHUNK / 2 })
-      const again = await client.open(file)
-      demandAtMost([0, CHUNK / 2], again)
-      await client.finish(again)
+      const sample = createSample()
+      const upload = await client.open(sample)
+      await client.trySend(upload, FIRST_CHUNK, { disconnectAfter: CHUNK_SIZE / 2 })
+      const reopened = await client.open(sample)
+      assertRangesWithin([0, CHUNK_SIZE / 2], reopened)
+      await client.finish(reopened)
     },
   },
   {
-    says: 'Takes a chunk of 4 MiB, or answers 413',
+    title: 'Takes a chunk of 4 MiB, or responds with 413',
     async check(client) {
-      const upload = await client.open(sample(FIRST_CHUNK_OF_COMPONENT + 1))
-      for (let size = FIRST_CHUNK_OF_COMPONENT; size > CHUNK; size /= 4) {
-        const answer = await client.trySend(upload, [0, size])
-        // The component also sends less after a dropped connection.
-        if (answer.status === 413 || !answer.status) continue
-        rangesOf(answer)
-        return client.finish({ ...upload, held: [[0, size]] })
+      const upload = await client.open(createSample(INITIAL_CHUNK_SIZE + 1))
+      for (let size = INITIAL_CHUNK_SIZE; size > CHUNK_SIZE; size /= 4) {
+        const response = await client.trySend(upload, [0, size])
+        // The component also sends a smaller chunk after a dropped connection.
+        if (response.status === 413 || response.status === 0) continue
+        // Throws unless the response is valid.
+        parseRanges(response)
+        upload.ranges = [[0, size]]
+        break
       }
-      return client.finish(upload)
+      await client.finish(upload)
     },
   },
   {
-    says: 'Answers 404 for an upload that it does not have',
+    title: 'Responds with 404 for an upload that it does not have',
     async check(client) {
-      const upload = await client.open(sample())
-      // Shaped like the server's own ids, be they numbers, hex or UUIDs.
-      const digits = String(Math.floor(1e8 + Math.random() * 9e8))
-      const unknown = { ...upload, route: upload.route.replace(/[^/]{1,9}$/, digits) }
-      for (const answer of [await client.trySend(unknown, FIRST), await client.tryMerge(unknown)])
-        demand(isGone(answer), answer, '404 or 410, on which the component opens the upload anew')
+      const upload = await client.open(createSample())
+      const unknown = withUnknownId(upload)
+      const chunkResponse = await client.trySend(unknown, FIRST_CHUNK)
+      const mergeResponse = await client.tryMerge(unknown)
+      for (const response of [chunkResponse, mergeResponse]) {
+        assertResponse(isGone(response), response, '404 or 410, on which the component restarts the upload')
+      }
       await client.finish(upload)
     },
   },

@@ -1,45 +1,56 @@
-import { Absent, Broken, offered } from '../findings'
-import { FIRST, sample } from '../sample'
-import { Hung } from '../server'
-import { spoil } from './merging'
+import { assertSupported, RuleError, TimeoutError, UnsupportedError } from '../errors'
+import { createSample, DEFAULT_SIZE, FIRST_CHUNK } from '../sample'
+import { checkCorruptUpload } from './assertions'
 import type { Rule } from './rule'
+
+function isRejection(error: unknown): boolean {
+  if (error instanceof TimeoutError) return false
+  return error instanceof RuleError && error.response.status >= 400
+}
 
 export const extras: Rule[] = [
   {
-    says: 'Serves a file at its "url", so that the check compares the stored bytes',
+    title: 'Serves a file at its "url", so that the check compares the stored bytes',
     async check(client) {
-      const file = sample()
-      offered(await client.compare(await client.upload(file), file))
+      const sample = createSample()
+      const file = await client.upload(sample)
+      const isServed = await client.verifyDownload(file, sample)
+      assertSupported(isServed)
     },
   },
   {
-    says: 'Discards an upload',
+    title: 'Discards an upload',
     async check(client) {
-      const file = sample()
-      const upload = await client.open(file)
-      await client.send(upload, FIRST)
-      const discarded = await client.remove(upload.route)
-      const again = await client.open(file)
-      await client.finish(again)
-      offered(discarded && !again.held.length)
+      const sample = createSample()
+      const upload = await client.open(sample)
+      await client.send(upload, FIRST_CHUNK)
+      const isDiscarded = await client.remove(upload.route)
+      const reopened = await client.open(sample)
+      await client.finish(reopened)
+      assertSupported(isDiscarded && reopened.ranges.length === 0)
     },
   },
   {
-    says: 'Deletes a file',
+    title: 'Deletes a file',
     async check(client) {
-      const file = sample()
-      const merged = await client.upload(file)
-      offered((await client.delete(merged)) && !(await client.compare(merged, file)))
+      const sample = createSample()
+      const file = await client.upload(sample)
+      const isDeleted = await client.deleteFile(file)
+      assertSupported(isDeleted)
+      const isStillServed = await client.verifyDownload(file, sample)
+      assertSupported(!isStillServed)
     },
   },
   {
-    says: 'Verifies SHA-256, for hash-algorithm="sha256"',
+    title: 'Verifies SHA-256, for hash-algorithm="sha256"',
     async check(client) {
-      await client.upload(sample(undefined, { algorithm: 'sha256' })).catch((error: unknown) => {
-        const refused = error instanceof Broken && !(error instanceof Hung) && error.answer.status >= 400
-        throw refused ? new Absent() : error
-      })
-      await spoil(client, sample(undefined, { algorithm: 'sha256' }))
+      try {
+        await client.upload(createSample(DEFAULT_SIZE, { algorithm: 'sha256' }))
+      } catch (error) {
+        if (isRejection(error)) throw new UnsupportedError()
+        throw error
+      }
+      await checkCorruptUpload(client, createSample(DEFAULT_SIZE, { algorithm: 'sha256' }))
     },
   },
 ]

@@ -1,71 +1,95 @@
-import type { Merged } from '../answers'
-import { demand } from '../findings'
-import { GroupClient, type Member } from '../groups'
-import { altered, nameOf, newKey, sample, SMALL, type Sample } from '../sample'
-import { demandSameFile } from './merging'
+import { assertResponse } from '../errors'
+import { GroupClient, type Entry, type Member } from '../group-client'
+import type { MergedFile } from '../responses'
+import { createSample, randomKey, randomName, SMALL_SIZE, withOneByteChanged, type Sample } from '../sample'
+import { assertSameFile } from './assertions'
 import type { Rule } from './rule'
 
-const whole = (sample: Sample): Member => ({ sample, sent: sample.bytes })
+function withBytes(sample: Sample): Member {
+  return { sample, bytes: sample.bytes }
+}
+
+/** Sends a group of one file, which the server must store. */
+async function storeOne(group: GroupClient, member: Member): Promise<MergedFile> {
+  const [entry] = await group.send([member])
+  return group.verifyFile(entry!, member.sample)
+}
+
+function assertErrorCode({ errorCode, response }: Entry, code: string, file: string): void {
+  assertResponse(errorCode === code, response, `the error "${code}" for ${file}`)
+}
 
 export const groups: Rule[] = [
   {
-    says: 'Stores a group of small files',
+    title: 'Stores a group of small files',
     async check(client) {
-      const group = await GroupClient.of(client)
-      // The name has more bytes than characters, which the manifest's length must count.
-      const files = [sample(SMALL, { name: nameOf('-报告') }), sample(SMALL + 1)]
-      for (const { file, duplicate, code, answer } of await group.ask(files))
-        demand(!file && !duplicate && !code, answer, '{} for each file, since they are new')
-      for (const [n, entry] of (await group.send(files.map(whole))).entries())
-        await group.demandFile(entry, files[n]!)
+      const group = await GroupClient.connect(client)
+      // The name has more bytes than characters, and the manifest's length must count bytes.
+      const samples = [createSample(SMALL_SIZE, { name: randomName('-报告') }), createSample(SMALL_SIZE + 1)]
+
+      const asked = await group.ask(samples)
+      for (const { file, duplicate, errorCode, response } of asked) {
+        assertResponse(!file && !duplicate && !errorCode, response, '{} for each file, since they are new')
+      }
+
+      const sent = await group.send(samples.map(withBytes))
+      for (const [index, entry] of sent.entries()) await group.verifyFile(entry, samples[index]!)
     },
   },
   {
-    says: 'Lets a bad file of a group fail alone',
+    title: 'Lets a bad file of a group fail alone',
     async check(client) {
-      const group = await GroupClient.of(client)
-      const [spoilt, unsent, good] = [sample(SMALL), sample(SMALL), sample(SMALL)]
-      const members = [{ sample: spoilt, sent: altered(spoilt.bytes) }, { sample: unsent }, whole(good)]
-      const [first, second, third] = await group.send(members)
-      demand(
-        first!.code === 'corrupt',
-        first!.answer,
-        'the error "corrupt" for the first file, which has a wrong byte',
-      )
-      demand(
-        second!.code === 'incomplete',
-        second!.answer,
-        'the error "incomplete" for the second, which was not sent',
-      )
-      await group.demandFile(third!, good)
+      const group = await GroupClient.connect(client)
+      const corrupt = createSample(SMALL_SIZE)
+      const unsent = createSample(SMALL_SIZE)
+      const good = createSample(SMALL_SIZE)
+      const [first, second, third] = await group.send([
+        { sample: corrupt, bytes: withOneByteChanged(corrupt.bytes) },
+        { sample: unsent },
+        withBytes(good),
+      ])
+      assertErrorCode(first!, 'corrupt', 'the first file, which has a wrong byte')
+      assertErrorCode(second!, 'incomplete', 'the second, which was not sent')
+      await group.verifyFile(third!, good)
     },
   },
   {
-    says: 'Gives a key the same file, in a group and alone',
+    title: 'Gives a key the same file, in a group and alone',
     async check(client) {
-      const group = await GroupClient.of(client)
-      const send = async (member: Member): Promise<Merged> =>
-        group.demandFile((await group.send([member]))[0]!, member.sample)
-      const [grouped, alone] = [sample(SMALL), sample(SMALL)]
-      const [first, atOnce] = await Promise.all([send(whole(grouped)), send(whole(grouped))])
-      demandSameFile(first, atOnce)
-      demandSameFile(first, await send({ sample: grouped }))
-      demandSameFile(first, await group.demandFile((await group.ask([grouped]))[0]!, grouped))
-      demandSameFile(first, await client.upload(grouped))
-      demandSameFile(await client.upload(alone), await send(whole(alone)))
+      const group = await GroupClient.connect(client)
+      const sample = createSample(SMALL_SIZE)
+      const member = withBytes(sample)
+
+      const [original, concurrent] = await Promise.all([storeOne(group, member), storeOne(group, member)])
+      assertSameFile(original, concurrent)
+
+      const withoutBytes = await storeOne(group, { sample })
+      assertSameFile(original, withoutBytes)
+
+      const [entry] = await group.ask([sample])
+      const asked = await group.verifyFile(entry!, sample)
+      assertSameFile(original, asked)
+
+      const alone = await client.upload(sample)
+      assertSameFile(original, alone)
+
+      const other = createSample(SMALL_SIZE)
+      const otherAlone = await client.upload(other)
+      const otherInGroup = await storeOne(group, withBytes(other))
+      assertSameFile(otherAlone, otherInGroup)
     },
   },
   {
-    says: 'Stores a copy in a group, without its bytes if it is a duplicate',
+    title: 'Stores a copy in a group, without its bytes if it is a duplicate',
     async check(client) {
-      const group = await GroupClient.of(client)
-      const file = sample(SMALL)
-      const original = await client.upload(file)
-      const copy = { ...file, name: nameOf(), key: newKey() }
-      const [asked] = await group.ask([copy])
-      const [sent] = await group.send([asked!.duplicate ? { sample: copy } : whole(copy)])
-      const { id, answer } = await group.demandFile(sent!, copy)
-      demand(id !== original.id, answer, 'a file of its own, since the key is another')
+      const group = await GroupClient.connect(client)
+      const sample = createSample(SMALL_SIZE)
+      const original = await client.upload(sample)
+      const copy = { ...sample, name: randomName(), key: randomKey() }
+      const [entry] = await group.ask([copy])
+      const member = entry!.duplicate ? { sample: copy } : withBytes(copy)
+      const { id, response } = await storeOne(group, member)
+      assertResponse(id !== original.id, response, 'a new file, since the key is different')
     },
   },
 ]

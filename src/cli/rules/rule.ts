@@ -1,8 +1,8 @@
 import type { Client } from '../client'
 
-/** One thing that a server does. Each has files of its own, and so stands alone. */
+/** One thing that a server must do. Each rule uploads its own files, so it depends on no other rule. */
 export interface Rule {
-  says: string
-  /** Throws `Broken`. A rule for an optional part may throw `Absent`. */
-  check(client: Client): Promise<unknown>
+  title: string
+  /** Throws `RuleError`. A rule for an optional feature may throw `UnsupportedError`. */
+  check(client: Client): Promise<void>
 }

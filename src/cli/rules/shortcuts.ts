@@ -1,44 +1,52 @@
-import { failedWith, fileOf } from '../answers'
-import { demand, offered } from '../findings'
-import { altered, nameOf, newKey, proofOf, sample, SMALL } from '../sample'
-import { CORRUPT, demandSameFile } from './merging'
+import type { Client } from '../client'
+import { assertResponse, assertSupported, RuleError } from '../errors'
+import { hasErrorCode, parseFile } from '../responses'
+import { createSample, hashAndKeyOf, randomKey, randomName, SMALL_SIZE, withOneByteChanged } from '../sample'
+import { assertSameFile, EXPECTED_CORRUPT } from './assertions'
 import type { Rule } from './rule'
+
+/** A server may reject or ignore a `content` with a wrong byte, but must not store it. */
+async function checkCorruptContent(client: Client): Promise<void> {
+  const sample = createSample(SMALL_SIZE)
+  const content = withOneByteChanged(sample.bytes).toString('base64')
+  const response = await client.tryOpen(sample, { ...hashAndKeyOf(sample), content })
+  if (response.ok && response.data?.file) {
+    await client.deleteFile(parseFile(response, response.data.file))
+    throw new RuleError(response, EXPECTED_CORRUPT)
+  }
+  assertResponse(response.ok || hasErrorCode(response, 'corrupt'), response, EXPECTED_CORRUPT)
+}
 
 export const shortcuts: Rule[] = [
   {
-    says: 'Finds a duplicate, and stores it without its bytes',
+    title: 'Finds a duplicate, and stores it without its bytes',
     async check(client) {
-      const file = sample()
-      await client.upload(file)
-      const copy = await client.open({ ...file, name: nameOf(), key: newKey() })
+      const sample = createSample()
+      await client.upload(sample)
+      const copy = await client.open({ ...sample, name: randomName(), key: randomKey() })
       await client.finish(copy)
-      offered(copy.duplicate)
+      assertSupported(copy.duplicate)
     },
   },
   {
-    says: 'Merges a small file with its last chunk',
+    title: 'Merges a small file with its last chunk',
     async check(client) {
-      const upload = await client.open(sample(SMALL))
+      const upload = await client.open(createSample(SMALL_SIZE))
       await client.finish(upload)
-      offered(upload.file)
+      assertSupported(upload.file)
     },
   },
   {
-    says: 'Stores a small file from "content", in one request',
+    title: 'Stores a small file from "content", in one request',
     async check(client) {
-      const file = sample(SMALL)
-      const content = { content: file.bytes.toString('base64') }
-      const upload = await client.open(file, content)
-      const merged = await client.finish(upload)
-      offered(upload.answer.data.file)
-      demandSameFile(merged, await client.upload(file, content))
-
-      const other = sample(SMALL)
-      const wrong = { ...proofOf(other), content: altered(other.bytes).toString('base64') }
-      const answer = await client.tryOpen(other, wrong)
-      const stored = answer.ok && answer.data?.file
-      if (stored) await client.delete(fileOf(answer, stored))
-      demand(!stored && (answer.ok || failedWith('corrupt', answer)), answer, CORRUPT)
+      const sample = createSample(SMALL_SIZE)
+      const content = sample.bytes.toString('base64')
+      const upload = await client.open(sample, { content })
+      const first = await client.finish(upload)
+      assertSupported(upload.response.data.file)
+      const second = await client.upload(sample, { content })
+      assertSameFile(first, second)
+      await checkCorruptContent(client)
     },
   },
 ]
