@@ -1,11 +1,13 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
 import { build } from 'vite'
-import { onTestFinished } from 'vitest'
+import { expect, onTestFinished } from 'vitest'
 import { sourceAliases } from '../../scripts/source-aliases.js'
-import { tempFolder } from './files'
+import { clientOf } from './client'
+import { filesIn, md5, tempFolder } from './files'
+import { listed } from './server'
 
 const bundles = new Map()
 
@@ -61,16 +63,74 @@ export async function serverProcess(directory = tempFolder()) {
     directory,
     running: undefined,
     kill: (signal) => server.running.kill(signal),
+    action: undefined,
+
     /** Calls one of the functions of server-main.ts. */
-    app: async (name, argument) => (await fetch(`http://127.0.0.1:${port}/app/${name}/${argument}`)).json(),
+    async app(name, argument) {
+      const query = encodeURIComponent(JSON.stringify(argument) ?? '')
+      const response = await fetch(`${server.action}/app/${name}?${query}`)
+      const { value, error } = await response.json()
+      if (error) throw Object.assign(new Error(), error)
+      return value
+    },
+
+    /** Part of `handler.files`, across the processes. */
+    files: {
+      async *list(options) {
+        yield* await server.app('list', options)
+      },
+      usage: (owner) => server.app('usage', owner),
+      keep: (id) => server.app('keep', id),
+      delete: (id) => server.app('delete', id),
+    },
 
     /** With `fileLimit`, in 512-byte blocks, the system refuses to let a file grow past it. */
     async start(fileLimit, { nodeFlags = [], ...options } = {}) {
       const settings = JSON.stringify({ directory, port, ...options })
       server.running = await runServer([...nodeFlags, script, settings], { fileLimit })
       port = Number(server.running.port ?? port)
-      return `http://127.0.0.1:${port}`
+      server.action = `http://127.0.0.1:${port}`
+      return server.action
     },
   }
   return server
+}
+
+/** The records in a folder's `files/`. */
+export function recordsIn(directory) {
+  const folder = join(directory, 'files')
+  return readdirSync(folder).map((name) => JSON.parse(readFileSync(join(folder, name), 'utf8')))
+}
+
+const idsOf = (files) => files.map(({ id }) => id).sort()
+
+/** The lists, the totals and the downloads of a server agree. Gives its files, each with its `bytes`. */
+export async function expectServedAlike(server) {
+  const files = server.files ?? server.handler.files
+  const all = await listed(files)
+  for (const owner of ['ann', 'bob']) {
+    const own = all.filter((file) => file.owner === owner)
+    const bytes = own.reduce((sum, { size }) => sum + size, 0)
+    expect(idsOf(await listed(files, { owner })), `list of ${owner}`).toEqual(idsOf(own))
+    expect(await files.usage(owner), `usage of ${owner}`).toEqual({ files: own.length, bytes })
+  }
+  const withBytes = async (file) => {
+    const { status, bytes } = await clientOf(server.action).download(file.id)
+    expect([status, md5(bytes)], `download of ${file.name}`).toEqual([200, file.hash])
+    return { ...file, bytes }
+  }
+  return Promise.all(all.map(withBytes))
+}
+
+/** As `expectServedAlike`, and the folder has the record, content and marker of each file, and no others. */
+export async function expectConsistent(server) {
+  const all = await expectServedAlike(server)
+  expect(idsOf(recordsIn(server.directory)), 'records').toEqual(idsOf(all))
+  const wanted = all.flatMap(({ id, location, hash }) => {
+    const content = join(basename(dirname(location)), hash)
+    return [content, `${content}.${id}`]
+  })
+  const found = filesIn(join(server.directory, 'content')).map(({ path }) => path)
+  expect(found.sort(), 'contents and markers').toEqual([...new Set(wanted)].sort())
+  return all
 }
