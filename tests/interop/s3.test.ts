@@ -342,7 +342,7 @@ describe('the handler', () => {
       pass()
     }
     expect((await ann.merge(id, copy)).status).toBe(404)
-    expect(await bucket.keys()).toEqual([expect.stringContaining('/uploads/')])
+    expect(await bucket.keys()).toEqual([])
   })
 
   describe('a merge', () => {

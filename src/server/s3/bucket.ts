@@ -1,4 +1,5 @@
 import {
+  CopyObjectCommand,
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
@@ -9,18 +10,19 @@ import {
 import type { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import type { Logger } from '../logger'
+import { readPages } from './pages'
 
 // By name, since a missing bucket is a 404 too, and must not pass for a missing file.
-const MISSING = ['NoSuchKey', 'NoSuchUpload', 'NotFound']
+const MISSING_ERRORS = ['NoSuchKey', 'NoSuchUpload', 'NotFound']
 const READS_AT_ONCE = 16
 
-export interface Listed {
+export interface ListedObject {
   key: string
   size: number
   modifiedAt: number
 }
 
-/** The small objects that a handler keeps in place of a state of its own. */
+/** Reads and writes the objects of one bucket. */
 export class Bucket {
   constructor(
     readonly client: S3Client,
@@ -33,66 +35,108 @@ export class Bucket {
   }
 
   async open(key: string, abortSignal?: AbortSignal): Promise<Readable | undefined> {
-    const found = await this.client.send(new GetObjectCommand(this.at(key)), { abortSignal }).catch(ifMissing)
-    return found?.Body as Readable | undefined
+    const command = new GetObjectCommand(this.at(key))
+    const response = await this.client.send(command, { abortSignal }).catch(ignoreMissing)
+    return response?.Body as Readable | undefined
   }
 
   /** An object that does not parse is logged, and counts as absent. */
   async read<T>(key: string, parse: (text: string) => T | undefined): Promise<T | undefined> {
     const body = await this.open(key)
-    const value = body && parse(await text(body))
-    if (body && !value)
-      this.logger.error(`${key} in the bucket ${this.name} is damaged, and counts as absent`)
+    if (!body) return undefined
+    const value = parse(await text(body))
+    if (!value) this.logger.error(`${key} in the bucket ${this.name} is damaged, and counts as absent`)
     return value
   }
 
-  async write(key: string, record: object | string = {}): Promise<void> {
-    const Body = typeof record === 'string' ? record : JSON.stringify(record)
-    const ContentType = typeof record === 'string' ? 'text/plain' : 'application/json'
+  async write(key: string, value: object | string = {}): Promise<void> {
+    const Body = typeof value === 'string' ? value : JSON.stringify(value)
+    const ContentType = typeof value === 'string' ? 'text/plain' : 'application/json'
     await this.client.send(new PutObjectCommand({ ...this.at(key), Body, ContentType }))
   }
 
+  /** False if the source is missing. */
+  async copy(sourceKey: string, targetKey: string): Promise<boolean> {
+    // S3 names an object behind an access point in a form of its own.
+    const root = this.name.startsWith('arn:') ? `${this.name}/object` : this.name
+    const CopySource = `${root}/${sourceKey}`.split('/').map(encodeURIComponent).join('/')
+    const command = new CopyObjectCommand({ ...this.at(targetKey), CopySource })
+    const response = await this.client.send(command).catch(ignoreMissing)
+    return response !== undefined
+  }
+
   async remove(key: string): Promise<void> {
-    await this.client.send(new DeleteObjectCommand(this.at(key))).catch(ifMissing)
+    await this.client.send(new DeleteObjectCommand(this.at(key))).catch(ignoreMissing)
   }
 
   async sizeOf(key: string): Promise<number | undefined> {
-    return (await this.client.send(new HeadObjectCommand(this.at(key))).catch(ifMissing))?.ContentLength
+    const response = await this.client.send(new HeadObjectCommand(this.at(key))).catch(ignoreMissing)
+    return response?.ContentLength
   }
 
   async has(key: string): Promise<boolean> {
-    return (await this.sizeOf(key)) !== undefined
+    const size = await this.sizeOf(key)
+    return size !== undefined
   }
 
-  /** The objects whose keys start so, in the order of the keys. */
-  async *list(Prefix: string, MaxKeys?: number): AsyncGenerator<Listed> {
-    let ContinuationToken: string | undefined
-    do {
-      const command = new ListObjectsV2Command({ Bucket: this.name, Prefix, MaxKeys, ContinuationToken })
-      const page = await this.client.send(command)
-      for (const { Key = '', Size = 0, LastModified } of page.Contents ?? [])
-        yield { key: Key, size: Size, modifiedAt: Number(LastModified) }
-      ContinuationToken = page.IsTruncated ? page.NextContinuationToken : undefined
-    } while (ContinuationToken)
+  /** The objects with this prefix, in the order of their keys. */
+  list(prefix: string, pageSize?: number): AsyncGenerator<ListedObject> {
+    return readPages(prefix, async (token) => {
+      const command = new ListObjectsV2Command({
+        Bucket: this.name,
+        Prefix: prefix,
+        MaxKeys: pageSize,
+        ContinuationToken: token,
+      })
+      const { Contents = [], IsTruncated, NextContinuationToken } = await this.client.send(command)
+      const items = Contents.map(({ Key = '', Size = 0, LastModified }) => ({
+        key: Key,
+        size: Size,
+        modifiedAt: Number(LastModified),
+      }))
+      return { items, isTruncated: IsTruncated, nextToken: NextContinuationToken }
+    })
   }
 
-  async firstKeys(prefix: string, most: number): Promise<string[]> {
+  async firstKeys(prefix: string, limit: number): Promise<string[]> {
     const keys: string[] = []
-    for await (const { key } of this.list(prefix, most)) if (keys.push(key) === most) break
+    for await (const { key } of this.list(prefix, limit)) {
+      keys.push(key)
+      if (keys.length === limit) break
+    }
     return keys
+  }
+
+  async hasPrefix(prefix: string): Promise<boolean> {
+    const keys = await this.firstKeys(prefix, 1)
+    return keys.length > 0
   }
 
   /** What `read` finds for each key, with several requests at once. */
   async *readEach<T>(prefix: string, read: (key: string) => Promise<T | undefined>): AsyncGenerator<T> {
-    const keys: string[] = []
-    const readKeys = async (): Promise<T[]> =>
-      (await Promise.all(keys.splice(0).map(read))).filter((found) => found !== undefined)
-    for await (const { key } of this.list(prefix))
-      if (keys.push(key) === READS_AT_ONCE) yield* await readKeys()
-    yield* await readKeys()
+    async function readBatch(keys: string[]): Promise<T[]> {
+      const values = await Promise.all(keys.map(read))
+      return values.filter((value) => value !== undefined)
+    }
+
+    let batch: string[] = []
+    for await (const { key } of this.list(prefix)) {
+      batch.push(key)
+      if (batch.length < READS_AT_ONCE) continue
+      yield* await readBatch(batch)
+      batch = []
+    }
+    yield* await readBatch(batch)
   }
 }
 
-export function ifMissing(error: unknown): undefined {
-  if (!MISSING.includes((error as Error | undefined)?.name ?? '')) throw error
+/** For `catch`: throws every error again, except that of a missing object or upload. */
+export function ignoreMissing(error: unknown): undefined {
+  const name = (error as Error | undefined)?.name ?? ''
+  if (!MISSING_ERRORS.includes(name)) throw error
+}
+
+/** Allows for a store that cuts its times to whole seconds. */
+export function isOlderThan(modifiedAt: Date | number | undefined, time: number): boolean {
+  return Number(modifiedAt) + 1000 < time
 }

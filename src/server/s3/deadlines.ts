@@ -8,6 +8,9 @@ const STALE_CLAIM_MS = 3_600_000
 
 export type Deadline = Pick<FileRecord, 'id' | 'expiresAt'>
 
+/** Deletes a file that is due. Gives false to put that off. */
+type Expire = (file: Deadline) => Promise<boolean>
+
 /**
  * A marker for each file that is to expire; keeping the file removes it. There are no locks, so a sweep
  * writes a claim and then looks for the marker, and `keep` removes the marker and then looks for a claim.
@@ -18,45 +21,60 @@ export class Deadlines {
     private readonly layout: Layout,
   ) {}
 
-  async mark(file: Deadline): Promise<void> {
-    if (file.expiresAt) await this.bucket.write(this.markerOf(file))
+  /** False if the draft has been revoked. */
+  async mark(file: Deadline, draftKey: string): Promise<boolean> {
+    if (!file.expiresAt) return true
+    return this.bucket.copy(draftKey, this.markerKey(file))
   }
 
   async unmark(file: Deadline): Promise<void> {
-    if (file.expiresAt) await this.bucket.remove(this.markerOf(file))
+    if (file.expiresAt) await this.bucket.remove(this.markerKey(file))
   }
 
   /** False if a sweep may be deleting the file. */
   async keep(file: Deadline): Promise<boolean> {
+    if (!file.expiresAt) return true
     await this.unmark(file)
-    return !file.expiresAt || !(await this.bucket.firstKeys(`${this.markerOf(file)}.`, 1)).length
+    const isClaimed = await this.bucket.hasPrefix(this.claimPrefix(file))
+    return !isClaimed
   }
 
-  /** Calls `expire`, which gives false to put it off, for each file that is due. Gives the time of the next. */
-  async sweep(expire: (file: Deadline) => Promise<boolean>, signal: AbortSignal): Promise<number> {
+  /** Calls `expire` for each file that is due. Gives the time when the next one is due. */
+  async sweep(expire: Expire, signal: AbortSignal): Promise<number> {
     const folder = this.layout.folder('unkept')
     for await (const { key, modifiedAt } of this.bucket.list(folder)) {
       signal.throwIfAborted()
       const file = parseDeadline(key.slice(folder.length))
       if (!file) continue
       if (file.expiresAt > Date.now()) return file.expiresAt
-      if (key === this.markerOf(file)) await this.claiming(key, () => expire(file))
-      else if (Date.now() - modifiedAt > STALE_CLAIM_MS) await this.bucket.remove(key)
+
+      if (key === this.markerKey(file)) {
+        await this.claimAndExpire(file, expire)
+      } else if (Date.now() - modifiedAt > STALE_CLAIM_MS) {
+        await this.bucket.remove(key)
+      }
     }
     return Infinity
   }
 
-  private async claiming(marker: string, expire: () => Promise<boolean>): Promise<void> {
-    const claim = `${marker}.${newId()}`
-    await this.bucket.write(claim)
+  private async claimAndExpire(file: Deadline, expire: Expire): Promise<void> {
+    const claimKey = this.claimPrefix(file) + newId()
+    await this.bucket.write(claimKey)
     try {
-      if ((await this.bucket.has(marker)) && (await expire())) await this.bucket.remove(marker)
+      const isMarked = await this.bucket.has(this.markerKey(file))
+      if (!isMarked) return
+      const hasExpired = await expire(file)
+      if (hasExpired) await this.unmark(file)
     } finally {
-      await this.bucket.remove(claim)
+      await this.bucket.remove(claimKey)
     }
   }
 
-  private markerOf(file: Deadline): string {
+  private markerKey(file: Deadline): string {
     return this.layout.folder('unkept') + deadlineName(file)
+  }
+
+  private claimPrefix(file: Deadline): string {
+    return `${this.markerKey(file)}.`
   }
 }

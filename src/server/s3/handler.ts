@@ -1,17 +1,15 @@
-import type { IncomingMessage } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import { ignore } from '../../core/abort'
 import { Activity } from '../activity'
 import { parseProof } from '../description'
 import { readJson } from '../http/body'
 import { attachmentNamed, downloadType } from '../http/download-headers'
 import { logFailure, notFound } from '../http/errors'
-import type { Call } from '../http/mount'
 import type { UploadHandler } from '../options'
 import { createRules } from '../rules'
 import { Service } from '../service'
 import { Bucket } from './bucket'
 import { Layout } from './layout'
-import type { Upload } from './open-uploads'
 import type { S3HandlerOptions, S3StoredFile } from './options'
 import { parsePartSize } from './parts'
 import { signDownload } from './presign'
@@ -25,10 +23,13 @@ export function createS3Handler<Req = IncomingMessage>(
   const rules = createRules(options)
   const { client, bucket: bucketName, prefix = 'chunked-upload' } = options
   if (typeof client?.send !== 'function') throw new TypeError('"client" must be an S3Client')
-  if (typeof bucketName !== 'string' || !bucketName)
+  if (typeof bucketName !== 'string' || !bucketName) {
     throw new TypeError('"bucket" must be the name of a bucket')
+  }
   if (typeof prefix !== 'string') throw new TypeError('"prefix" must be the name of a folder in the bucket')
-  const [bucket, layout] = [new Bucket(client, bucketName, rules.logger), new Layout(prefix)]
+
+  const bucket = new Bucket(client, bucketName, rules.logger)
+  const layout = new Layout(prefix)
   const store = new S3Store(bucket, layout, rules)
 
   const activity = new Activity()
@@ -40,47 +41,70 @@ export function createS3Handler<Req = IncomingMessage>(
     close: () => activity.end().then(() => store.close()),
   })
 
-  async function ownUpload(call: Call<Req>): Promise<Upload> {
-    const upload = await store.uploads.find(await rules.ownerOf(call), call.id)
-    if (!upload) throw notFound('upload')
-    return upload
-  }
-
   return service.handler({
     async 'POST /uploads'(call) {
+      const signal = disconnectSignal(call.res)
       const { header, json, admit } = await rules.readOpening(call)
-      const begun = await store.begin(
-        { ...header, partSize: parsePartSize(json, header.size) },
-        json.resume,
+      const partSize = parsePartSize(json, header.size)
+      const opened = await store.begin({
+        header: { ...header, partSize },
+        resumeId: json.resume,
         admit,
-      )
-      if (!begun) return { needsHash: true }
-      const { id, parts, original } = begun
-      return { id, parts, duplicate: original && { name: original.name } }
+        signal,
+      })
+      if (!opened) return { needsHash: true }
+      const { id, parts, original } = opened
+      if (!original) return { id, parts }
+      return { id, parts, duplicate: { name: original.name } }
     },
 
     async 'POST /uploads/:id/parts'(call) {
-      return store.uploads.sign(await ownUpload(call), await readJson(call))
+      const owner = await rules.ownerOf(call)
+      const upload = await store.uploads.findOpen(owner, call.id)
+      if (!upload) throw notFound('upload')
+      const json = await readJson(call)
+      return store.uploads.sign(upload, json)
     },
 
     async 'POST /uploads/:id/merge'(call) {
-      return service.merge(call, await rules.ownerOf(call), parseProof(await readJson(call)))
+      const owner = await rules.ownerOf(call)
+      const json = await readJson(call)
+      return service.merge(call, owner, parseProof(json))
     },
 
     async 'DELETE /uploads/:id'(call) {
-      await store.discard(await ownUpload(call))
+      const owner = await rules.ownerOf(call)
+      // Also a discarded one, so that a repeat finishes a cancel that has failed halfway.
+      const upload = await store.uploads.read(owner, call.id)
+      if (!upload) throw notFound('upload')
+      await store.discard(upload)
     },
 
     async 'GET /files/:id'(call) {
-      const Location = await signDownload(bucket, await service.downloadable(call))
-      call.res.writeHead(302, { Location, 'Cache-Control': 'no-store' }).end()
+      const file = await service.downloadable(call)
+      const url = await signDownload(bucket, file)
+      call.res.writeHead(302, { Location: url, 'Cache-Control': 'no-store' })
+      call.res.end()
     },
 
     // Not redirected, since a link is signed for one method.
     async 'HEAD /files/:id'(call) {
       const { name, size, type } = await service.downloadable(call)
-      const headers = { 'Content-Type': downloadType(type), 'Content-Disposition': attachmentNamed(name) }
-      call.res.writeHead(200, { ...headers, 'Content-Length': size, 'Cache-Control': 'no-store' }).end()
+      call.res.writeHead(200, {
+        'Content-Type': downloadType(type),
+        'Content-Disposition': attachmentNamed(name),
+        'Content-Length': size,
+        'Cache-Control': 'no-store',
+      })
+      call.res.end()
     },
   })
+}
+
+/** Aborts when the response can no longer be sent. */
+function disconnectSignal(res: ServerResponse): AbortSignal {
+  const controller = new AbortController()
+  res.once('close', () => controller.abort())
+  if (res.destroyed) controller.abort()
+  return controller.signal
 }

@@ -5,20 +5,22 @@ import type { Header } from '../records'
 const VERSION = 'v1'
 
 /** Files that only their hashes can tell apart. */
-export type Likeness = Pick<Header, 'owner' | 'size' | 'algorithm' | 'fingerprint'>
+export type IndexGroup = Pick<Header, 'owner' | 'size' | 'algorithm' | 'fingerprint'>
 
-type Part = 'uploads' | 'content' | 'digests' | 'files' | 'index' | 'unkept'
+type Folder = 'uploads' | 'content' | 'digests' | 'drafts' | 'files' | 'index' | 'unkept'
 
-/** The keys in the bucket. What a client says gets into one only as hex, so it cannot lead elsewhere. */
+/** The keys in the bucket. A client's input gets into a key only as hex, so it cannot point elsewhere. */
 export class Layout {
   private readonly root: string
 
   constructor(prefix: string) {
-    this.root = [...prefix.split('/').filter(Boolean), VERSION].join('/')
+    const segments = prefix.split('/').filter(Boolean)
+    this.root = [...segments, VERSION].join('/')
   }
 
-  folder(part: Part, owner?: string): string {
-    return `${this.root}/${part}/${owner === undefined ? '' : `${idOf(owner)}/`}`
+  folder(name: Folder, owner?: string): string {
+    if (owner === undefined) return `${this.root}/${name}/`
+    return `${this.root}/${name}/${idOf(owner)}/`
   }
 
   upload(owner: string, id: string): string {
@@ -39,23 +41,25 @@ export class Layout {
   }
 
   /** A folder of the index, narrowed by the hash, and then by the content's id. */
-  index({ owner, size, algorithm, fingerprint }: Likeness, ...narrower: string[]): string {
-    return this.folder('index', owner) + [idOf(size, algorithm, fingerprint), ...narrower, ''].join('/')
+  index({ owner, size, algorithm, fingerprint }: IndexGroup, ...subfolders: string[]): string {
+    const group = idOf(size, algorithm, fingerprint)
+    const path = [group, ...subfolders].join('/')
+    return `${this.folder('index', owner)}${path}/`
   }
 }
 
-/** What the key of an entry in the index says. */
+/** The content id and the file id in the key of an index entry. */
 export function parseEntry(key: string): { content: string; id: string } {
   const [content = '', id = ''] = key.split('/').slice(-2)
   return { content, id }
 }
 
-/** How the ids of all files with this merge key start, also those that have nothing but the key in them. */
-export function slotOf(owner: string, key: string): string {
+/** The first half of the id of every file with this merge key. */
+export function mergeKeyPrefix(owner: string, key: string): string {
   return idOf(owner, key).slice(0, 16)
 }
 
 /** Every handler works out the same id, and a key that is used again never gives an old link other content. */
 export function fileId(owner: string, key: string, uploadId: string, hash: string): string {
-  return slotOf(owner, key) + idOf(owner, key, uploadId, hash).slice(0, 16)
+  return mergeKeyPrefix(owner, key) + idOf(owner, key, uploadId, hash).slice(0, 16)
 }

@@ -5,6 +5,7 @@ import type { Bucket } from './bucket'
 
 // A store looks at the time only when a request begins, and each link is made just before its use.
 const LIFETIME = { expiresIn: 900 }
+const CHECKSUM_HEADER = /^x-amz-(sdk-)?checksum-/i
 
 /** A URL that takes one part, and only with this length and MD5. */
 export function signPart({ client }: Bucket, part: UploadPartCommandInput): Promise<string> {
@@ -13,7 +14,9 @@ export function signPart({ client }: Bucket, part: UploadPartCommandInput): Prom
   command.middlewareStack.add(
     (next) => (args) => {
       const { headers } = args.request as { headers: Record<string, string> }
-      for (const name of Object.keys(headers)) if (/^x-amz-(sdk-)?checksum-/i.test(name)) delete headers[name]
+      for (const name of Object.keys(headers)) {
+        if (CHECKSUM_HEADER.test(name)) delete headers[name]
+      }
       return next(args)
     },
     { step: 'build', priority: 'low' },
@@ -26,15 +29,18 @@ export async function signDownload(
   bucket: Bucket,
   file: { key: string; name: string; type: string },
 ): Promise<string> {
-  const sign = (ResponseContentType?: string): Promise<string> => {
-    const overrides = { ResponseContentDisposition: attachmentNamed(file.name), ResponseContentType }
-    return getSignedUrl(
-      bucket.client,
-      new GetObjectCommand({ ...bucket.at(file.key), ...overrides }),
-      LIFETIME,
-    )
+  function sign(type?: string): Promise<string> {
+    const command = new GetObjectCommand({
+      ...bucket.at(file.key),
+      ResponseContentDisposition: attachmentNamed(file.name),
+      ResponseContentType: type,
+    })
+    return getSignedUrl(bucket.client, command, LIFETIME)
   }
+
   const url = await sign(downloadType(file.type))
   // Aliyun OSS refuses a link with a type. The object's own is application/octet-stream.
-  return new URL(url).hostname.endsWith('.aliyuncs.com') ? sign() : url
+  const isAliyun = new URL(url).hostname.endsWith('.aliyuncs.com')
+  if (isAliyun) return sign()
+  return url
 }
