@@ -13,8 +13,8 @@ export interface Store<Stored extends FileRecord, Place> {
 /** A handler's hold on its store. */
 export interface Backend<Stored extends FileRecord, Place, Own = Store<Stored, Place>> {
   ready: Promise<void>
-  /** `close` waits for the work. With `patient`, a store that is taken is waited for. */
-  use<T>(work: (store: Own) => Promise<T>, patient?: boolean): Promise<T>
+  /** `close` waits for the work. With `waits`, a store that another process has is waited for. */
+  use<T>(work: (store: Own) => Promise<T>, waits?: boolean): Promise<T>
   close(): Promise<void>
 }
 
@@ -29,7 +29,7 @@ export function describeFile<Stored extends FileRecord, Place>(
 }
 
 /** What the client learns of its file. */
-export function answerOf({ id, name, size, hash, result }: FileRecord, base: string): object {
+export function responseOf({ id, name, size, hash, result }: FileRecord, base: string): object {
   return { id, url: urlOf(id, base), name, size, hash, result }
 }
 
@@ -39,10 +39,9 @@ function urlOf(id: string, base: string): string {
 
 /** `handler.files`. A record that does not say where the handler is mounted gets `ownBase`. */
 export function createFiles<Stored extends FileRecord, Place>(
-  backend: Backend<Stored, Place>,
+  use: Backend<Stored, Place>['use'],
   ownBase: string,
 ): StoredFiles<FinishedFile & Place> {
-  const use: typeof backend.use = (work) => backend.use(work, true)
   const describe = (store: Store<Stored, Place>, record: Stored): FinishedFile & Place =>
     describeFile(store, record, record.base ?? ownBase)
 

@@ -1,16 +1,20 @@
+import { open as openFile } from 'node:fs/promises'
 import type { IncomingMessage } from 'node:http'
 import { parseInline, parseProof, type Proof } from './description'
-import { openContent } from './disk/content'
-import { useFolder } from './disk/tenancy'
+import { checkContent } from './disk/open-content'
+import { ifMissing } from './disk/read'
+import { useFolder } from './disk/use-folder'
 import { Groups } from './groups/groups'
 import { bodyFrom, bodyOf, readJson } from './http/body'
 import { sendDownload } from './http/download'
 import { badRequest, notFound } from './http/errors'
 import type { Call } from './http/mount'
 import { SlowMerges } from './http/slow-merges'
+import { ifNotWaiting, waitingSignal } from './http/waiting'
 import { idOf } from './ids'
 import { GROUPS } from './limits'
 import type { UploadHandler, UploadHandlerOptions } from './options'
+import type { Header } from './records'
 import { createRules } from './rules'
 import { Service } from './service'
 
@@ -24,33 +28,56 @@ export function createUploadHandler<Req = IncomingMessage>(
   const folder = useFolder(options.directory, rules)
   const service = new Service(options, rules, folder)
   const merges = new SlowMerges()
-  const groups = new Groups(rules, folder, (call, store) => service.termsOf(call, store))
+  const groups = new Groups(rules, folder, service)
 
   /** Gives nothing while the merge is still at work. The client then asks the merge route. */
-  const merge = (call: Call<Req>, owner: string, proof: Proof): Promise<object | undefined> =>
-    merges.join(idOf(owner, call.id, proof.key, proof.hash), () => service.merge(call, owner, proof))
+  async function merge(call: Call<Req>, owner: string, proof: Proof): Promise<object | undefined> {
+    const request = { ...proof, owner, uploadId: call.id }
+    const name = idOf(owner, call.id, proof.key, proof.hash)
+    const merging = merges.join(name, () => service.merge(call, request), waitingSignal(call))
+    const file = await merging.catch(ifNotWaiting)
+    if (file) service.markHeard(call, request)
+    return file
+  }
 
   async function download(call: Call<Req>): Promise<void> {
     const file = await service.downloadable(call)
-    const content = await openContent(file.location, file.size)
+    if (!checkContent(file.location, file.size)) throw notFound('file')
+    const content = await openFile(file.location).catch(ifMissing)
     if (!content) throw notFound('file')
-    await sendDownload(call.req, call.res, file, content).finally(() => content.close())
+    try {
+      await sendDownload(call.req, call.res, file, content)
+    } finally {
+      await content.close()
+    }
+  }
+
+  /** The id of the file that a repeated request has made itself, which is no duplicate and needs no more room. */
+  async function findOwnFile(
+    call: Call<Req>,
+    { owner, size, hash, key }: Header,
+  ): Promise<string | undefined> {
+    // An empty file does not count, since its client would go on to send its one chunk.
+    if (!size || !hash || !key) return undefined
+    return folder.use(async (store) => {
+      await store.prepare()
+      const earlier = store.findEarlier(service.mergeOf(call, store, { owner, hash, key, uploadId: key }))
+      return earlier?.hash === hash ? earlier.id : undefined
+    })
   }
 
   async function open(call: Call<Req>): Promise<object> {
     const { header, json, admit } = await rules.readOpening(call)
     const { owner, size, hash, key } = header
     const inline = parseInline(json, header)
-    const mergeAtOnce = async (id: string): Promise<object> => ({
-      id,
-      ranges: [[0, size]],
-      file: await merge({ ...call, id }, owner, { hash: hash!, key }),
-    })
-    // A repeated request finds the file that it made itself, which is no duplicate and needs no more room.
-    // An empty file does not count, since its client would go on to send its one chunk.
-    const merged = size && (await folder.use((store) => store.mergedBefore(owner, header)))
-    if (merged) return mergeAtOnce(merged.id)
 
+    async function mergeAtOnce(id: string): Promise<object> {
+      const file = await merge({ ...call, id }, owner, { hash: hash!, key })
+      return { id, ranges: [[0, size]], file }
+    }
+
+    const ownId = await findOwnFile(call, header)
+    if (ownId) return mergeAtOnce(ownId)
     const begun = await folder.use((store) => store.begin(header, admit))
     if (!begun) return { needsHash: true }
     const { id, ranges, original } = begun
@@ -65,19 +92,28 @@ export function createUploadHandler<Req = IncomingMessage>(
       uploads.write(owner, call.id, offsetOf(call.query), bodyOf(call)),
     )
     const { hash, key } = header
-    return { ranges, file: hash && key && !missing ? await merge(call, owner, { hash, key }) : undefined }
+    if (missing || !hash || !key) return { ranges }
+    return { ranges, file: await merge(call, owner, { hash, key }) }
   }
 
   return service.handler({
-    'POST /uploads': async (call) => ({ ...(await open(call)), groups: GROUPS }),
+    async 'POST /uploads'(call) {
+      const opened = await open(call)
+      return { ...opened, groups: GROUPS }
+    },
+
     'PUT /uploads/:id': write,
     'POST /uploads/group/ask': (call) => groups.ask(call),
     'POST /uploads/group/send': (call) => groups.send(call),
 
     async 'POST /uploads/:id/merge'(call) {
-      const file = await merge(call, await rules.ownerOf(call), parseProof(await readJson(call)))
-      if (!file) call.res.setHeader('Retry-After', 1).statusCode = 202
-      return file ?? {}
+      const owner = await rules.ownerOf(call)
+      const proof = parseProof(await readJson(call))
+      const file = await merge(call, owner, proof)
+      if (file) return file
+      call.res.statusCode = 202
+      call.res.setHeader('Retry-After', 1)
+      return {}
     },
 
     async 'DELETE /uploads/:id'(call) {

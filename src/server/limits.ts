@@ -12,6 +12,8 @@ export const LIMITS = {
   uploadsPerOwner: 10_000,
   groupsPerOwner: 32,
   groupsAtOnce: 256,
+  /** How much of the `data` of all groups is objects at one time, in bytes of JSON. */
+  parsedDataBytes: 2 * MiB,
 }
 
 /** The most files and body bytes of one group, and its largest file. Clients are told of these. */

@@ -1,47 +1,33 @@
-import { ignore } from '../core/abort'
+import { createLimiter, type Limiter } from '../core/limiter'
 
-type Run = <T>(name: string, work: () => Promise<T>) => Promise<T>
+/** `signal` cancels the work only while it waits. */
+type Run = <T>(name: string, work: () => Promise<T>, signal?: AbortSignal) => Promise<T>
 
-/** Work under one name runs one after the other, except that `shared` work runs beside its like. */
-export type Lock = Run & {
-  shared: Run
-  /** Joins the lines of all the names in one moment, so two such calls cannot wait for each other. */
-  all<T>(names: string[], work: () => Promise<T>): Promise<T>
-}
+/** Work under one name runs one after the other, except that `shared` work runs beside other shared work. */
+export type Lock = Run & { shared: Run }
 
-interface Line {
-  /** Ends with all the work so far. */
-  all: Promise<unknown>
-  /** Ends with the last work that is not shared. */
-  alone?: Promise<unknown>
-}
+// Shared work takes one place, and other work takes them all.
+const PLACES = 2 ** 30
 
 export function createLock(): Lock {
-  const lines = new Map<string, Line>()
-  const runner =
-    (shared: boolean): Run =>
-    (name, work) => {
-      const before = lines.get(name)
-      const result = Promise.resolve(shared ? before?.alone : before?.all).then(work)
-      const all = Promise.allSettled([before?.all, result]).then(ignore)
-      lines.set(name, { all, alone: shared ? before?.alone : all })
-      void all.then(() => lines.get(name)?.all === all && lines.delete(name))
-      return result
+  const queues = new Map<string, { limiter: Limiter; users: number }>()
+
+  function taking(places: number): Run {
+    return async (name, work, signal) => {
+      const queue = queues.get(name) ?? { limiter: createLimiter(() => PLACES), users: 0 }
+      queues.set(name, queue)
+      queue.users++
+      let release: (() => void) | undefined
+      try {
+        release = await queue.limiter.acquire(signal, false, () => places)
+        return await work()
+      } finally {
+        release?.()
+        queue.users--
+        if (!queue.users) queues.delete(name)
+      }
     }
-  const alone = runner(false)
-  const all: Lock['all'] = (names, work) => {
-    const turns = [...new Set(names)].map(
-      (name) =>
-        new Promise<void>((enter) => {
-          const holdUntilDone = (): Promise<unknown> => {
-            enter()
-            return result
-          }
-          alone(name, holdUntilDone).catch(ignore)
-        }),
-    )
-    const result = Promise.all(turns).then(work)
-    return result
   }
-  return Object.assign(alone, { shared: runner(true), all })
+
+  return Object.assign(taking(PLACES), { shared: taking(1) })
 }

@@ -24,25 +24,22 @@ export interface FileRecord extends Omit<Header, 'lastModified' | 'key'> {
   result?: unknown
 }
 
-/** How the handler wants a file made. */
-export interface Terms<Stored = never> {
+/** A client's request to make a file. */
+export interface MergeRequest extends Proof {
+  owner: string
+  /** Stands for the key, if there is none. */
+  uploadId: string
+}
+
+/** The request, with the handler's terms. */
+export interface Merge<Stored> extends MergeRequest {
   base: string
   /** Milliseconds that the file lasts unless it is kept. */
   lifetime?: number
   /** Calls `onComplete`. */
   announce?(record: Stored): Promise<unknown>
-}
-
-/** A client's request to make a file of an upload, with the handler's terms. */
-export interface Merge<Stored> extends Proof, Terms<Stored> {
-  owner: string
-  uploadId: string
-}
-
-/** What `onComplete` returned for a file. */
-export interface Outcome {
-  id: string
-  result: unknown
+  /** The file that the same request has made, if its client may not have heard of it. It may be deleted by now. */
+  recall(): Stored | undefined
 }
 
 /** Calls `beforeUpload`, with the owner's other open uploads. */
@@ -61,11 +58,26 @@ export interface FileStore<Stored extends FileRecord> {
   noteResult(id: string, result: unknown, lifetime?: number): Promise<void>
 }
 
-export function newRecord(id: string, header: Header, merge: Proof & Terms): FileRecord {
+export function newRecord<Stored>(id: string, header: Header, merge: Merge<Stored>): FileRecord {
   const { owner, name, size, type, path, fingerprint, algorithm } = header
-  const { hash, data = header.data, base, lifetime, announce } = merge
-  const state = { base, expiresAt: lifetime && Date.now() + lifetime, unannounced: Boolean(announce) }
-  return { id, owner, name, size, type, path, fingerprint, algorithm, hash, data, ...state }
+  const { hash, data = header.data, base, lifetime } = merge
+  const expiresAt = lifetime && Date.now() + lifetime
+  const unannounced = Boolean(merge.announce)
+  return {
+    id,
+    owner,
+    name,
+    size,
+    type,
+    path,
+    fingerprint,
+    algorithm,
+    hash,
+    data,
+    base,
+    expiresAt,
+    unannounced,
+  }
 }
 
 /** Gives nothing for text that is no longer what a store wrote. */
@@ -86,6 +98,11 @@ export function parseRecord<Stored extends FileRecord>(text: string): Stored | u
 
 export function usageOf(sizes: number[]): Usage {
   return { files: sizes.length, bytes: sizes.reduce((sum, size) => sum + size, 0) }
+}
+
+export function addToUsage(usage: Usage, size: number, sign: 1 | -1 = 1): void {
+  usage.files += sign
+  usage.bytes += sign * size
 }
 
 /** The name of the marker by which a store finds a file that is to expire. Such names sort by time. */

@@ -1,11 +1,12 @@
 import { parseAccept } from '../core/accept'
-import { messageOf } from '../core/error'
 import { isAccepted } from '../core/media-types'
 import { parseOptionalSize } from '../core/size'
 import { parseDescription } from './description'
+import { runRefusingHook } from './hooks'
 import { readJson, type Json } from './http/body'
-import { hasCode, HttpError, refusal } from './http/errors'
+import { HttpError } from './http/errors'
 import type { Call } from './http/mount'
+import { hasClientLeft, NOT_WAITING } from './http/waiting'
 import { LIMITS } from './limits'
 import { parseLogger, type Logger } from './logger'
 import type { HandlerOptions } from './options'
@@ -23,11 +24,13 @@ export interface StoreSettings {
 
 /** The app's options, checked. */
 export interface Rules<Req> extends StoreSettings {
+  hasBeforeUpload: boolean
   ownerOf(call: Call<Req>): Promise<string>
   /** Reads a request to open an upload, and holds it to the limits. */
   readOpening(call: Call<Req>): Promise<{ header: Header; json: Json; admit?: Admit }>
   /** Holds one description to the limits. */
-  checkOpening(call: Call<Req>, owner: string, json: Json): { header: Header; admit?: Admit }
+  checkOpening(owner: string, json: Json): Header
+  admitOf(call: Call<Req>, header: Header): Admit | undefined
 }
 
 export function createRules<Req, File>(options: HandlerOptions<Req, File>): Rules<Req> {
@@ -48,47 +51,47 @@ export function createRules<Req, File>(options: HandlerOptions<Req, File>): Rule
     return parseOwner(owner, '"owner" must return a string, a number or null')
   }
 
-  const checkOpening: Rules<Req>['checkOpening'] = (call, owner, json) => {
+  function checkOpening(owner: string, json: Json): Header {
     const header = { ...parseDescription(json), owner }
-    const { name, size, type, path, data = {} } = header
-    if (size > maxSize) throw new HttpError(413, 'too-large', `The limit is ${maxSize} bytes`)
+    if (header.size > maxSize) throw new HttpError(413, 'too-large', `The limit is ${maxSize} bytes`)
     if (!isAccepted(header, accept)) throw new HttpError(415, 'type', `Accepted: ${accept.join(', ')}`)
-    const admit: Admit = async (pending) =>
-      void (await callHook(() =>
-        beforeUpload?.({ owner, name, size, type, path, data, pending }, call.appRequest),
-      ))
-    return { header, admit: beforeUpload && admit }
+    return header
+  }
+
+  function admitOf(call: Call<Req>, header: Header): Admit | undefined {
+    if (!beforeUpload) return undefined
+    const { owner, name, size, type, path, data = {} } = header
+    return async (pending) => {
+      // The client may leave while its file waits for its turn, or during the hook.
+      if (hasClientLeft(call)) throw NOT_WAITING
+      await runRefusingHook(() =>
+        beforeUpload({ owner, name, size, type, path, data, pending }, call.appRequest),
+      )
+      if (hasClientLeft(call)) throw NOT_WAITING
+    }
   }
 
   return {
     logger: parseLogger(options.logger),
     expireAfter: parseDuration(options.expireAfter, 'expireAfter') ?? WEEK_MS,
     expireUnkeptAfter: parseDuration(options.expireUnkeptAfter, 'expireUnkeptAfter'),
+    hasBeforeUpload: Boolean(beforeUpload),
     ownerOf,
     checkOpening,
+    admitOf,
 
     async readOpening(call) {
       const owner = await ownerOf(call)
       const json = await readJson(call)
-      return { json, ...checkOpening(call, owner, json) }
+      const header = checkOpening(owner, json)
+      return { header, json, admit: admitOf(call, header) }
     },
   }
 }
 
-/** Runs a hook that may refuse the file. */
-export async function callHook(hook: () => unknown): Promise<unknown> {
-  try {
-    return await hook()
-  } catch (error) {
-    // By name, since an app's bundle may hold a second copy of the class.
-    const refuses = hasCode(error, 'refused') && (error as Error).name === 'UploadError'
-    throw refuses ? refusal(messageOf(error) || 'The file is not allowed') : error
-  }
-}
-
-export function parseOwner(owner: unknown, complaint = 'An owner must be a string or a number'): string {
+export function parseOwner(owner: unknown, message = 'An owner must be a string or a number'): string {
   // As text, all objects would be one owner.
-  if (!['string', 'number', 'bigint'].includes(typeof owner)) throw new TypeError(complaint)
+  if (!['string', 'number', 'bigint'].includes(typeof owner)) throw new TypeError(message)
   return String(owner)
 }
 

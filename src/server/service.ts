@@ -1,71 +1,95 @@
-import type { Proof } from './description'
-import { answerOf, createFiles, describeFile, type Backend, type Store } from './files'
-import { HttpError, notFound, toHttpError } from './http/errors'
+import type { MaybePromise } from '../core/types'
+import { createFiles, describeFile, responseOf, type Backend, type Store } from './files'
+import { isInHook, runHook, runRefusingHook } from './hooks'
+import { HttpError, notFound, toHttpError, unavailable } from './http/errors'
 import { baseOf, mount, type Call, type Routes } from './http/mount'
 import { Requests } from './http/requests'
+import { hasClientLeft } from './http/waiting'
 import type { FinishedFile, HandlerOptions, UploadHandler } from './options'
-import type { FileRecord, Terms } from './records'
-import { callHook, type Rules } from './rules'
+import type { FileRecord, Merge, MergeRequest } from './records'
+import type { Rules } from './rules'
+import { UnheardFiles } from './unheard-files'
 
 /** What the handlers have in common: the app's say over finished files, and the handler object. */
 export class Service<Req, Stored extends FileRecord, Place> {
+  private readonly unheard = new UnheardFiles<Stored>()
+
   constructor(
     private readonly options: HandlerOptions<Req, FinishedFile & Place>,
     private readonly rules: Rules<Req>,
     private readonly backend: Backend<Stored, Place>,
   ) {}
 
-  /** Makes a file of an upload, and gives the client's answer. */
-  merge(call: Call<Req>, owner: string, proof: Proof): Promise<object> {
-    return this.backend.use(async (store) => {
-      const merge = { ...proof, ...this.termsOf(call, store), owner, uploadId: call.id }
-      const record = await store.merge(merge).catch((error: unknown) => {
-        // Logged here, since by now no request may be waiting to hear of it.
-        throw toHttpError(this.rules.logger, error)
-      })
-      return answerOf(record, call.base)
-    })
+  get hasOnComplete(): boolean {
+    return Boolean(this.options.onComplete)
   }
 
-  termsOf(call: Call<Req>, store: Store<Stored, Place>): Terms<Stored> {
-    const { onComplete } = this.options
-    const { base, appRequest } = call
-    return {
-      base,
-      lifetime: this.rules.expireUnkeptAfter,
-      announce:
-        onComplete && ((record) => callHook(() => onComplete(describeFile(store, record, base), appRequest))),
+  /** Makes a file of an upload, and gives the client's response. */
+  async merge(call: Call<Req>, request: MergeRequest): Promise<object> {
+    try {
+      const record = await this.backend.use((store) => store.merge(this.mergeOf(call, store, request)))
+      return responseOf(record, call.base)
+    } catch (error) {
+      // Logged here, since by now no request may be waiting to hear of it.
+      throw toHttpError(this.rules.logger, error)
     }
   }
 
+  /** Adds the handler's terms to a client's request. */
+  mergeOf(call: Call<Req>, store: Store<Stored, Place>, request: MergeRequest): Merge<Stored> {
+    const { onComplete } = this.options
+    const { base, appRequest } = call
+    const lifetime = this.rules.expireUnkeptAfter
+    const merge = { ...request, base, lifetime, recall: () => this.unheard.find(request) }
+    if (!onComplete) return merge
+
+    const announce = async (record: Stored): Promise<unknown> => {
+      const result = await runRefusingHook(() => onComplete(describeFile(store, record, base), appRequest))
+      const stored = await store.files.read(record.id).catch(() => record)
+      this.unheard.add(request, { ...record, unannounced: undefined, result }, !stored, lifetime)
+      return result
+    }
+    return { ...merge, announce }
+  }
+
+  /** To be called when the response to `call` is about to tell of the file. */
+  markHeard(call: Call<Req>, request: MergeRequest): void {
+    if (this.hasOnComplete && !hasClientLeft(call)) this.unheard.markHeard(request)
+  }
+
   async downloadable(call: Call<Req>): Promise<FinishedFile & Place> {
-    const { canDownload } = this.options
     const file = await this.fileOf(call)
-    if (canDownload && !(await canDownload(call.appRequest, file))) throw notAllowed('download')
+    await checkAllowed('download', this.options.canDownload, call.appRequest, file)
     return file
   }
 
   handler(routes: Routes<Req>): UploadHandler<FinishedFile & Place> {
     const { options, backend } = this
+    const { basePath } = options
     const requests = new Requests()
-    const all = { ...routes, 'DELETE /files/:id': (call: Call<Req>) => this.delete(call) }
+    const allRoutes = { ...routes, 'DELETE /files/:id': (call: Call<Req>) => this.delete(call) }
     let closing: Promise<void> | undefined
-    return Object.assign(mount(all, { basePath: options.basePath, logger: this.rules.logger, requests }), {
-      files: createFiles(backend, baseOf(options.basePath)),
-      ready: backend.ready,
-      close: () => {
-        closing ??= requests.end().then(() => backend.close())
-        return closing
-      },
-    })
+
+    async function useFromApp<T>(work: (store: Store<Stored, Place>) => Promise<T>): Promise<T> {
+      if (closing && !isInHook()) throw unavailable('The upload handler is closed')
+      return backend.use(work, true)
+    }
+
+    function close(): Promise<void> {
+      closing ??= requests.end().then(() => backend.close())
+      return closing
+    }
+
+    const handler = mount(allRoutes, { basePath, logger: this.rules.logger, requests })
+    const files = createFiles(useFromApp, baseOf(basePath))
+    return Object.assign(handler, { files, ready: backend.ready, close })
   }
 
   private async delete(call: Call<Req>): Promise<void> {
-    const { canDelete } = this.options
     const owner = await this.rules.ownerOf(call)
     const file = await this.fileOf(call)
     if (file.owner !== owner) throw notFound('file')
-    if (canDelete && !(await canDelete(call.appRequest, file))) throw notAllowed('delete')
+    await checkAllowed('delete', this.options.canDelete, call.appRequest, file)
     await this.backend.use(({ files }) => files.remove(file.id))
   }
 
@@ -78,6 +102,13 @@ export class Service<Req, Stored extends FileRecord, Place> {
   }
 }
 
-function notAllowed(action: string): HttpError {
-  return new HttpError(403, 'unauthorized', `Not allowed to ${action} this file`)
+async function checkAllowed<Req, File>(
+  action: string,
+  hook: ((req: Req, file: File) => MaybePromise<boolean>) | undefined,
+  req: Req,
+  file: File,
+): Promise<void> {
+  if (!hook) return
+  const isAllowed = await runHook(() => hook(req, file))
+  if (!isAllowed) throw new HttpError(403, 'unauthorized', `Not allowed to ${action} this file`)
 }

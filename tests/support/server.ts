@@ -56,9 +56,9 @@ export function closing(handler) {
   return handler
 }
 
-/** The files in a handler's folder, without the running process's lock. */
+/** The files in a handler's folder, without the running process's lock and the mark that the index is built. */
 export function storedPaths(directory) {
-  return filesIn(directory).flatMap(({ path }) => (path.startsWith('lock') ? [] : path))
+  return filesIn(directory).flatMap(({ path }) => (/^lock|complete$/.test(path) ? [] : path))
 }
 
 /** A `logger` that gathers its lines, each as `level: text`. */

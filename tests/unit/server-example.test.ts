@@ -46,5 +46,8 @@ test("the manual's back end, from sign-in to shutdown", async () => {
   expect([await save(ann), await statusOf('GET', file, ann)]).toEqual([204, 404])
 
   expect(await app.kill('SIGTERM')).toEqual([0, null])
-  expect([app.log, filesIn(directory).map(({ path }) => path)]).toEqual(['', ['format.json']])
+  expect([app.log, filesIn(directory).map(({ path }) => path)]).toEqual([
+    '',
+    ['format.json', 'index/files/complete'],
+  ])
 })

@@ -53,7 +53,7 @@ test('the files of version 1 count for their owner, keep their place, and never 
       location: join(server.directory, 'content/a4ab242932dcf9d8c3cc1eb309a406ee', md5(FINISHED)),
     },
   ])
-  expect(logger.lines).toEqual([expect.stringMatching(/^info: .*Migrating .* version 2/)])
+  expect(logger.lines).toEqual([expect.stringMatching(/^info: .*Migrating .* version 3/)])
   await files.delete(FILE_ID)
   expect(await files.usage('ann')).toEqual({ files: 0, bytes: 0 })
 })
@@ -134,12 +134,12 @@ test('content that was cut short is not served, and uploading it again mends it'
 
 test('a folder of a later version is left alone', async () => {
   const logger = quietLogger()
-  const { server, ann } = await openCopy((at) => writeFileSync(at('format.json'), '{"version":3}'), {
+  const { server, ann } = await openCopy((at) => writeFileSync(at('format.json'), '{"version":4}'), {
     logger,
   })
   expect((await ann.open(PARTIAL)).status).toBe(500)
-  expect(logger.lines[0]).toContain('format version 3')
-  expect(readFileSync(join(server.directory, 'format.json'), 'utf8')).toBe('{"version":3}')
+  expect(logger.lines[0]).toContain('format version 4')
+  expect(readFileSync(join(server.directory, 'format.json'), 'utf8')).toBe('{"version":4}')
 })
 
 test('a torn line in a journal spoils neither the ranges before it nor those after', async () => {
@@ -152,7 +152,7 @@ test('a torn line in a journal spoils neither the ranges before it nor those aft
   ])
 })
 
-test.for(['log', 'part'])('an upload without its %s file starts anew', async (kind) => {
+test.for(['log', 'part'])('an upload without its %s file restarts', async (kind) => {
   const { server, ann } = await openCopy((at) => rmSync(at(`uploads/${UPLOAD_ID}.${kind}`)))
   expect((await ann.open(PARTIAL)).ranges).toEqual([])
   expect(server.partialFiles()).toHaveLength(2)
@@ -164,7 +164,7 @@ test('bytes that were damaged while the server was down are found at the merge',
   expect((await ann.merge(UPLOAD_ID, PARTIAL)).code).toBe('corrupt')
 })
 
-test('an upload whose folder was deleted under the running server starts anew', async () => {
+test('an upload whose folder was deleted under the running server restarts', async () => {
   const { server, ann } = await openCopy()
   await ann.open(PARTIAL)
   rmSync(server.directory, { recursive: true })

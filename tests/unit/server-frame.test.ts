@@ -18,7 +18,7 @@ async function parse(bytes, cuts) {
   const ends = [...cuts.map((cut) => cut % (bytes.length + 1)).sort((a, b) => a - b), bytes.length]
   const frame = new Frame({ pieces: ends.map((end, n) => bytes.subarray(ends[n - 1] ?? 0, end)) })
   const contents = []
-  for (const { length } of await frame.readManifest()) {
+  for (const { length } of await frame.readManifest(String)) {
     const pieces = []
     await frame.read(length ?? 0, (piece) => pieces.push(piece))
     contents.push(length === undefined ? undefined : Buffer.concat(pieces))

@@ -1,24 +1,27 @@
-import { existsSync, readdirSync, rmdirSync, statSync } from 'node:fs'
-import { open, rename, rm, type FileHandle } from 'node:fs/promises'
+import { existsSync, readdirSync, statSync } from 'node:fs'
 import { dirname, join, sep } from 'node:path'
-import { idOf } from '../ids'
+import { idOf, isId } from '../ids'
 import type { FileRecord } from '../records'
-import { createEmpty, ifMissing } from './durable'
+import type { Folder } from './folder'
+import { namesIn } from './read'
 
-export type Likeness = Pick<FileRecord, 'owner' | 'size' | 'fingerprint'>
+type Likeness = Pick<FileRecord, 'owner' | 'size' | 'fingerprint'>
 export type Content = Likeness & Pick<FileRecord, 'hash'>
 
-/** The bytes of finished files. One owner's equal content is stored once, with an empty marker for each file that uses it. */
+/** The bytes of finished files. One owner's equal content is stored once, with a marker for each file that uses it. */
 export class Contents {
+  readonly root: string
   /** A digest costs as much as a call to the file system, and one file's path is needed many times. */
   private readonly groupPaths = new WeakMap<Likeness, string>()
 
-  constructor(private readonly root: string) {}
+  constructor(private readonly folder: Folder) {
+    this.root = join(folder.directory, 'content')
+  }
 
   groupPath(file: Likeness): string {
-    if (!this.groupPaths.has(file))
-      this.groupPaths.set(file, join(this.root, idOf(file.owner, file.size, file.fingerprint)))
-    return this.groupPaths.get(file)!
+    const path = this.groupPaths.get(file) ?? join(this.root, idOf(file.owner, file.size, file.fingerprint))
+    this.groupPaths.set(file, path)
+    return path
   }
 
   path(content: Content): string {
@@ -29,41 +32,39 @@ export class Contents {
     return statSync(this.path(content), { throwIfNoEntry: false })?.size === content.size
   }
 
-  /** The ids of the files that have a marker on it. */
-  usersOf(content: Content): string[] {
-    const group = this.groupPath(content)
+  /** The ids of the files that have a marker on the content at `path`. */
+  usersOf(path: string): string[] {
+    const group = dirname(path)
     const names = existsSync(group) ? readdirSync(group) : []
-    return names.filter((name) => name.startsWith(`${content.hash}.`)).map((name) => name.split('.')[1]!)
+    const markers = names.filter((name) => (group + sep + name).startsWith(`${path}.`))
+    return markers.map((name) => name.slice(name.indexOf('.') + 1))
   }
 
-  /** `source` is moved in. It takes the place of damaged content, which mends the files that use it. */
-  async add(record: FileRecord, source?: string): Promise<void> {
-    await createEmpty(`${this.path(record)}.${record.id}`)
-    if (source) await rename(source, this.path(record))
+  addUser(record: FileRecord): void {
+    this.folder.fence.makeFolder(this.groupPath(record))
+    this.folder.fence.write(`${this.path(record)}.${record.id}`)
   }
 
-  /** Takes a file's marker away, and the content with it unless `isFile` is true of another user. */
-  async release(record: FileRecord, isFile: (id: string) => Promise<boolean>): Promise<void> {
-    const path = this.path(record)
-    await rm(`${path}.${record.id}`, { force: true })
-    const others = this.usersOf(record)
-    for (const id of others) if (await isFile(id)) return
-    for (const name of [path, ...others.map((id) => `${path}.${id}`)]) await rm(name, { force: true })
-    try {
-      rmdirSync(dirname(path))
-    } catch {
-      // The group has other content.
+  /** Takes a marker away, and the content with the last one. */
+  async removeUser(path: string, id: string, isFile: (id: string) => boolean): Promise<void> {
+    const { fence } = this.folder
+    fence.remove(`${path}.${id}`)
+    if (this.usersOf(path).some(isFile)) return
+    await fence.removeAll(path)
+    fence.removeFolderIfEmpty(dirname(path))
+  }
+
+  /** Removes each marker and each content that belongs to no file. */
+  async removeUnused(isFile: (id: string) => boolean): Promise<void> {
+    const { fence } = this.folder
+    for await (const name of namesIn(this.root)) {
+      if (!isId(name)) continue
+      const group = join(this.root, name)
+      const entries = readdirSync(group)
+      const markers = entries.filter((entry) => isFile(entry.split('.')[1] ?? ''))
+      const used = new Set(markers.flatMap((marker) => [marker, marker.split('.')[0]]))
+      for (const entry of entries) if (!used.has(entry)) await fence.removeAll(join(group, entry))
+      if (!used.size) fence.removeFolderIfEmpty(group)
     }
   }
-}
-
-/** Gives nothing if the content is gone, and throws if it is damaged. */
-export async function openContent(path: string, size: number): Promise<FileHandle | undefined> {
-  const content = await open(path).catch(ifMissing)
-  const found = (await content?.stat())?.size ?? size
-  if (found === size) return content
-  await content?.close()
-  throw new Error(
-    `${path} is damaged: it has ${found} bytes of ${size}. Uploading the same file again mends it`,
-  )
 }

@@ -1,156 +1,123 @@
-import { copyFileSync, existsSync, linkSync, readdirSync, rmSync } from 'node:fs'
-import { rename, rm } from 'node:fs/promises'
-import { dirname, join, sep } from 'node:path'
+import { existsSync, readdirSync, readlinkSync, symlinkSync, writeFileSync } from 'node:fs'
+import { basename, join, sep } from 'node:path'
+import { hasCode, isNoSpace } from '../http/errors'
 import { idOf, isId } from '../ids'
-import { createLock } from '../locks'
 import type { Usage } from '../options'
-import { parseRecord } from '../records'
-import { createEmpty, createEmptySync, exists, inFolderSync, namesIn, readTextSync } from './durable'
-import type { DiskRecord } from './record'
-import { inTurns } from './turns'
-
-type Keyed = Pick<DiskRecord, 'owner' | 'id' | 'slot'>
-
-const NOTHING: Usage = { files: 0, bytes: 0 }
+import { deadlineName } from '../records'
+import type { Fence } from './fence'
+import type { Folder } from './folder'
+import { ifMissing, namesIn, readText } from './read'
+import type { DiskRecord } from './record-files'
 
 /**
- * Each owner's files, by merge key, and their total. An entry is a hard link to the record as it first was,
- * and the total is the name of an empty file, so neither has bytes of its own that would need a sync.
+ * Says where to look: each owner's files by merge key, their total, and the deadlines. It is all names and
+ * symbolic links, so it has no bytes that would need a sync.
  */
 export class FileIndex {
+  readonly root: string
   /** Has a marker for each file that is to expire. */
   readonly deadlines: string
-  private readonly lock = createLock()
-  /** Saves a digest for each file of a group. */
-  private latest: { owner: string; folder: string } | undefined
+  /** Has a marker for each record that was left out because it was damaged. */
+  readonly damaged: string
+  /** Is there once the index is built. */
+  readonly complete: string
+  private readonly fence: Fence
 
-  constructor(readonly root: string) {
-    this.deadlines = join(root, 'unkept')
+  constructor({ directory, fence }: Folder) {
+    this.root = join(directory, 'index', 'files')
+    this.deadlines = join(this.root, 'unkept')
+    this.damaged = join(this.root, 'damaged')
+    this.complete = join(this.root, 'complete')
+    this.fence = fence
   }
 
-  /** Fills an index that is being built. `finish` writes the totals. */
-  static drafter(): { add(draft: string, record: DiskRecord, recordPath: string): void; finish(): void } {
-    const totals = new Map<string, Usage>()
-    return {
-      add(draft, record, recordPath) {
-        const entry = join(draft, idOf(record.owner), record.slot ?? record.id)
-        const total = totals.get(dirname(entry))
-        putEntry(entry, recordPath)
-        totals.set(dirname(entry), plus(total ?? NOTHING, record.size, 1))
-      },
-      finish: () => totals.forEach((total, folder) => createEmptySync(totalPath(folder, total))),
-    }
+  idAt(owner: string, slot: string): string | undefined {
+    return readEntry(this.folderOf(owner) + sep + slot)
   }
 
-  entryPath({ owner, id, slot = id }: Keyed): string {
-    return this.folderOf(owner) + sep + slot
-  }
-
-  find(owner: string, slot: string): DiskRecord | undefined {
-    const path = this.entryPath({ owner, id: slot })
-    // Most keys are new, and a look costs less than an error.
-    return existsSync(path) ? parseRecord(readTextSync(path) ?? '') : undefined
-  }
-
-  async *list(owner: string, onDamage: (path: string) => void): AsyncGenerator<DiskRecord> {
-    for await (const slot of inTurns(namesIn(this.folderOf(owner)))) {
-      const path = join(this.folderOf(owner), slot)
-      const entry = isId(slot) && this.find(owner, slot)
-      if (entry) yield entry
-      else if (isId(slot) && (await exists(path))) onDamage(path)
-    }
-  }
-
-  usage(owner: string): Promise<Usage> {
-    return this.lock(owner, async () => ({ ...(await this.total(owner)) }))
-  }
-
-  /** `work` calls `enter` for each of the owner's new files. The total changes once, after it. */
-  add(
-    owner: string,
-    work: (enter: (record: DiskRecord, recordPath: string) => void) => unknown,
-  ): Promise<void> {
-    return this.lock(owner, async () => {
-      const before = await this.total(owner)
-      let after: Usage | undefined = before
-      await work((record, recordPath) => {
-        const hadEntry = putEntry(this.entryPath(record), recordPath)
-        after = after && !hadEntry ? plus(after, record.size, 1) : undefined
-      })
-      await (after
-        ? this.setTotal(owner, before, after).catch(() => this.dropTotal(owner))
-        : this.dropTotal(owner))
-    })
-  }
-
-  /** Only while nothing else uses the index. The caller distrusts the total. */
-  restore(record: DiskRecord, recordPath: string): void {
-    const { owner, id, slot = id } = record
-    if (this.find(owner, slot)?.id !== id) putEntry(this.entryPath(record), recordPath)
-  }
-
-  remove(record: DiskRecord): Promise<void> {
-    const { owner, id, slot = id, size } = record
-    return this.lock(owner, async () => {
-      if (this.find(owner, slot)?.id !== id) return
-      const before = await this.total(owner)
-      await rm(this.entryPath(record))
-      await this.setTotal(owner, before, plus(before, size, -1))
-    })
-  }
-
-  /** After a change that broke off, the total may be wrong. The next to need it counts again. */
-  distrustTotal(owner: string): Promise<void> {
-    return this.lock(owner, () => this.dropTotal(owner))
-  }
-
-  private async total(owner: string): Promise<Usage> {
-    const folder = join(this.folderOf(owner), 'total')
-    const [name = ''] = existsSync(folder) ? readdirSync(folder) : []
-    const [, files, bytes] = /^(\d+)\.(\d+)$/.exec(name) ?? []
-    if (files) return { files: Number(files), bytes: Number(bytes) }
-    let total = NOTHING
-    for await (const { size } of this.list(owner, () => undefined)) total = plus(total, size, 1)
-    await this.dropTotal(owner)
-    if (total.files) await createEmpty(totalPath(this.folderOf(owner), total))
-    return total
-  }
-
-  private async setTotal(owner: string, before: Usage, after: Usage): Promise<void> {
+  async *idsOf(owner: string): AsyncGenerator<string> {
     const folder = this.folderOf(owner)
-    if (after.files <= 0) await this.dropTotal(owner)
-    else if (before.files) await rename(totalPath(folder, before), totalPath(folder, after))
-    else await createEmpty(totalPath(folder, after))
+    for await (const name of namesIn(folder)) {
+      const id = isId(name) && readEntry(folder + sep + name)
+      if (id) yield id
+    }
   }
 
-  private dropTotal(owner: string): Promise<void> {
-    return rm(join(this.folderOf(owner), 'total'), { recursive: true, force: true })
+  add(record: DiskRecord): void {
+    const { owner, id, slot = id } = record
+    const folder = this.folderOf(owner)
+    const holder = readEntry(folder + sep + slot)
+    // The key was used again while its first record was damaged. That file is then listed under its id.
+    if (holder && holder !== id) this.fence.rename(folder + sep + slot, folder + sep + holder)
+    if (holder !== id) this.writeEntry(folder + sep + slot, id)
+    this.addDeadline(record)
+  }
+
+  remove(record: DiskRecord): void {
+    const { owner, id, slot = id } = record
+    const name = [slot, id].find((candidate) => this.idAt(owner, candidate) === id)
+    if (name) this.fence.remove(this.folderOf(owner) + sep + name)
+    this.removeDeadline(record)
+  }
+
+  addDeadline(record: DiskRecord): void {
+    if (record.expiresAt) this.fence.write(join(this.deadlines, deadlineName(record)))
+  }
+
+  removeDeadline(record: DiskRecord): void {
+    if (record.expiresAt) this.fence.remove(join(this.deadlines, deadlineName(record)))
+  }
+
+  /** Gives nothing if the files have to be counted. */
+  readTotal(owner: string): Usage | undefined {
+    if (!existsSync(this.folderOf(owner))) return { files: 0, bytes: 0 }
+    const [name = ''] = this.totalNames(owner)
+    const [, files, bytes] = /^(\d+)\.(\d+)$/.exec(name) ?? []
+    return files ? { files: Number(files), bytes: Number(bytes) } : undefined
+  }
+
+  removeTotal(owner: string): void {
+    for (const name of this.totalNames(owner)) this.fence.remove(join(this.folderOf(owner), 'total', name))
+  }
+
+  writeTotal(owner: string, { files, bytes }: Usage): void {
+    const folder = this.folderOf(owner)
+    try {
+      if (files) return this.fence.write(join(folder, 'total', `${files}.${bytes}`))
+      this.fence.removeFolderIfEmpty(join(folder, 'total'))
+      this.fence.removeFolderIfEmpty(folder)
+    } catch (error) {
+      if (!isNoSpace(error)) throw error
+    }
+  }
+
+  private totalNames(owner: string): string[] {
+    const folder = join(this.folderOf(owner), 'total')
+    return existsSync(folder) ? readdirSync(folder) : []
+  }
+
+  private writeEntry(path: string, id: string): void {
+    const target = `../../../files/${id}.json`
+    this.fence.remove(path)
+    try {
+      this.fence.create(path, (guarded) => symlinkSync(target, guarded))
+    } catch (error) {
+      // Windows and some network mounts have no symbolic links.
+      if (!hasCode(error, 'EPERM', 'EACCES', 'ENOTSUP', 'ENOSYS', 'EIO')) throw error
+      writeFileSync(this.fence.guard(path), target, { flag: 'wx', flush: true })
+    }
   }
 
   private folderOf(owner: string): string {
-    if (this.latest?.owner !== owner) this.latest = { owner, folder: join(this.root, idOf(owner)) }
-    return this.latest.folder
+    return this.root + sep + idOf(owner)
   }
 }
 
-/** True if the key had an entry, as it does when its earlier file was damaged. */
-function putEntry(entry: string, recordPath: string): boolean {
+function readEntry(path: string): string | undefined {
   try {
-    inFolderSync(entry, () => linkSync(recordPath, entry))
-    return false
-  } catch {
-    // Or else the file system has no hard links.
-    const hadEntry = existsSync(entry)
-    rmSync(entry, { force: true })
-    copyFileSync(recordPath, entry)
-    return hadEntry
+    return basename(readlinkSync(path), '.json')
+  } catch (error) {
+    if (!hasCode(error, 'EINVAL', 'UNKNOWN')) return ifMissing(error)
+    return basename(readText(path) ?? '', '.json')
   }
-}
-
-function totalPath(folder: string, { files, bytes }: Usage): string {
-  return join(folder, 'total', `${files}.${bytes}`)
-}
-
-function plus({ files, bytes }: Usage, size: number, sign: 1 | -1): Usage {
-  return { files: files + sign, bytes: bytes + sign * size }
 }

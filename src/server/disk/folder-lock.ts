@@ -2,8 +2,8 @@ import { mkdir, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { newId } from '../ids'
-import { ifMissing } from './durable'
 import { isRunning, processScope, startTimeOf } from './processes'
+import { ifMissing } from './read'
 
 export const RENEW_MS = 1000
 const ABANDONED_MS = 6 * RENEW_MS
@@ -26,7 +26,7 @@ export class FolderLock {
   /** Takes the folder, or says who has it. */
   async take(): Promise<string | undefined> {
     await mkdir(this.claims, { recursive: true })
-    for (; ; await sleep(Math.random() * 50)) {
+    for (;;) {
       const holder = await this.findHolder()
       if (holder) return holder
       const { ino } = await stat(this.directory, { bigint: true })
@@ -35,6 +35,7 @@ export class FolderLock {
       if (!(await this.findHolder())) return undefined
       // Two came at once. Each steps back, for a different time.
       await this.release()
+      await sleep(Math.random() * 50)
     }
   }
 
@@ -53,12 +54,12 @@ export class FolderLock {
     for (const name of (await readdir(this.claims).catch(ifMissing)) ?? []) {
       const [, scope, ino, pid, startTime = ''] = CLAIM.exec(name) ?? []
       if (!scope || name === this.own) continue
-      const near = scope === (await processScope())
+      const isLocal = scope === (await processScope())
       // A copy of the folder brings the claim on the original along.
-      const copied = near && ino !== String((await stat(this.directory, { bigint: true })).ino)
-      const running = near ? !copied && (await isRunning(Number(pid), startTime)) : undefined
+      const isCopy = isLocal && ino !== String((await stat(this.directory, { bigint: true })).ino)
+      const running = isLocal ? !isCopy && (await isRunning(Number(pid), startTime)) : undefined
       if (running ?? (await this.isRenewed(name)))
-        return `process ${pid}${near ? '' : ' of another machine or container'}`
+        return `process ${pid}${isLocal ? '' : ' of another machine or container'}`
       await rm(join(this.claims, name), { force: true })
     }
     return undefined

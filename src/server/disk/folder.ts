@@ -1,24 +1,28 @@
 import { createHmac, randomBytes } from 'node:crypto'
-import { mkdir, readFile } from 'node:fs/promises'
+import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { isObject } from '../http/body'
+import { once } from '../../core/once'
+import { isObject, type Json } from '../http/body'
 import { hasCode } from '../http/errors'
 import type { Logger } from '../logger'
-import { syncFolder, writeJson } from './durable'
+import type { Fence } from './fence'
+import { syncAll, writeSynced } from './sync'
 
-// Version 2 adds to version 1 and moves nothing. The number keeps out a release that would not keep the index.
-const VERSION = 2
-const PARTS = ['uploads', 'files', 'content', 'changes', 'journal', 'index'] as const
-
-/** The handler's folder. docs/server.md describes its format. */
-export interface Folder extends Record<(typeof PARTS)[number], string> {
-  /** Stands for one owner's merge key. In version 1 it was also the file's id. */
-  slotOf(owner: string, key: string): string
-}
+const VERSION = 3
 
 interface Format {
   version: number
   secret: string
+}
+
+/** The handler's folder. docs/server.md describes its format. */
+export interface Folder {
+  directory: string
+  fence: Fence
+  /** Stands for one owner's merge key. In version 1 it was also the file's id. */
+  slotOf(owner: string, key: string): string
+  /** Keeps older releases out. It comes before an index is built, and not at the start, since it needs room. */
+  writeVersion(): Promise<void>
 }
 
 /** Gives nothing for a new folder, and throws for one that this release must leave alone. */
@@ -31,32 +35,36 @@ export async function readFormat(directory: string): Promise<Format | undefined>
   const { version, secret } = parseObject(text)
   if (typeof version !== 'number') throw new Error(`${path} is damaged. Restore it from a backup`)
   const found = `${path} has format version ${version}`
-  if (version !== 1 && version !== VERSION)
+  if (![1, 2, VERSION].includes(version))
     throw new Error(`${found}; this release reads up to version ${VERSION}`)
   if (typeof secret !== 'string' || !secret)
     throw new Error(`${found}, but no secret. Restore it from a backup`)
   return { version, secret }
 }
 
-/** Only for the process that holds the folder's lock. */
-export async function openFolder(directory: string, logger: Logger): Promise<Folder> {
+export async function openFolder(directory: string, fence: Fence, logger: Logger): Promise<Folder> {
   const found = await readFormat(directory)
   const secret = found?.secret ?? randomBytes(32).toString('hex')
-  const parts = Object.fromEntries(PARTS.map((name) => [name, join(directory, name)]))
-  if (found?.version !== VERSION)
-    await writeJson(join(directory, 'format.json'), { version: VERSION, secret })
-  if (found && found.version !== VERSION) logger.info(`Migrating ${directory} to format version ${VERSION}`)
-  for (const path of Object.values(parts)) await mkdir(path, { recursive: true })
-  await syncFolder(directory)
+  for (const name of ['uploads', 'files', 'content']) fence.makeFolder(join(directory, name))
 
-  return {
-    ...(parts as Omit<Folder, 'slotOf'>),
-    slotOf: (...values) =>
-      createHmac('sha256', secret).update(JSON.stringify(values)).digest('hex').slice(0, 32),
+  const writeVersion = once(async () => {
+    if (found?.version === VERSION) return
+    const draft = join(fence.changes, 'format.json')
+    await writeSynced(fence.guard(draft), JSON.stringify({ version: VERSION, secret }), 'w')
+    fence.rename(draft, join(directory, 'format.json'))
+    await syncAll([directory])
+    if (found) logger.info(`Migrating ${directory} to format version ${VERSION}`)
+  })
+  if (!found) await writeVersion()
+
+  function slotOf(owner: string, key: string): string {
+    const digest = createHmac('sha256', secret).update(JSON.stringify([owner, key]))
+    return digest.digest('hex').slice(0, 32)
   }
+  return { directory, fence, slotOf, writeVersion }
 }
 
-function parseObject(text: string): Record<string, unknown> {
+function parseObject(text: string): Json {
   try {
     const json: unknown = JSON.parse(text)
     return isObject(json) ? json : {}

@@ -1,4 +1,5 @@
-import { stat, utimes, writeFile } from 'node:fs/promises'
+import { existsSync, utimesSync } from 'node:fs'
+import { stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ignore } from '../../core/abort'
 import { byteCount, gaps, union, type ByteRange, type Ranges } from '../../core/ranges'
@@ -6,10 +7,11 @@ import type { Body } from '../http/body'
 import { badRequest, hasCode, HttpError, notFound } from '../http/errors'
 import { LIMITS } from '../limits'
 import type { Header } from '../records'
-import { exists, ifMissing, syncFolder } from './durable'
-import { readJournal, recordRange, startJournal, type Journal } from './journal'
+import type { Fence } from './fence'
+import { readJournal, recordRange, type Journal } from './journal'
 import { RangeClaims } from './range-claims'
 import { RunningHash } from './running-hash'
+import { syncAll } from './sync'
 import { writeChunk } from './write-chunk'
 
 // Longer than the pause between two chunks, also behind a proxy that gathers each one first.
@@ -35,6 +37,7 @@ export class PartialUpload {
 
   constructor(
     private readonly folder: string,
+    private readonly fence: Fence,
     readonly id: string,
     { header, ranges }: Journal,
     public touchedAt = Date.now(),
@@ -59,15 +62,17 @@ export class PartialUpload {
     return Date.now() - this.movedAt < MOVING_MS
   }
 
-  async create(header: Header): Promise<void> {
-    await Promise.all([writeFile(this.path, ''), startJournal(this.journalPath, header)])
+  /** Not synced: until a range is recorded, there is nothing to lose. */
+  create(header: Header): void {
+    this.fence.write(this.path)
+    this.fence.write(this.journalPath, JSON.stringify(header))
   }
 
   /** Gives nothing if something else, such as a clean-up job, has deleted its files. */
-  async resume(): Promise<this | undefined> {
+  resume(): this | undefined {
+    if (!existsSync(this.journalPath) || !existsSync(this.path)) return undefined
     const now = new Date()
-    const touching = utimes(this.journalPath, now, now).then(() => true, ifMissing)
-    if (!(await touching) || !(await exists(this.path))) return undefined
+    utimesSync(this.fence.guard(this.journalPath), now, now)
     this.touchedAt = now.getTime()
     this.hash.catchUp().catch(ignore)
     return this
@@ -88,12 +93,13 @@ export class PartialUpload {
     try {
       const [first] = claim.ranges
       const fork = first && claim.ranges.length === 1 ? this.hash.forkAt(first[0]) : undefined
-      const end = await writeChunk(this.path, span, claim, fork)
+      const end = await writeChunk(this.fence, this.path, span, claim, fork)
       if (body.length !== undefined && end !== span[1]) throw badRequest('The chunk is incomplete')
       if (!first || end <= first[0]) return
+      const unsyncedFolders = this.ranges.length ? [] : [this.folder]
       await Promise.all([
-        recordRange(this.journalPath, [offset, end]),
-        this.ranges.length || syncFolder(this.folder),
+        recordRange(this.fence.guard(this.journalPath), [offset, end]),
+        syncAll(unsyncedFolders),
       ])
       if (fork) this.hash.adopt(fork, Math.min(end, first[1]))
       this.ranges = union([...this.ranges, [offset, end]])

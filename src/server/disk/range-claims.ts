@@ -5,7 +5,7 @@ import { badRequest } from '../http/errors'
 
 // A silent writer gives way to a waiting one, which is most often its own retry.
 const SILENCE_MS = 2000
-const LOOK_MS = 20
+const POLL_MS = 20
 
 export interface Claim {
   ranges: Ranges
@@ -22,17 +22,17 @@ export class RangeClaims {
   async take(wanted: () => Ranges, body: Body): Promise<Claim> {
     for (;;) {
       const ranges = wanted()
-      const rivals = [...this.claims].filter((claim) =>
+      const others = [...this.claims].filter((claim) =>
         claim.ranges.some((a) => ranges.some((b) => overlap(a, b))),
       )
-      if (!rivals.length) {
+      if (!others.length) {
         const claim = { ranges, body, silentSince: Infinity }
         this.claims.add(claim)
         return claim
       }
       if (body.isGone()) throw badRequest('The connection was closed')
-      for (const rival of rivals) if (Date.now() - rival.silentSince > SILENCE_MS) rival.body.drop()
-      await sleep(LOOK_MS)
+      for (const other of others) if (Date.now() - other.silentSince > SILENCE_MS) other.body.drop()
+      await sleep(POLL_MS)
     }
   }
 

@@ -1,92 +1,61 @@
-import { rm } from 'node:fs/promises'
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { once } from '../../core/once'
 import type { Ranges } from '../../core/ranges'
 import { Activity } from '../activity'
 import { Announcer, checkSameHash } from '../announcer'
-import type { Proof } from '../description'
 import type { Store } from '../files'
-import { hasCode, noContent, notFound, unavailable } from '../http/errors'
+import { hasCode, notFound } from '../http/errors'
 import { newId } from '../ids'
 import { createLock } from '../locks'
 import type { Logger } from '../logger'
-import {
-  newRecord,
-  parseDeadline,
-  type Admit,
-  type Header,
-  type Merge,
-  type Outcome,
-  type Terms,
-} from '../records'
+import { newRecord, parseDeadline, type Admit, type Header, type Merge } from '../records'
 import type { StoreSettings } from '../rules'
 import { Sweeper } from '../sweeper'
-import { exists, namesIn } from './durable'
 import { FinishedFiles } from './finished-files'
-import { openFolder, type Folder } from './folder'
-import { RETIRE_AFTER_MS } from './group-journal'
-import { GroupStore } from './group-store'
+import type { Folder } from './folder'
 import { OpenUploads } from './open-uploads'
 import { asMissingUpload, type PartialUpload } from './partial-upload'
-import type { DiskRecord } from './record'
+import { namesIn } from './read'
+import type { DiskRecord } from './record-files'
+import { Staging, STAGED_FOR_MS } from './staging'
 
 const HOUR_MS = 3_600_000
 
+export type DiskPlace = { location: string }
+
 /** The way from an open upload to a finished file. */
-export class DiskStore implements Store<DiskRecord, { location: string }> {
+export class DiskStore implements Store<DiskRecord, DiskPlace> {
   readonly activity = new Activity()
   readonly files: FinishedFiles
   readonly uploads: OpenUploads
-  readonly groups: GroupStore
-  /** Nothing else may begin before this. It takes no time unless the last process left a journal. */
-  readonly replayed = once(() => this.activity.run(() => this.files.replay()))
-  private readonly announcer: Announcer<DiskRecord>
-  private readonly sweepers: Record<'uploads' | 'files' | 'journal', Sweeper>
-  private readonly closing = new AbortController()
-  private readonly uploadLock = createLock()
+  readonly staging: Staging
+  readonly announcer: Announcer<DiskRecord>
   /** While `beforeUpload` runs, none of the owner's uploads becomes a file, so a quota counts each once. */
-  private readonly ownerLock = createLock()
-  // These take no time, unless an index has to be built.
-  private readonly uploadsIndexed = once(() =>
-    this.activity.run(() => this.uploads.buildIndex(this.closing.signal)),
-  )
-  private readonly indexed = once(async () => {
-    await this.replayed()
-    await this.uploadsIndexed()
-    await this.activity.run(() => this.files.recover(this.closing.signal))
-  })
-
-  private constructor(
-    private readonly folder: Folder,
-    private settings: StoreSettings,
-  ) {
-    const current = (): StoreSettings => this.settings
-    const logger = (): Logger => this.settings.logger
-    this.files = new FinishedFiles(folder, logger, () => this.indexed())
-    this.uploads = new OpenUploads(folder, current)
-    this.groups = new GroupStore(folder, this.files, this.uploads, this.ownerLock, this.indexed)
-    this.announcer = new Announcer(this.files)
-    const sweeper = (sweep: (signal: AbortSignal) => Promise<void>, interval: () => number): Sweeper =>
-      new Sweeper((signal) => this.indexed().then(() => sweep(signal)), interval, logger)
-    this.sweepers = {
-      uploads: sweeper(
-        (signal) => this.uploads.sweep(signal),
-        () => Math.min(current().expireAfter, HOUR_MS),
-      ),
-      files: sweeper(
-        (signal) => this.expireFiles(signal),
-        () => Math.min(current().expireUnkeptAfter ?? HOUR_MS, HOUR_MS),
-      ),
-      journal: sweeper(
-        (signal) => this.files.journal.sweep(signal),
-        () => RETIRE_AFTER_MS / 8,
-      ),
-    }
-  }
+  readonly ownerLock = createLock()
+  private readonly uploadLock = createLock()
+  private readonly sweepers: Record<'uploads' | 'files' | 'staging', Sweeper>
 
   /** Reads no upload and no file, so it takes the same time for any folder. */
-  static async open(directory: string, settings: StoreSettings): Promise<DiskStore> {
-    return new DiskStore(await openFolder(directory, settings.logger), settings)
+  constructor(
+    readonly folder: Folder,
+    private settings: StoreSettings,
+  ) {
+    const logger = (): Logger => this.settings.logger
+    this.files = new FinishedFiles(folder, logger)
+    this.uploads = new OpenUploads(folder, () => this.settings)
+    this.staging = new Staging(folder.fence)
+    this.announcer = new Announcer(this.files)
+    const uploadsInterval = (): number => Math.min(this.settings.expireAfter, HOUR_MS)
+    const filesInterval = (): number => Math.min(this.settings.expireUnkeptAfter ?? HOUR_MS, HOUR_MS)
+    this.sweepers = {
+      uploads: new Sweeper((signal) => this.uploads.sweep(signal), uploadsInterval, logger),
+      files: new Sweeper((signal) => this.expireFiles(signal), filesInterval, logger),
+      staging: new Sweeper(
+        () => this.staging.sweep(),
+        () => STAGED_FOR_MS,
+        logger,
+      ),
+    }
   }
 
   /** For when another handler's settings are to rule. */
@@ -95,21 +64,22 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
     for (const sweeper of Object.values(this.sweepers)) sweeper.wakeAt(0)
   }
 
+  /** Ends once both indexes can be used. */
+  async prepare(): Promise<void> {
+    await this.uploads.prepareIndex()
+    await this.files.recovery.run()
+  }
+
   async close(): Promise<void> {
     const stopping = Object.values(this.sweepers).map((sweeper) => sweeper.stop())
-    this.closing.abort(unavailable('The server is shutting down'))
-    await Promise.all([this.activity.end(), ...stopping])
+    await this.activity.end()
+    // This also ends an index that is being built, at its next write.
+    this.folder.fence.release()
+    await Promise.all(stopping)
   }
 
-  placeOf(record: DiskRecord): { location: string } {
-    return { location: this.files.contents.path(record) }
-  }
-
-  async mergedBefore(owner: string, { hash, key }: Partial<Proof>): Promise<DiskRecord | undefined> {
-    if (!key) return undefined
-    await this.indexed()
-    const record = this.files.findBySlot(owner, this.folder.slotOf(owner, key))
-    return record?.hash === hash ? record : undefined
+  placeOf(record: DiskRecord): DiskPlace {
+    return { location: this.files.parts.contents.path(record) }
   }
 
   /** Gives nothing if only the hash can tell whether the file is a duplicate. */
@@ -117,75 +87,74 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
     header: Header,
     admit?: Admit,
   ): Promise<{ id: string; ranges: Ranges; original?: DiskRecord } | undefined> {
-    await this.uploadsIndexed()
+    await this.uploads.prepareIndex()
     const { hash, owner } = header
-    if (!hash && (await exists(this.files.contents.groupPath(header)))) return undefined
+    if (!hash && existsSync(this.files.parts.contents.groupPath(header))) return undefined
     const original = hash ? this.files.findByContent({ ...header, hash }) : undefined
     const open = (): Promise<PartialUpload> => this.uploads.open(header, !original, admit)
     const { id, ranges } = await (admit ? this.ownerLock(owner, open) : open())
     return { id, ranges, original }
   }
 
-  /** A repeat finds the same file by the key, or else by the upload. */
-  async merge(merge: Merge<DiskRecord>): Promise<DiskRecord> {
-    await this.indexed()
-    const { owner, uploadId, key = uploadId } = merge
-    const slot = this.folder.slotOf(owner, key)
-    const findOrFinish = async (upload?: PartialUpload): Promise<DiskRecord> => {
-      const earlier = this.files.findBySlot(owner, slot)
-      checkSameHash(earlier, merge.hash)
-      if (earlier && upload) await this.uploads.remove(upload)
-      return earlier ?? this.finish(upload, slot, merge)
+  /** The file that an earlier request with the same key has made. */
+  findEarlier({ owner, uploadId, key = uploadId, recall }: Merge<DiskRecord>): DiskRecord | undefined {
+    return this.files.findByKey(owner, key) ?? recall()
+  }
+
+  /** The id is random, so that a key which is used again never gives an old link other content. */
+  newRecord(header: Header, merge: Merge<DiskRecord>): DiskRecord {
+    const slot = this.folder.slotOf(merge.owner, merge.key ?? merge.uploadId)
+    return { ...newRecord(newId(), header, merge), slot }
+  }
+
+  merge(merge: Merge<DiskRecord>): Promise<DiskRecord> {
+    return this.makeOnce(merge, () =>
+      this.withUpload(merge.owner, merge.uploadId, async (upload) => {
+        const earlier = this.findEarlier(merge)
+        checkSameHash(earlier, merge.hash)
+        if (!earlier) return this.finish(upload, merge)
+        if (upload) await this.uploads.remove(upload)
+        return earlier
+      }),
+    )
+  }
+
+  /** Runs `findOrMake` while no other request works on the same key, and tells the app of a new file. */
+  async makeOnce(merge: Merge<DiskRecord>, findOrMake: () => Promise<DiskRecord>): Promise<DiskRecord> {
+    await this.prepare()
+    try {
+      const record = await this.announcer.merge(merge, findOrMake)
+      // Another process may have deleted it, if this one was frozen meanwhile.
+      this.folder.fence.check()
+      return record
+    } finally {
+      if (merge.lifetime) this.sweepers.files.wakeAt(Date.now() + merge.lifetime)
     }
-    return this.announcer
-      .merge(merge, () => this.withUpload(owner, uploadId, findOrFinish))
-      .finally(() => this.expectExpiry(merge))
-  }
-
-  /** The end of a merge, for a file that a group has made. `note` keeps what `onComplete` returns. */
-  announce(
-    id: string,
-    merge: Merge<DiskRecord>,
-    note: (outcome: Outcome) => Promise<void>,
-  ): Promise<DiskRecord> {
-    const find = async (): Promise<DiskRecord> => this.files.find(id) ?? Promise.reject(noContent())
-    return this.announcer.merge(merge, find, note).finally(() => this.expectExpiry(merge))
-  }
-
-  expectExpiry({ lifetime }: Terms): void {
-    if (lifetime) this.sweepers.files.wakeAt(Date.now() + lifetime)
   }
 
   async discard(owner: string, uploadId: string): Promise<void> {
-    await this.uploadsIndexed()
+    await this.uploads.prepareIndex()
     return this.withUpload(owner, uploadId, async (upload) => {
       if (!upload) throw notFound('upload')
       await this.uploads.remove(upload)
     })
   }
 
-  private async finish(
-    upload: PartialUpload | undefined,
-    slot: string,
-    merge: Merge<DiskRecord>,
-  ): Promise<DiskRecord> {
+  private async finish(upload: PartialUpload | undefined, merge: Merge<DiskRecord>): Promise<DiskRecord> {
     if (!upload) throw notFound('upload')
     try {
-      const isHeld = this.files.contents.isWhole({ ...upload.header, hash: merge.hash })
-      if (!isHeld) await upload.verify(merge.hash)
-      const header = { ...upload.header, data: merge.data ?? (await upload.readData()) }
-      // The id is random, so that a key which is used again never gives an old link other content.
-      const record = { ...newRecord(newId(), header, merge), slot }
-      return await this.ownerLock.shared(merge.owner, async () => {
-        // A group may have made this key's file meanwhile.
-        const earlier = this.files.findBySlot(merge.owner, slot)
-        checkSameHash(earlier, merge.hash)
-        if (!earlier) await this.files.add(record, isHeld ? undefined : upload.path)
+      const isStored = this.files.hasContent({ ...upload.header, hash: merge.hash })
+      if (!isStored) await upload.verify(merge.hash)
+      const data = merge.data ?? (await upload.readData())
+      const record = this.newRecord({ ...upload.header, data }, merge)
+      const source = isStored ? undefined : { path: upload.path, isSynced: true }
+      await this.ownerLock.shared(merge.owner, async () => {
+        await this.files.add(record, source)
         await this.uploads.remove(upload)
-        return earlier ?? record
       })
+      return record
     } catch (error) {
-      // Held bytes cannot be replaced, so a spoilt upload has to go.
+      // Acknowledged bytes cannot be replaced, so a spoilt upload has to go.
       if (hasCode(error, 'corrupt', 'ENOENT')) await this.uploads.remove(upload)
       asMissingUpload(error)
     }
@@ -197,14 +166,16 @@ export class DiskStore implements Store<DiskRecord, { location: string }> {
 
   /** The markers only say where to look. The record decides. */
   private async expireFiles(signal: AbortSignal): Promise<void> {
+    await this.files.recovery.run()
     if (!this.settings.expireUnkeptAfter) return
-    for await (const name of namesIn(this.files.index.deadlines)) {
+    const { deadlines } = this.files.parts.index
+    for await (const name of namesIn(deadlines)) {
       signal.throwIfAborted()
       const { id = '', expiresAt = Infinity } = parseDeadline(name) ?? {}
       if (expiresAt > Date.now()) this.sweepers.files.wakeAt(expiresAt)
       else if (!this.announcer.isAnnouncing(id)) {
         await this.files.remove(id, (record) => record.expiresAt === expiresAt)
-        await rm(join(this.files.index.deadlines, name), { force: true })
+        this.folder.fence.remove(join(deadlines, name))
       }
     }
   }

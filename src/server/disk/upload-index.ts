@@ -1,10 +1,10 @@
-import { readdir, rm, rmdir } from 'node:fs/promises'
-import { join } from 'node:path'
-import { ignore } from '../../core/abort'
+import { existsSync, readdirSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { idOf } from '../ids'
-import { createLock } from '../locks'
 import type { Header } from '../records'
-import { createEmpty, createEmptySync, ifMissing, namesIn } from './durable'
+import type { Folder } from './folder'
+import { namesIn } from './read'
+import { syncAll } from './sync'
 
 const OWNERS_IN_MEMORY = 16
 const ENTRY = /^([\da-f]{32})\.([\da-f]{32})\.(\d+)$/
@@ -19,69 +19,69 @@ export interface UploadEntry {
 
 export function entryOf(id: string, header: Header): UploadEntry {
   const { owner, name, path, size, lastModified, fingerprint, algorithm, key } = header
-  return {
-    owner: idOf(owner),
-    identity: idOf(name, path, size, lastModified, fingerprint, algorithm, key),
-    id,
-    size,
-  }
+  const identity = idOf(name, path, size, lastModified, fingerprint, algorithm, key)
+  return { owner: idOf(owner), identity, id, size }
 }
 
 /** Each owner's open uploads, as the names of empty files. Only a few owners' are in memory. */
 export class UploadIndex {
+  private readonly root: string
   private readonly recent = new Map<string, Map<string, UploadEntry>>()
-  private readonly lock = createLock()
 
-  constructor(readonly root: string) {}
+  constructor(private readonly folder: Folder) {
+    this.root = join(folder.directory, 'index', 'uploads')
+  }
 
-  static addToDraft(draft: string, entry: UploadEntry): void {
-    createEmptySync(pathOf(draft, entry))
+  /** The index appears whole or not at all, so a build that is killed just starts again. */
+  async buildIfMissing(entries: AsyncIterable<UploadEntry>): Promise<void> {
+    if (existsSync(this.root)) return
+    const { fence } = this.folder
+    const draft = `${this.root}.tmp`
+    await this.folder.writeVersion()
+    await fence.removeAll(draft)
+    fence.makeFolder(draft)
+    for await (const entry of entries) fence.write(pathOf(draft, entry))
+    fence.rename(draft, this.root)
+    await syncAll([dirname(this.root)])
   }
 
   /** One owner's entries, by id. */
-  of(owner: string): Promise<ReadonlyMap<string, UploadEntry>> {
-    return this.lock(owner, () => this.load(owner))
+  of(owner: string): ReadonlyMap<string, UploadEntry> {
+    const entries = this.recent.get(owner) ?? this.read(owner)
+    this.recent.delete(owner)
+    this.recent.set(owner, entries)
+    const [oldest] = this.recent.keys()
+    if (this.recent.size > OWNERS_IN_MEMORY) this.recent.delete(oldest!)
+    return entries
   }
 
   async *all(): AsyncGenerator<UploadEntry> {
-    for await (const owner of namesIn(this.root))
-      for await (const name of namesIn(join(this.root, owner))) yield* parseEntry(owner, name)
+    for await (const owner of namesIn(this.root)) yield* this.read(owner).values()
   }
 
-  add(entry: UploadEntry): Promise<void> {
-    return this.lock(entry.owner, async () => {
-      await createEmpty(pathOf(this.root, entry))
-      this.recent.get(entry.owner)?.set(entry.id, entry)
-    })
+  add(entry: UploadEntry): void {
+    this.folder.fence.write(pathOf(this.root, entry))
+    this.recent.get(entry.owner)?.set(entry.id, entry)
   }
 
-  remove(entry: UploadEntry): Promise<void> {
-    return this.lock(entry.owner, async () => {
-      await rm(pathOf(this.root, entry), { force: true })
-      const entries = this.recent.get(entry.owner)
-      entries?.delete(entry.id)
-      if (!entries?.size) await rmdir(join(this.root, entry.owner)).catch(ignore)
-    })
+  remove(entry: UploadEntry): void {
+    this.folder.fence.remove(pathOf(this.root, entry))
+    const entries = this.recent.get(entry.owner)
+    entries?.delete(entry.id)
+    if (!entries?.size) this.folder.fence.removeFolderIfEmpty(join(this.root, entry.owner))
   }
 
-  private async load(owner: string): Promise<Map<string, UploadEntry>> {
-    let entries = this.recent.get(owner)
-    if (!entries) {
-      const names = (await readdir(join(this.root, owner)).catch(ifMissing)) ?? []
-      entries = new Map(names.flatMap((name) => parseEntry(owner, name)).map((entry) => [entry.id, entry]))
+  private read(owner: string): Map<string, UploadEntry> {
+    const folder = join(this.root, owner)
+    const entries = new Map<string, UploadEntry>()
+    for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+      const [, identity, id, size] = ENTRY.exec(name) ?? []
+      if (identity && id) entries.set(id, { owner, identity, id, size: Number(size) })
     }
-    this.recent.delete(owner)
-    this.recent.set(owner, entries)
-    if (this.recent.size > OWNERS_IN_MEMORY) this.recent.delete(this.recent.keys().next().value!)
     return entries
   }
 }
 
 function pathOf(root: string, { owner, identity, id, size }: UploadEntry): string {
   return join(root, owner, `${identity}.${id}.${size}`)
-}
-
-function parseEntry(owner: string, name: string): UploadEntry[] {
-  const [, identity, id, size] = ENTRY.exec(name) ?? []
-  return identity && id ? [{ owner, identity, id, size: Number(size) }] : []
 }

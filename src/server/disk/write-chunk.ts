@@ -4,6 +4,7 @@ import { ignore } from '../../core/abort'
 import { overlap, type ByteRange } from '../../core/ranges'
 import { KiB, MiB } from '../../core/size'
 import { badRequest, noSpace } from '../http/errors'
+import type { Fence } from './fence'
 import type { Claim } from './range-claims'
 
 const BATCH_BYTES = MiB
@@ -17,12 +18,13 @@ const LEAST_STEP_BYTES = 128 * KiB
  * `hash`. Gives the offset at which the body ended, once all is on the disk.
  */
 export async function writeChunk(
+  fence: Fence,
   path: string,
   [start, limit]: ByteRange,
   claim: Claim,
   hash?: Hash,
 ): Promise<number> {
-  const writer = new BatchWriter(await open(path, 'r+'), limit)
+  const writer = new BatchWriter(fence, await open(fence.guard(path), 'r+'), limit)
   let position = start
   try {
     claim.silentSince = Date.now()
@@ -58,6 +60,7 @@ class BatchWriter {
   private syncing: Promise<unknown> | undefined
 
   constructor(
+    private readonly fence: Fence,
     private readonly file: FileHandle,
     private readonly end: number,
   ) {}
@@ -80,7 +83,7 @@ class BatchWriter {
   async close(): Promise<void> {
     await this.writing.catch(ignore)
     await this.syncing?.catch(ignore)
-    // All that counts is synced, so the answer need not wait.
+    // All that counts is synced, so the response need not wait.
     this.file.close().catch(ignore)
   }
 
@@ -97,6 +100,8 @@ class BatchWriter {
   }
 
   private async writeBatch(batch: Buffer[], start: number, length: number): Promise<void> {
+    // The file is open already, so no path is there to fail.
+    this.fence.check()
     const { bytesWritten } = await this.file.writev(batch, start)
     if (bytesWritten < length) throw noSpace()
     this.unsynced += length

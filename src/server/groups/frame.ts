@@ -4,6 +4,14 @@ import { badRequest, HttpError } from '../http/errors'
 import type { Call } from '../http/mount'
 import { GROUPS, LIMITS } from '../limits'
 
+const LENGTH_BYTES = 4
+
+export interface ManifestEntry<File> {
+  file: File
+  /** How many bytes of the body are its own. Nothing, if its content is not sent. */
+  length?: number
+}
+
 /** The body of a request that sends a group: the length of a manifest, the manifest, and the contents. */
 export class Frame {
   private readonly pieces: AsyncIterator<Buffer> | Iterator<Buffer>
@@ -22,13 +30,13 @@ export class Frame {
     return new Frame(bodyOf(call))
   }
 
-  /** Each file's description, and how many bytes of the body are its own. */
-  async readManifest(): Promise<{ json: unknown; length?: number }[]> {
-    const length = (await this.gather(4)).readUInt32BE()
+  /** Keeps only what `parse` makes of each description, since the JSON may take far more memory. */
+  async readManifest<File>(parse: (description: unknown) => File): Promise<ManifestEntry<File>[]> {
+    const length = (await this.gather(LENGTH_BYTES)).readUInt32BE()
     if (length > LIMITS.jsonBytes) throw tooLarge(`A manifest may have at most ${LIMITS.jsonBytes} bytes`)
     const manifest = parseJson((await this.gather(length)).toString())
-    const files = filesOf(manifest).map((json) => ({ json, length: lengthOf(json) }))
-    const total = files.reduce((sum, file) => sum + (file.length ?? 0), 4 + length)
+    const files = filesOf(manifest).map((json) => ({ length: lengthOf(json), file: parse(json) }))
+    const total = files.reduce((sum, file) => sum + (file.length ?? 0), LENGTH_BYTES + length)
     checkSize(total)
     if (total !== (this.body.length ?? total))
       throw badRequest(`The manifest tells of ${total} bytes, but the body has ${this.body.length}`)
@@ -36,19 +44,21 @@ export class Frame {
   }
 
   /** Gives the next `length` bytes to `take`, piece by piece. */
-  async read(length: number, take: (piece: Buffer) => unknown): Promise<void> {
-    for (let left = length; left > 0;) {
-      if (!this.rest.length && !(await this.fill())) throw badRequest('The body ends too early')
+  async read(length: number, take: (piece: Buffer) => void): Promise<void> {
+    let left = length
+    while (left > 0) {
+      await this.fill()
+      if (!this.rest.length) throw badRequest('The body ends too early')
       const piece = this.rest.subarray(0, left)
       this.rest = this.rest.subarray(piece.length)
       left -= piece.length
-      await take(piece)
+      take(piece)
     }
   }
 
   async expectEnd(): Promise<void> {
-    while (!this.rest.length) if (!(await this.fill())) return
-    throw badRequest('The body goes on after its last file')
+    await this.fill()
+    if (this.rest.length) throw badRequest('The body goes on after its last file')
   }
 
   /** Lets go of the request, so that what is left of its body can be dropped. */
@@ -65,10 +75,13 @@ export class Frame {
     return bytes
   }
 
-  private async fill(): Promise<boolean> {
-    const next = await this.pieces.next()
-    if (!next.done) this.rest = next.value
-    return !next.done
+  /** Leaves `rest` empty only at the end of the body. */
+  private async fill(): Promise<void> {
+    while (!this.rest.length) {
+      const next = await this.pieces.next()
+      if (next.done) return
+      this.rest = next.value
+    }
   }
 }
 
@@ -78,7 +91,7 @@ export function filesOf({ files }: Json): unknown[] {
   return files
 }
 
-/** A fault here is the whole frame's, since it hides where the next file begins. */
+/** An error here is the whole frame's, since it hides where the next file begins. */
 function lengthOf(json: unknown): number | undefined {
   if (!isObject(json) || typeof json.sent !== 'boolean')
     throw badRequest('Each file of a manifest needs "sent", as true or false')

@@ -1,51 +1,65 @@
-import { createHash } from 'node:crypto'
-import type { Member } from '../disk/group-store'
-import type { Spool } from '../disk/spool'
-import { isObject } from '../http/body'
-import { badRequest, failure, HttpError, type Failure } from '../http/errors'
-import type { Call } from '../http/mount'
-import { GROUPS } from '../limits'
+import { createLimiter } from '../../core/limiter'
+import { isObject, type Json } from '../http/body'
+import { badRequest, failure, type Failure } from '../http/errors'
+import { idOf } from '../ids'
+import { GROUPS, LIMITS } from '../limits'
+import type { Header, MergeRequest } from '../records'
 import type { Rules } from '../rules'
-import type { Frame } from './frame'
+
+/** One file of a group, within the handler's limits. */
+export interface Member {
+  /** The same in each request for this file. */
+  name: string
+  /** Without `data`. */
+  header: Header & MergeRequest
+  /** As JSON, since the objects can take twenty times the memory. */
+  data?: Buffer
+  /** Why the content that came with it could not be kept. */
+  stagingError?: unknown
+}
+
+const parsedData = createLimiter(() => LIMITS.parsedDataBytes)
 
 /** Holds one description of a group to the handler's rules. */
-export function memberOf<Req>(
-  rules: Rules<Req>,
-  call: Call<Req>,
-  owner: string,
-  json: unknown,
-): Member | Failure {
+export function memberOf<Req>(rules: Rules<Req>, owner: string, json: unknown): Member | Failure {
   try {
     if (!isObject(json)) throw badRequest('A description must be a JSON object')
-    const { header, admit } = rules.checkOpening(call, owner, json)
+    const { data, ...header } = rules.checkOpening(owner, json)
     const { hash, key, size } = header
     if (!hash || !key) throw badRequest('A file of a group needs "hash" and "key"')
     if (size > GROUPS.fileBytes)
       throw badRequest(`A file of a group may have at most ${GROUPS.fileBytes} bytes`)
-    return { header: { ...header, hash, key }, admit }
+    return {
+      name: idOf(owner, key, hash, size),
+      header: { ...header, hash, key, uploadId: key },
+      data: data && Buffer.from(JSON.stringify(data)),
+    }
   } catch (error) {
     return failure(error)
   }
 }
 
-/** Reads a member's content into the spool, and verifies it. That of one which has failed is dropped. */
-export async function receive(
-  member: Member | Failure,
-  length: number,
-  frame: Frame,
-  spool: Spool,
-): Promise<Member | Failure> {
-  if ('error' in member) return frame.read(length, () => undefined).then(() => member)
-  const hash = createHash(member.header.algorithm)
-  const start = spool.length
-  await frame.read(length, (piece) => {
-    hash.update(piece)
-    return spool.write(piece)
-  })
-  if (hash.digest('hex') === member.header.hash) return { ...member, spooled: [start, spool.length] }
-  return failure(new HttpError(422, 'corrupt', 'The bytes do not match the hash'))
-}
-
 export function isMember(member: Member | Failure): member is Member {
   return !('error' in member)
+}
+
+/** Only inside `withRoomForData`. */
+export function headerWithData({ header, data }: Member): Header {
+  return { ...header, data: data && (JSON.parse(data.toString()) as Json) }
+}
+
+/** Waits until the members' `data` fits in memory, beside that of all other groups. */
+export async function withRoomForData<T>(
+  members: Member[],
+  signal: AbortSignal,
+  work: () => Promise<T>,
+): Promise<T> {
+  const bytes = members.reduce((sum, { data }) => sum + (data?.length ?? 0), 0)
+  if (!bytes) return work()
+  const release = await parsedData.acquire(signal, false, () => bytes)
+  try {
+    return await work()
+  } finally {
+    release()
+  }
 }

@@ -30,7 +30,9 @@ export function bodyOf({ req, parsedBody }: Call<unknown>): Body {
   // The default iterator would close the connection on a throw, before the error can be sent.
   return {
     isGone: () => req.socket?.destroyed ?? true,
-    drop: () => void req.destroy(),
+    drop() {
+      req.destroy()
+    },
     length,
     pieces: { [Symbol.asyncIterator]: () => req.iterator({ destroyOnReturn: false }) },
   }

@@ -7,6 +7,9 @@ type Code = UploadErrorCode | 'bad-request' | 'not-found' | 'incomplete' | 'conf
 // Not by `instanceof`: after a hot reload, a store is shared with another copy of this module.
 const BRAND = Symbol.for('element-plus-chunked-upload/HttpError')
 
+const MINUTE_MS = 60_000
+const fullDiskLoggedAt = new WeakMap<Logger, number>()
+
 /** A failure whose message is fit for the client. */
 export class HttpError extends Error {
   constructor(
@@ -33,7 +36,7 @@ export const noContent = (): HttpError => new HttpError(409, 'incomplete', 'The 
 
 export const unavailable = (message: string): HttpError => new HttpError(503, 'server', message)
 
-// Not 403, on which many apps sign the person out.
+// Not 403, on which many apps sign the user out.
 export const refusal = (message: string): HttpError => new HttpError(422, 'refused', message)
 
 /** What stands in place of a result, where one file of many fails alone. */
@@ -51,14 +54,27 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? '')
 }
 
+export function isNoSpace(error: unknown): boolean {
+  return hasCode(error, 'no-space', 'ENOSPC', 'EDQUOT', 'EFBIG')
+}
+
 /** Anything unforeseen is logged, and reaches the client without its paths and stack. */
 export function toHttpError(logger: Logger, error: unknown): HttpError {
+  const isFull = isNoSpace(error)
+  if (isFull || !isHttpError(error)) logFailure(logger, error)
   if (isHttpError(error)) return error
-  if (hasCode(error, 'ENOSPC', 'EDQUOT', 'EFBIG')) return noSpace()
-  logFailure(logger, error)
-  return new HttpError(500, 'server', 'Internal server error')
+  return isFull ? noSpace() : new HttpError(500, 'server', 'Internal server error')
 }
 
 export function logFailure(logger: Logger, error: unknown): void {
-  logger.error(inspect(error))
+  if (isNoSpace(error)) logFullDisk(logger, error as Error)
+  else logger.error(inspect(error))
+}
+
+/** At most once a minute, since each file of each request may meet it. */
+function logFullDisk(logger: Logger, { message }: Error): void {
+  const loggedAt = fullDiskLoggedAt.get(logger) ?? -Infinity
+  if (performance.now() - loggedAt < MINUTE_MS) return
+  fullDiskLoggedAt.set(logger, performance.now())
+  logger.warn(`The disk is full, or too full for an upload: ${message}`)
 }

@@ -21,8 +21,14 @@ export class Requests {
   /** A body that is too long in coming is cut off. It counts for nothing, and its client sends it again. */
   async end(): Promise<void> {
     this.ending = true
-    const timer = setTimeout(() => this.serving.forEach((req) => req.complete || req.destroy()), GRACE_MS)
+    const timer = setTimeout(() => this.cutOffBodies(), GRACE_MS)
     await this.activity.end()
     clearTimeout(timer)
+  }
+
+  private cutOffBodies(): void {
+    for (const req of this.serving) {
+      if (!req.complete) req.destroy()
+    }
   }
 }

@@ -1,5 +1,7 @@
+import { abortable } from '../../core/abort'
+import { ExpiringMap } from '../expiring-map'
 import { isRefusal } from './errors'
-import { whileRequestWaits } from './patience'
+import { NOT_WAITING } from './waiting'
 
 const REMEMBER_MS = 600_000
 const MOST_REMEMBERED = 1000
@@ -7,36 +9,30 @@ const MOST_REMEMBERED = 1000
 /** Merges that outlast a request. The next request for the same one joins it, or hears how it failed. */
 export class SlowMerges {
   private readonly running = new Map<string, Promise<object>>()
-  private readonly failed = new Map<string, { error: unknown; until: number }>()
+  private readonly failed = new ExpiringMap<{ error: unknown }>(MOST_REMEMBERED)
 
-  /** The result, or `undefined` if it takes longer; the work then goes on. */
-  async join(name: string, start: () => Promise<object>): Promise<object | undefined> {
+  /** When `signal` aborts, this rejects and the merge goes on. */
+  async join(name: string, merge: () => Promise<object>, signal: AbortSignal): Promise<object> {
     try {
       const failure = this.failed.get(name)
-      if (failure && failure.until > Date.now()) throw failure.error
-      return await whileRequestWaits(this.running.get(name) ?? this.start(name, start))
+      if (failure) throw failure.error
+      return await abortable(this.running.get(name) ?? this.start(name, merge), signal)
     } catch (error) {
       // A refusal stands. Any other failure is told once, and the retry after it tries again.
-      if (!isRefusal(error)) this.failed.delete(name)
+      if (error !== NOT_WAITING && !isRefusal(error)) this.failed.delete(name)
       throw error
     }
   }
 
-  /** Whether it is at work, or has a failure to tell. */
-  knows(name: string): boolean {
-    return this.running.has(name) || (this.failed.get(name)?.until ?? 0) > Date.now()
-  }
-
-  /** For when the client begins anew. */
+  /** For when the client restarts. */
   forgetFailure(name: string): void {
     this.failed.delete(name)
   }
 
-  private start(name: string, start: () => Promise<object>): Promise<object> {
-    const work = start()
+  private start(name: string, merge: () => Promise<object>): Promise<object> {
+    const work = merge()
       .catch((error: unknown) => {
-        this.failed.set(name, { error, until: Date.now() + REMEMBER_MS })
-        if (this.failed.size > MOST_REMEMBERED) this.failed.delete(this.failed.keys().next().value!)
+        if (error !== NOT_WAITING) this.failed.set(name, { error }, REMEMBER_MS)
         throw error
       })
       .finally(() => this.running.delete(name))

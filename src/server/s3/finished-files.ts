@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream'
-import { whileRequestWaits } from '../http/patience'
+import { withinTimeout } from '../http/waiting'
 import { isId } from '../ids'
 import type { Usage } from '../options'
 import { parseRecord, type FileStore } from '../records'
@@ -95,7 +95,7 @@ export class FinishedFiles implements FileStore<S3Record> {
 
   /** Only content whose hash is confirmed. If that takes too long, this file is uploaded, and the next one is not. */
   findByContent(file: IndexGroup, hash: string): Promise<S3Record | undefined> {
-    return whileRequestWaits(this.findConfirmed(file, hash))
+    return withinTimeout(this.findConfirmed(file, hash))
   }
 
   /** Whether its entry is there. While it is, its content is not deleted. */

@@ -69,7 +69,10 @@ export function createS3Handler<Req = IncomingMessage>(
     async 'POST /uploads/:id/merge'(call) {
       const owner = await rules.ownerOf(call)
       const json = await readJson(call)
-      return service.merge(call, owner, parseProof(json))
+      const request = { ...parseProof(json), owner, uploadId: call.id }
+      const file = await service.merge(call, request)
+      service.markHeard(call, request)
+      return file
     },
 
     async 'DELETE /uploads/:id'(call) {

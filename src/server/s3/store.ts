@@ -108,7 +108,7 @@ export class S3Store implements Store<S3Record, { key: string }> {
     if (!record.expiresAt) return record
 
     this.fileSweeper?.wakeAt(record.expiresAt)
-    if (record.expiresAt < Date.now()) {
+    if (isOverdue(record)) {
       // Another handler may have expired it, since that one does not know that `onComplete` was running.
       const stored = await this.files.read(record.id)
       if (!stored) throw notFound('upload')
@@ -189,9 +189,13 @@ export class S3Store implements Store<S3Record, { key: string }> {
     const earlier = (await this.files.read(id)) ?? (await this.files.findByMergeKey(owner, key))
     checkSameHash(earlier, hash)
 
+    const recalled = merge.recall()
     let record: S3Record | undefined
     if (earlier) {
       record = await this.reuse(earlier, upload)
+    } else if (recalled && !isOverdue(recalled)) {
+      if (upload) await this.discard(upload)
+      record = recalled
     } else if (upload) {
       record = await this.finish(id, upload, merge)
     }
@@ -288,4 +292,8 @@ export class S3Store implements Store<S3Record, { key: string }> {
     if (record?.expiresAt === expiresAt) await this.files.remove(id)
     return true
   }
+}
+
+function isOverdue({ expiresAt = Infinity }: S3Record): boolean {
+  return expiresAt < Date.now()
 }

@@ -8,19 +8,19 @@ import type { Backend } from '../files'
 import { logFailure, unavailable } from '../http/errors'
 import type { StoreSettings } from '../rules'
 import { readFormat } from './folder'
-import type { DiskRecord } from './record'
+import type { DiskRecord } from './record-files'
 import { SharedFolder } from './shared-folder'
-import type { DiskStore } from './store'
+import type { DiskPlace, DiskStore } from './store'
 
 // Long enough for the claim of a process that was killed on another machine to run out.
-const PATIENCE_MS = 10_000
-const LOOK_MS = 100
+const TIMEOUT_MS = 10_000
+const POLL_MS = 100
 
 /** One handler's use of a folder. It opens at once, and again on the next request if that failed. */
 export function useFolder(
   directory: string,
   settings: StoreSettings,
-): Backend<DiskRecord, { location: string }, DiskStore> {
+): Backend<DiskRecord, DiskPlace, DiskStore> {
   const path = resolve(directory)
   const activity = new Activity()
   let joined: SharedFolder | undefined
@@ -35,15 +35,23 @@ export function useFolder(
   const ready = activity.run(findStore).then(ignore)
   ready.catch((error: unknown) => logFailure(settings.logger, error))
 
+  async function waitForStore(timeout: number): Promise<DiskStore> {
+    const deadline = Date.now() + timeout
+    for (;;) {
+      const store = await findStore()
+      if (store) return store
+      if (Date.now() >= deadline) throw unavailable('Another process is using the upload folder')
+      await sleep(POLL_MS)
+    }
+  }
+
   return {
     ready,
-    use: (work, patient) =>
+    use: (work, waits) =>
       activity.run(async () => {
-        for (const end = Date.now() + PATIENCE_MS; ; await sleep(LOOK_MS)) {
-          const store = await findStore()
-          if (store) return store.activity.run(() => store.replayed().then(() => work(store)))
-          if (!patient || Date.now() > end) throw unavailable('Another process is using the upload folder')
-        }
+        const store = await waitForStore(waits ? TIMEOUT_MS : 0)
+        await store.files.recovery.replay()
+        return store.activity.run(() => work(store))
       }),
     async close() {
       await activity.end()

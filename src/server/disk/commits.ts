@@ -1,0 +1,156 @@
+import { join } from 'node:path'
+import { BatchQueue, type Job } from '../batch-queue'
+import { noContent } from '../http/errors'
+import { createLock } from '../locks'
+import { addToUsage } from '../records'
+import { inTurns } from '../turns'
+import type { Contents } from './content'
+import type { Fence } from './fence'
+import type { FileIndex } from './file-index'
+import type { DiskRecord, RecordFiles } from './record-files'
+import { syncAll } from './sync'
+
+/** The parts of the folder that a finished file has. */
+export interface Parts {
+  fence: Fence
+  records: RecordFiles
+  contents: Contents
+  index: FileIndex
+}
+
+export interface Change {
+  kind: 'add' | 'update' | 'remove'
+  record: DiskRecord
+  /** The record that an update replaces. */
+  before?: DiskRecord
+  /** The verified bytes of a new file. Without them, its content must be stored already. */
+  source?: { path: string; isSynced: boolean }
+}
+
+type Commit = Job<Change, void>
+
+/**
+ * The one way in which files are added, changed and removed. An owner's changes that wait together are one batch:
+ * write the drafts, sync them, rename them, sync the folders. The rename of its record decides a change. Until all
+ * else agrees with that, the record lies in `changes`, where the next start finds it.
+ */
+export class Commits {
+  /** Is held while an owner's files change. */
+  readonly lock = createLock()
+  private readonly queue = new BatchQueue<Change, void>((owner, commits) =>
+    this.lock(owner, () => this.runBatch(owner, [...commits])),
+  )
+
+  constructor(private readonly parts: Parts) {}
+
+  /** Ends once the change is durable. A file that fails to be added leaves nothing. */
+  commit(change: Change): Promise<void> {
+    return this.queue.add(change.record.owner, change)
+  }
+
+  draftOf({ kind, record }: Change): string {
+    return join(this.parts.fence.changes, `${record.id}.${kind}`)
+  }
+
+  /** Makes all that is derived from a record. */
+  derive(record: DiskRecord): void {
+    this.parts.contents.addUser(record)
+    this.parts.index.add(record)
+  }
+
+  /** The record moves last, so a crash leaves a file whole, or a draft that says what to finish. */
+  apply(change: Change): void {
+    const { fence, records, contents, index } = this.parts
+    const { kind, record, source } = change
+    if (kind === 'remove') return fence.rename(records.path(record.id), this.draftOf(change))
+    if (kind === 'add') this.derive(record)
+    else index.addDeadline(record)
+
+    // This also replaces damaged content, which mends the files that use it.
+    const needsContent = kind === 'add' && !contents.isWhole(record)
+    if (needsContent && !source) throw noContent()
+    if (needsContent) fence.rename(source!.path, contents.path(record))
+    try {
+      fence.rename(this.draftOf(change), records.path(record.id))
+    } catch (error) {
+      if (needsContent) fence.rename(contents.path(record), source!.path)
+      throw error
+    }
+  }
+
+  /** Removes the draft, and what was derived from a record that is not there. */
+  async cleanUp(change: Change): Promise<void> {
+    const { fence, records, contents, index } = this.parts
+    const { record } = change
+    if (!records.exists(record.id)) {
+      await contents.removeUser(contents.path(record), record.id, records.exists)
+      index.remove(record)
+    }
+    fence.remove(this.draftOf(change))
+  }
+
+  private async runBatch(owner: string, commits: Commit[]): Promise<void> {
+    const { index } = this.parts
+    const failures = new Map<Change, unknown>()
+    const changes = commits.map(({ item }) => item)
+    // The total is missing while it may be wrong.
+    const total = index.readTotal(owner)
+    index.removeTotal(owner)
+    try {
+      const applied = await this.write(changes, failures)
+      for (const { kind, record, before } of applied) {
+        if (total && kind !== 'update') addToUsage(total, record.size, kind === 'add' ? 1 : -1)
+        if (before && before.expiresAt !== record.expiresAt) index.removeDeadline(before)
+      }
+    } finally {
+      for await (const change of inTurns(changes)) await this.cleanUp(change)
+    }
+    if (total) index.writeTotal(owner, total)
+    for (const { item, resolve, reject } of commits) {
+      if (failures.has(item)) reject(failures.get(item))
+      else resolve()
+    }
+  }
+
+  /** Gives the changes that are now durable, and puts the error of each other one in `failures`. */
+  private async write(changes: Change[], failures: Map<Change, unknown>): Promise<Change[]> {
+    const { fence, records, contents } = this.parts
+    const drafted = await tryEach(changes, failures, (change) => {
+      if (change.kind !== 'remove') fence.write(this.draftOf(change), JSON.stringify(change.record))
+    })
+    await syncAll(drafted.flatMap((change) => this.unsyncedPathsOf(change)))
+    const applied = await tryEach(drafted, failures, (change) => this.apply(change))
+
+    const added = applied.filter(({ kind }) => kind === 'add')
+    const folders = added.flatMap(({ record }) => [contents.groupPath(record), contents.root])
+    try {
+      await syncAll([records.root, ...folders])
+    } catch (error) {
+      for (const change of added) fence.rename(records.path(change.record.id), this.draftOf(change))
+      throw error
+    }
+    return applied
+  }
+
+  private unsyncedPathsOf(change: Change): string[] {
+    const { kind, source } = change
+    if (kind === 'remove') return []
+    return source && !source.isSynced ? [this.draftOf(change), source.path] : [this.draftOf(change)]
+  }
+}
+
+/** Gives the changes for which `step` has succeeded. */
+async function tryEach(
+  changes: Change[],
+  failures: Map<Change, unknown>,
+  step: (change: Change) => void,
+): Promise<Change[]> {
+  for await (const change of inTurns(changes)) {
+    try {
+      step(change)
+    } catch (error) {
+      failures.set(change, error)
+    }
+  }
+  return changes.filter((change) => !failures.has(change))
+}

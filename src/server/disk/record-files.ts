@@ -1,0 +1,51 @@
+import { existsSync } from 'node:fs'
+import { basename, join, sep } from 'node:path'
+import { isId } from '../ids'
+import type { Logger } from '../logger'
+import { parseRecord, type FileRecord } from '../records'
+import type { Contents } from './content'
+import type { Folder } from './folder'
+import { namesIn, readText } from './read'
+
+export interface DiskRecord extends FileRecord {
+  /** Stands for the merge key. Without it, the id does. */
+  slot?: string
+}
+
+/** The records in `files/`. They alone say which files there are. */
+export class RecordFiles {
+  readonly root: string
+
+  constructor(
+    folder: Folder,
+    private readonly contents: Contents,
+    private readonly logger: () => Logger,
+  ) {
+    this.root = join(folder.directory, 'files')
+  }
+
+  path(id: string): string {
+    return `${this.root}${sep}${id}.json`
+  }
+
+  /** True for a damaged record too, which may yet be restored. */
+  readonly exists = (id: string): boolean => isId(id) && existsSync(this.path(id))
+
+  /** A record that is damaged, or whose content is not there, counts as absent. */
+  find(id: unknown): DiskRecord | undefined {
+    if (!isId(id)) return undefined
+    const text = readText(this.path(id))
+    if (text === undefined) return undefined
+    const record = parseRecord<DiskRecord>(text)
+    if (record?.id === id) return existsSync(this.contents.path(record)) ? record : undefined
+    this.logger().error(`${this.path(id)} is damaged. Its file counts as absent until it is restored`)
+    return undefined
+  }
+
+  async *ids(): AsyncGenerator<string> {
+    for await (const name of namesIn(this.root)) {
+      const id = basename(name, '.json')
+      if (isId(id)) yield id
+    }
+  }
+}
