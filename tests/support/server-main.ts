@@ -5,7 +5,15 @@ import { createServer } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { FILE_HANDLE, fillDisk, replaceCall } from './full-disk'
 
-const { port, dieAtStep, fullDisk, hooks = 'scan', briefLifetime, ...options } = JSON.parse(process.argv[2])
+const {
+  port,
+  dieAtStep,
+  freezeAtStep,
+  fullDisk,
+  hooks = 'scan',
+  briefLifetime,
+  ...options
+} = JSON.parse(process.argv[2])
 
 const CHANGES = [
   ...['appendFile', 'copyFile', 'link', 'mkdir', 'rename', 'rm', 'rmdir', 'symlink', 'unlink', 'utimes'],
@@ -14,6 +22,7 @@ const CHANGES = [
 
 let makeRoom
 let planned = { event: 'die', stepsLeft: dieAtStep ?? Infinity }
+if (freezeAtStep !== undefined) planned = { event: 'freeze', stepsLeft: freezeAtStep }
 
 const EVENTS = {
   die: () => process.kill(process.pid, 'SIGKILL'),

@@ -28,7 +28,7 @@ export async function scriptOf(entry) {
   return path
 }
 
-/** Runs a server that prints its address, until the test ends. `port` is undefined if it ended before that. */
+/** Runs a server that prints its address, until the test ends. `port` is undefined if it ends or freezes first. */
 export async function runServer(command, { env, fileLimit = 'unlimited' } = {}) {
   const child = spawn(
     'sh',
@@ -51,8 +51,11 @@ export async function runServer(command, { env, fileLimit = 'unlimited' } = {}) 
     running.log += text
   })
   onTestFinished(() => running.kill())
-  const address = await Promise.race([once(child.stdout, 'data'), exited])
-  return Object.assign(running, { port: /port: (\d+)/.exec(address)?.[1] })
+  const frozen = new Promise((resolve) => {
+    child.stderr.on('data', () => running.log.includes('Event: freeze') && resolve())
+  })
+  const address = await Promise.race([once(child.stdout, 'data'), exited, frozen])
+  return Object.assign(running, { frozen, port: /port: (\d+)/.exec(address)?.[1] })
 }
 
 /** The handler in a process of its own. `start()` again keeps the folder and the port. */
