@@ -2,11 +2,11 @@ import { createHmac, randomBytes } from 'node:crypto'
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { once } from '../../core/once'
-import { isObject, type Json } from '../http/body'
+import { parseObject } from '../http/body'
 import { hasCode } from '../http/errors'
 import type { Logger } from '../logger'
 import type { Fence } from './fence'
-import { syncAll, writeSynced } from './sync'
+import { syncAll } from './sync'
 
 const VERSION = 3
 
@@ -32,7 +32,7 @@ export async function readFormat(directory: string): Promise<Format | undefined>
     if (!hasCode(cause, 'ENOENT')) throw new Error(`${path} cannot be read: ${cause.message}`, { cause })
   })
   if (text === undefined) return undefined
-  const { version, secret } = parseObject(text)
+  const { version, secret } = parseObject(text) ?? {}
   if (typeof version !== 'number') throw new Error(`${path} is damaged. Restore it from a backup`)
   const found = `${path} has format version ${version}`
   if (![1, 2, VERSION].includes(version))
@@ -50,7 +50,8 @@ export async function openFolder(directory: string, fence: Fence, logger: Logger
   const writeVersion = once(async () => {
     if (found?.version === VERSION) return
     const draft = join(fence.changes, 'format.json')
-    await writeSynced(fence.guard(draft), JSON.stringify({ version: VERSION, secret }), 'w')
+    fence.write(draft, JSON.stringify({ version: VERSION, secret }))
+    await syncAll([draft])
     fence.rename(draft, join(directory, 'format.json'))
     await syncAll([directory])
     if (found) logger.info(`Migrating ${directory} to format version ${VERSION}`)
@@ -62,13 +63,4 @@ export async function openFolder(directory: string, fence: Fence, logger: Logger
     return digest.digest('hex').slice(0, 32)
   }
   return { directory, fence, slotOf, writeVersion }
-}
-
-function parseObject(text: string): Json {
-  try {
-    const json: unknown = JSON.parse(text)
-    return isObject(json) ? json : {}
-  } catch {
-    return {}
-  }
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { opendir } from 'node:fs/promises'
 import { hasCode } from '../http/errors'
 import { inTurns } from '../turns'
@@ -19,6 +19,11 @@ export function readText(path: string): string | undefined {
   } catch (error) {
     return ifUnreadable(error)
   }
+}
+
+/** For a folder that is known to be small. A missing one has no names. */
+export function namesNowIn(path: string): string[] {
+  return existsSync(path) ? readdirSync(path) : []
 }
 
 /** The names in a folder, a few at a time however many there are. */

@@ -1,4 +1,4 @@
-import { closeSync, copyFileSync, existsSync, openSync, statSync, utimesSync, writeFileSync } from 'node:fs'
+import { appendFileSync, copyFileSync, existsSync, statSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
 import { newId } from '../ids'
 import type { Fence } from './fence'
@@ -15,12 +15,7 @@ export class Staging {
   }
 
   append(draft: string, bytes: Buffer): void {
-    const descriptor = openSync(this.fence.guard(draft), 'a')
-    try {
-      writeFileSync(descriptor, bytes)
-    } finally {
-      closeSync(descriptor)
-    }
+    appendFileSync(this.fence.guard(draft), bytes)
   }
 
   removeDraft(draft: string): void {

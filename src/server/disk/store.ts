@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Ranges } from '../../core/ranges'
-import { Activity } from '../activity'
 import { Announcer, checkSameHash } from '../announcer'
 import type { Store } from '../files'
 import { hasCode, notFound } from '../http/errors'
@@ -11,13 +10,13 @@ import type { Logger } from '../logger'
 import { newRecord, parseDeadline, type Admit, type Header, type Merge } from '../records'
 import type { StoreSettings } from '../rules'
 import { Sweeper } from '../sweeper'
-import { FinishedFiles } from './finished-files'
+import { FinishedFiles } from './files/finished-files'
+import type { DiskRecord } from './files/record-files'
 import type { Folder } from './folder'
-import { OpenUploads } from './open-uploads'
-import { asMissingUpload, type PartialUpload } from './partial-upload'
 import { namesIn } from './read'
-import type { DiskRecord } from './record-files'
 import { Staging, STAGED_FOR_MS } from './staging'
+import { OpenUploads } from './uploads/open-uploads'
+import { asMissingUpload, type PartialUpload } from './uploads/partial-upload'
 
 const HOUR_MS = 3_600_000
 
@@ -25,7 +24,6 @@ export type DiskPlace = { location: string }
 
 /** The way from an open upload to a finished file. */
 export class DiskStore implements Store<DiskRecord, DiskPlace> {
-  readonly activity = new Activity()
   readonly files: FinishedFiles
   readonly uploads: OpenUploads
   readonly staging: Staging
@@ -70,10 +68,9 @@ export class DiskStore implements Store<DiskRecord, DiskPlace> {
     await this.files.recovery.run()
   }
 
+  /** Work that is still under way, such as building an index, fails at its next write. */
   async close(): Promise<void> {
     const stopping = Object.values(this.sweepers).map((sweeper) => sweeper.stop())
-    await this.activity.end()
-    // This also ends an index that is being built, at its next write.
     this.folder.fence.release()
     await Promise.all(stopping)
   }

@@ -1,21 +1,10 @@
-import { closeSync, fdatasync, fsync, openSync, writeFileSync } from 'node:fs'
+import { closeSync, fsync, openSync } from 'node:fs'
 import { promisify } from 'node:util'
 import { hasCode } from '../http/errors'
 
 const CANNOT_SYNC = ['ENOENT', 'EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP']
 // Syncs that run together share the disk's flush. Many more would keep uploads out of Node's few threads.
 const SYNCS_AT_ONCE = 16
-
-/** Writes or appends, and returns once the bytes are on the disk. */
-export async function writeSynced(path: string, text: string, flags: string | number): Promise<void> {
-  const descriptor = openSync(path, flags)
-  try {
-    writeFileSync(descriptor, text)
-    await promisify(fdatasync)(descriptor)
-  } finally {
-    closeSync(descriptor)
-  }
-}
 
 /** Makes files, and the names in folders, last through a power cut, where the system can. */
 export async function syncAll(paths: Iterable<string>): Promise<void> {

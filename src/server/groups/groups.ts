@@ -1,7 +1,7 @@
 import { abortable } from '../../core/abort'
 import { createLimiter } from '../../core/limiter'
 import { checkSameHash } from '../announcer'
-import type { DiskRecord } from '../disk/record-files'
+import type { DiskRecord } from '../disk/files/record-files'
 import type { DiskPlace, DiskStore } from '../disk/store'
 import { responseOf, type Backend } from '../files'
 import { readJson } from '../http/body'

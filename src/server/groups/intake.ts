@@ -1,6 +1,6 @@
 import { checkSameHash } from '../announcer'
 import { BatchQueue, type Job } from '../batch-queue'
-import type { DiskRecord } from '../disk/record-files'
+import type { DiskRecord } from '../disk/files/record-files'
 import type { DiskStore } from '../disk/store'
 import { isRefusal, noContent } from '../http/errors'
 import type { Admit, Header, Merge } from '../records'

@@ -1,4 +1,4 @@
-import { entryOf, type UploadEntry } from '../disk/upload-index'
+import { entryOf, type UploadEntry } from '../disk/uploads/upload-index'
 import type { Usage } from '../options'
 import { addToUsage, usageOf, type Admit, type Header } from '../records'
 

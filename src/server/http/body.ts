@@ -50,7 +50,7 @@ export async function readJson(call: Call<unknown>): Promise<Json> {
 }
 
 export function parseJson(text: string): Json {
-  return checked(parse(text))
+  return checked(parseObject(text))
 }
 
 function checked(json: unknown): Json {
@@ -63,9 +63,11 @@ export function isObject(value: unknown): value is Json {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
-function parse(text: string): unknown {
+/** Gives nothing for any other text. */
+export function parseObject(text: string): Json | undefined {
   try {
-    return JSON.parse(text.replace(/^\uFEFF/, ''))
+    const json: unknown = JSON.parse(text.replace(/^\uFEFF/, ''))
+    return isObject(json) ? json : undefined
   } catch {
     return undefined
   }

@@ -1,14 +1,14 @@
 import { join } from 'node:path'
 import type { Readable } from 'node:stream'
-import { isNoSpace, logFailure } from '../http/errors'
-import { createLock } from '../locks'
-import type { Logger } from '../logger'
-import type { Usage } from '../options'
-import { addToUsage, type FileStore } from '../records'
+import { isNoSpace, logFailure } from '../../http/errors'
+import { createLock } from '../../locks'
+import type { Logger } from '../../logger'
+import type { Usage } from '../../options'
+import { addToUsage, type FileStore } from '../../records'
+import type { Folder } from '../folder'
 import { Commits, type Change, type Parts } from './commits'
 import { Contents, type Content } from './content'
 import { FileIndex } from './file-index'
-import type { Folder } from './folder'
 import { checkContent, streamContent } from './open-content'
 import { RecordFiles, type DiskRecord } from './record-files'
 import { Recovery } from './recovery'
@@ -43,8 +43,9 @@ export class FinishedFiles implements FileStore<DiskRecord> {
 
   async *list(owner?: string): AsyncGenerator<DiskRecord> {
     const { records, index } = this.parts
-    const usesIndex = owner !== undefined && (await this.prepareIndex())
-    for await (const id of usesIndex ? index.idsOf(owner) : records.ids()) {
+    const isIndexed = await this.prepareIndex()
+    const ids = isIndexed && owner !== undefined ? index.idsOf(owner) : records.ids()
+    for await (const id of ids) {
       const record = records.find(id)
       if (record && (owner === undefined || record.owner === owner)) yield record
     }

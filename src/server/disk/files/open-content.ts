@@ -1,6 +1,6 @@
 import { close, createReadStream, openSync, statSync } from 'node:fs'
 import type { Readable } from 'node:stream'
-import { ignore } from '../../core/abort'
+import { ignore } from '../../../core/abort'
 
 // `stream.pipe(res)` does not close its source when the download is cancelled.
 const abandoned = new FinalizationRegistry<number>((descriptor) => close(descriptor, ignore))

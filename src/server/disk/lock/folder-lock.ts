@@ -1,9 +1,9 @@
 import { mkdir, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { newId } from '../ids'
+import { newId } from '../../ids'
+import { ifMissing } from '../read'
 import { isRunning, processScope, startTimeOf } from './processes'
-import { ifMissing } from './read'
 
 export const RENEW_MS = 1000
 const ABANDONED_MS = 6 * RENEW_MS

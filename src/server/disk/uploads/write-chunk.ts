@@ -1,10 +1,10 @@
 import type { Hash } from 'node:crypto'
 import { open, type FileHandle } from 'node:fs/promises'
-import { ignore } from '../../core/abort'
-import { overlap, type ByteRange } from '../../core/ranges'
-import { KiB, MiB } from '../../core/size'
-import { badRequest, noSpace } from '../http/errors'
-import type { Fence } from './fence'
+import { ignore } from '../../../core/abort'
+import { overlap, type ByteRange } from '../../../core/ranges'
+import { KiB, MiB } from '../../../core/size'
+import { badRequest, noSpace } from '../../http/errors'
+import type { Fence } from '../fence'
 import type { Claim } from './range-claims'
 
 const BATCH_BYTES = MiB

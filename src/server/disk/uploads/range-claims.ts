@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { overlap, type Ranges } from '../../core/ranges'
-import type { Body } from '../http/body'
-import { badRequest } from '../http/errors'
+import { overlap, type Ranges } from '../../../core/ranges'
+import type { Body } from '../../http/body'
+import { badRequest } from '../../http/errors'
 
 // A silent writer gives way to a waiting one, which is most often its own retry.
 const SILENCE_MS = 2000
@@ -34,10 +34,6 @@ export class RangeClaims {
       for (const other of others) if (Date.now() - other.silentSince > SILENCE_MS) other.body.drop()
       await sleep(POLL_MS)
     }
-  }
-
-  dropAll(): void {
-    for (const { body } of this.claims) body.drop()
   }
 
   release(claim: Claim): void {

@@ -1,10 +1,11 @@
-import { existsSync, readdirSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { idOf } from '../ids'
-import type { Header } from '../records'
-import type { Folder } from './folder'
-import { namesIn } from './read'
-import { syncAll } from './sync'
+import { idOf } from '../../ids'
+import type { Header } from '../../records'
+import { inTurns } from '../../turns'
+import type { Folder } from '../folder'
+import { namesIn, namesNowIn } from '../read'
+import { syncAll } from '../sync'
 
 const OWNERS_IN_MEMORY = 16
 const ENTRY = /^([\da-f]{32})\.([\da-f]{32})\.(\d+)$/
@@ -45,18 +46,18 @@ export class UploadIndex {
     await syncAll([dirname(this.root)])
   }
 
-  /** One owner's entries, by id. */
-  of(owner: string): ReadonlyMap<string, UploadEntry> {
+  /** `owner` is a digest. */
+  of(owner: string): UploadEntry[] {
     const entries = this.recent.get(owner) ?? this.read(owner)
     this.recent.delete(owner)
     this.recent.set(owner, entries)
     const [oldest] = this.recent.keys()
     if (this.recent.size > OWNERS_IN_MEMORY) this.recent.delete(oldest!)
-    return entries
+    return [...entries.values()]
   }
 
   async *all(): AsyncGenerator<UploadEntry> {
-    for await (const owner of namesIn(this.root)) yield* this.read(owner).values()
+    for await (const owner of namesIn(this.root)) yield* inTurns(this.read(owner).values())
   }
 
   add(entry: UploadEntry): void {
@@ -66,15 +67,13 @@ export class UploadIndex {
 
   remove(entry: UploadEntry): void {
     this.folder.fence.remove(pathOf(this.root, entry))
-    const entries = this.recent.get(entry.owner)
-    entries?.delete(entry.id)
-    if (!entries?.size) this.folder.fence.removeFolderIfEmpty(join(this.root, entry.owner))
+    this.folder.fence.removeFolderIfEmpty(join(this.root, entry.owner))
+    this.recent.get(entry.owner)?.delete(entry.id)
   }
 
   private read(owner: string): Map<string, UploadEntry> {
-    const folder = join(this.root, owner)
     const entries = new Map<string, UploadEntry>()
-    for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    for (const name of namesNowIn(join(this.root, owner))) {
       const [, identity, id, size] = ENTRY.exec(name) ?? []
       if (identity && id) entries.set(id, { owner, identity, id, size: Number(size) })
     }

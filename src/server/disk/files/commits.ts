@@ -1,14 +1,14 @@
 import { join } from 'node:path'
-import { BatchQueue, type Job } from '../batch-queue'
-import { noContent } from '../http/errors'
-import { createLock } from '../locks'
-import { addToUsage } from '../records'
-import { inTurns } from '../turns'
+import { BatchQueue, type Job } from '../../batch-queue'
+import { noContent } from '../../http/errors'
+import { createLock } from '../../locks'
+import { addToUsage } from '../../records'
+import { inTurns } from '../../turns'
+import type { Fence } from '../fence'
+import { syncAll } from '../sync'
 import type { Contents } from './content'
-import type { Fence } from './fence'
 import type { FileIndex } from './file-index'
 import type { DiskRecord, RecordFiles } from './record-files'
-import { syncAll } from './sync'
 
 /** The parts of the folder that a finished file has. */
 export interface Parts {

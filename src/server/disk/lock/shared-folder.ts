@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs'
-import { logFailure } from '../http/errors'
-import { createLock } from '../locks'
-import type { StoreSettings } from '../rules'
-import { Fence } from './fence'
-import { openFolder } from './folder'
+import { logFailure } from '../../http/errors'
+import { createLock } from '../../locks'
+import type { StoreSettings } from '../../rules'
+import { Fence } from '../fence'
+import { openFolder } from '../folder'
+import { DiskStore } from '../store'
 import { FolderLock, RENEW_MS } from './folder-lock'
-import { DiskStore } from './store'
 
 // On the global object, since a hot reload makes a second copy of this module and closes nothing.
 const REGISTRY = Symbol.for('element-plus-chunked-upload/folders/3')
@@ -50,7 +50,10 @@ export class SharedFolder {
   leave(settings: StoreSettings): Promise<void> {
     this.setHandlers(this.handlers.filter((other) => other !== settings))
     return this.inTurn('', async () => {
-      if (!this.handlers.length) await this.close()
+      if (this.handlers.length) return
+      clearTimeout(this.timer)
+      await this.close()
+      // Another handler may have joined meanwhile.
       if (!this.handlers.length && folders.get(this.realPath) === this) folders.delete(this.realPath)
     })
   }
@@ -69,7 +72,10 @@ export class SharedFolder {
     this.timer = setTimeout(() => this.inTurn('', () => this.tick()), RENEW_MS).unref()
     const time = Date.now()
     const isHeld = this.opened?.folder.fence.isHeld() && (await this.lock.renew())
-    if (this.opened && !isHeld) this.abandon(this.opened)
+    if (this.opened && !isHeld) {
+      this.settings.logger.warn(`The lock on ${this.directory} was removed`)
+      await this.close()
+    }
     if (!this.opened) await this.open()
     this.renewedAt = time
   }
@@ -87,7 +93,6 @@ export class SharedFolder {
   private async open(): Promise<void> {
     const { logger } = this.settings
     const lastHolder = this.otherHolder
-    await this.lock.release()
     this.otherHolder = await this.lock.take()
     if (this.otherHolder && !lastHolder)
       logger.warn(`${this.directory} is in use by ${this.otherHolder}. Answering 503 until that ends`)
@@ -105,18 +110,7 @@ export class SharedFolder {
     }
   }
 
-  /** The store's work is not waited for: it fails at its next write. */
-  private abandon(store: DiskStore): void {
-    const { logger } = this.settings
-    logger.warn(`The lock on ${this.directory} was removed`)
-    this.opened = undefined
-    store.uploads.cutOffWriters()
-    store.close().catch((error: unknown) => logFailure(logger, error))
-    store.folder.fence.release()
-  }
-
   private async close(): Promise<void> {
-    clearTimeout(this.timer)
     const store = this.opened
     this.opened = undefined
     await store?.close()

@@ -1,8 +1,7 @@
-import { constants, createReadStream } from 'node:fs'
-import { union, type ByteRange, type Ranges } from '../../core/ranges'
-import { LIMITS } from '../limits'
-import { parseHeader, type Header } from '../records'
-import { writeSynced } from './sync'
+import { appendFileSync, createReadStream, statSync } from 'node:fs'
+import { union, type ByteRange, type Ranges } from '../../../core/ranges'
+import { LIMITS } from '../../limits'
+import { parseHeader, type Header } from '../../records'
 
 /** An upload's header on the first line. Each further line is a range that is safely on disk. */
 export interface Journal {
@@ -10,9 +9,11 @@ export interface Journal {
   ranges: Ranges
 }
 
-export function recordRange(path: string, range: ByteRange): Promise<void> {
+export function recordRange(path: string, range: ByteRange): void {
+  // Throws if something has deleted the journal, which an append would make again.
+  statSync(path)
   // The line break comes first, so that a line torn by a crash cannot spoil the next one.
-  return writeSynced(path, `\n${JSON.stringify(range)}`, constants.O_WRONLY | constants.O_APPEND)
+  appendFileSync(path, `\n${JSON.stringify(range)}`)
 }
 
 /** Gives nothing if the header is damaged. It goes line by line, since a client decides how many there are. */

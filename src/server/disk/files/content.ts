@@ -1,9 +1,9 @@
-import { existsSync, readdirSync, statSync } from 'node:fs'
-import { dirname, join, sep } from 'node:path'
-import { idOf, isId } from '../ids'
-import type { FileRecord } from '../records'
-import type { Folder } from './folder'
-import { namesIn } from './read'
+import { statSync } from 'node:fs'
+import { basename, dirname, join, sep } from 'node:path'
+import { idOf, isId } from '../../ids'
+import type { FileRecord } from '../../records'
+import type { Folder } from '../folder'
+import { namesIn, namesNowIn } from '../read'
 
 type Likeness = Pick<FileRecord, 'owner' | 'size' | 'fingerprint'>
 export type Content = Likeness & Pick<FileRecord, 'hash'>
@@ -34,10 +34,9 @@ export class Contents {
 
   /** The ids of the files that have a marker on the content at `path`. */
   usersOf(path: string): string[] {
-    const group = dirname(path)
-    const names = existsSync(group) ? readdirSync(group) : []
-    const markers = names.filter((name) => (group + sep + name).startsWith(`${path}.`))
-    return markers.map((name) => name.slice(name.indexOf('.') + 1))
+    const prefix = `${basename(path)}.`
+    const markers = namesNowIn(dirname(path)).filter((name) => name.startsWith(prefix))
+    return markers.map((name) => name.slice(prefix.length))
   }
 
   addUser(record: FileRecord): void {
@@ -60,7 +59,7 @@ export class Contents {
     for await (const name of namesIn(this.root)) {
       if (!isId(name)) continue
       const group = join(this.root, name)
-      const entries = readdirSync(group)
+      const entries = namesNowIn(group)
       const markers = entries.filter((entry) => isFile(entry.split('.')[1] ?? ''))
       const used = new Set(markers.flatMap((marker) => [marker, marker.split('.')[0]]))
       for (const entry of entries) if (!used.has(entry)) await fence.removeAll(join(group, entry))

@@ -1,8 +1,8 @@
 import { createHash, type Hash } from 'node:crypto'
 import { open } from 'node:fs/promises'
-import { MiB } from '../../core/size'
-import type { HashAlgorithm } from '../../core/types'
-import { HttpError } from '../http/errors'
+import { MiB } from '../../../core/size'
+import type { HashAlgorithm } from '../../../core/types'
+import { HttpError } from '../../http/errors'
 
 /**
  * The hash of the bytes that an upload holds from its start. Chunks in order are hashed as they

@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto'
 import { existsSync, readFileSync } from 'node:fs'
 import { readdir, readFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import { isNoSpace } from '../http/errors'
-import { inTurns } from '../turns'
+import { isNoSpace } from '../../http/errors'
+import { inTurns } from '../../turns'
+import { ifMissing, readText } from '../read'
+import { syncAll } from '../sync'
 import type { Parts } from './commits'
-import { ifMissing, readText } from './read'
 import type { DiskRecord } from './record-files'
-import { syncAll } from './sync'
 
 const LENGTH_BYTES = 4
 const HEAD_BYTES = LENGTH_BYTES + 32

@@ -1,20 +1,20 @@
 import { existsSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { ignore } from '../../core/abort'
-import { once } from '../../core/once'
-import type { Body } from '../http/body'
-import { HttpError, isRefusal, notFound } from '../http/errors'
-import { idOf, isId, newId } from '../ids'
-import { LIMITS } from '../limits'
-import { createLock } from '../locks'
-import { parseHeader, usageOf, type Admit, type Header } from '../records'
-import type { StoreSettings } from '../rules'
+import { ignore } from '../../../core/abort'
+import { once } from '../../../core/once'
+import type { Body } from '../../http/body'
+import { HttpError, isRefusal, notFound } from '../../http/errors'
+import { idOf, isId, newId } from '../../ids'
+import { LIMITS } from '../../limits'
+import { createLock } from '../../locks'
+import { parseHeader, usageOf, type Admit, type Header } from '../../records'
+import type { StoreSettings } from '../../rules'
+import type { Fence } from '../fence'
+import type { Folder } from '../folder'
+import { ifUnreadable, namesIn, readText } from '../read'
 import { ActiveUploads } from './active-uploads'
-import type { Fence } from './fence'
-import type { Folder } from './folder'
 import { readJournal } from './journal'
 import { PartialUpload, pathsOf } from './partial-upload'
-import { ifUnreadable, namesIn, readText } from './read'
 import { entryOf, UploadIndex, type UploadEntry } from './upload-index'
 
 /** The unfinished uploads. They live on disk, and each is read when a request names it. */
@@ -88,16 +88,12 @@ export class OpenUploads {
   }
 
   entriesOf(owner: string): UploadEntry[] {
-    return [...this.index.of(idOf(owner)).values()]
+    return this.index.of(idOf(owner))
   }
 
   /** Throws unless these bytes fit beside what the moving uploads still need. */
   checkSpace(bytes: number): Promise<void> {
     return this.active.reserve(bytes)
-  }
-
-  cutOffWriters(): void {
-    for (const upload of this.active.all()) upload.claims.dropAll()
   }
 
   async sweep(signal: AbortSignal): Promise<void> {
@@ -131,7 +127,7 @@ export class OpenUploads {
     if (needsSpace) await this.active.reserve(header.size)
     const upload = new PartialUpload(this.folder, this.fence, entry.id, { header, ranges: [] })
     const limit = LIMITS.uploadsPerOwner
-    if (this.index.of(entry.owner).size >= limit)
+    if (this.index.of(entry.owner).length >= limit)
       throw new HttpError(429, 'limit', `An owner may have at most ${limit} unfinished uploads`)
     try {
       this.index.add(entry)

@@ -1,8 +1,8 @@
 import { readFile, readlink } from 'node:fs/promises'
 import { hostname } from 'node:os'
-import { ignore } from '../../core/abort'
-import { hasCode } from '../http/errors'
-import { idOf } from '../ids'
+import { ignore } from '../../../core/abort'
+import { hasCode } from '../../http/errors'
+import { idOf } from '../../ids'
 
 /** Equal for processes that can see each other's ids: those of one machine, boot and container. */
 export async function processScope(): Promise<string> {

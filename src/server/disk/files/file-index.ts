@@ -1,12 +1,12 @@
-import { existsSync, readdirSync, readlinkSync, symlinkSync, writeFileSync } from 'node:fs'
+import { existsSync, lstatSync, readlinkSync, symlinkSync, writeFileSync } from 'node:fs'
 import { basename, join, sep } from 'node:path'
-import { hasCode, isNoSpace } from '../http/errors'
-import { idOf, isId } from '../ids'
-import type { Usage } from '../options'
-import { deadlineName } from '../records'
-import type { Fence } from './fence'
-import type { Folder } from './folder'
-import { ifMissing, namesIn, readText } from './read'
+import { hasCode, isNoSpace } from '../../http/errors'
+import { idOf, isId } from '../../ids'
+import type { Usage } from '../../options'
+import { deadlineName } from '../../records'
+import type { Fence } from '../fence'
+import type { Folder } from '../folder'
+import { namesIn, namesNowIn, readText } from '../read'
 import type { DiskRecord } from './record-files'
 
 /**
@@ -46,10 +46,14 @@ export class FileIndex {
   add(record: DiskRecord): void {
     const { owner, id, slot = id } = record
     const folder = this.folderOf(owner)
-    const holder = readEntry(folder + sep + slot)
-    // The key was used again while its first record was damaged. That file is then listed under its id.
-    if (holder && holder !== id) this.fence.rename(folder + sep + slot, folder + sep + holder)
-    if (holder !== id) this.writeEntry(folder + sep + slot, id)
+    const entry = folder + sep + slot
+    const holder = readEntry(entry)
+    if (holder !== id) {
+      // The key was used again while its first record was damaged. That file is then listed under its id.
+      if (isId(holder)) this.fence.rename(entry, folder + sep + holder)
+      if (holder !== undefined) this.fence.remove(entry)
+      this.fence.create(entry, (guarded) => writeEntry(guarded, id))
+    }
     this.addDeadline(record)
   }
 
@@ -71,13 +75,14 @@ export class FileIndex {
   /** Gives nothing if the files have to be counted. */
   readTotal(owner: string): Usage | undefined {
     if (!existsSync(this.folderOf(owner))) return { files: 0, bytes: 0 }
-    const [name = ''] = this.totalNames(owner)
+    const [name = ''] = namesNowIn(join(this.folderOf(owner), 'total'))
     const [, files, bytes] = /^(\d+)\.(\d+)$/.exec(name) ?? []
     return files ? { files: Number(files), bytes: Number(bytes) } : undefined
   }
 
   removeTotal(owner: string): void {
-    for (const name of this.totalNames(owner)) this.fence.remove(join(this.folderOf(owner), 'total', name))
+    const folder = join(this.folderOf(owner), 'total')
+    for (const name of namesNowIn(folder)) this.fence.remove(join(folder, name))
   }
 
   writeTotal(owner: string, { files, bytes }: Usage): void {
@@ -91,33 +96,26 @@ export class FileIndex {
     }
   }
 
-  private totalNames(owner: string): string[] {
-    const folder = join(this.folderOf(owner), 'total')
-    return existsSync(folder) ? readdirSync(folder) : []
-  }
-
-  private writeEntry(path: string, id: string): void {
-    const target = `../../../files/${id}.json`
-    this.fence.remove(path)
-    try {
-      this.fence.create(path, (guarded) => symlinkSync(target, guarded))
-    } catch (error) {
-      // Windows and some network mounts have no symbolic links.
-      if (!hasCode(error, 'EPERM', 'EACCES', 'ENOTSUP', 'ENOSYS', 'EIO')) throw error
-      writeFileSync(this.fence.guard(path), target, { flag: 'wx', flush: true })
-    }
-  }
-
   private folderOf(owner: string): string {
     return this.root + sep + idOf(owner)
   }
 }
 
-function readEntry(path: string): string | undefined {
+function writeEntry(path: string, id: string): void {
+  const target = `../../../files/${id}.json`
   try {
-    return basename(readlinkSync(path), '.json')
+    symlinkSync(target, path)
   } catch (error) {
-    if (!hasCode(error, 'EINVAL', 'UNKNOWN')) return ifMissing(error)
-    return basename(readText(path) ?? '', '.json')
+    // Windows and some network mounts have no symbolic links.
+    if (!hasCode(error, 'EPERM', 'EACCES', 'ENOTSUP', 'ENOSYS', 'EIO')) throw error
+    writeFileSync(path, target, { flag: 'wx', flush: true })
   }
+}
+
+function readEntry(path: string): string | undefined {
+  // Most keys are new, and a look costs less than an error.
+  const stats = lstatSync(path, { throwIfNoEntry: false })
+  if (!stats) return undefined
+  const target = stats.isSymbolicLink() ? readlinkSync(path) : readText(path)
+  return basename(target ?? '', '.json')
 }

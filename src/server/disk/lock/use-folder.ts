@@ -1,16 +1,16 @@
 import { mkdir, realpath } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { ignore } from '../../core/abort'
-import { once } from '../../core/once'
-import { Activity } from '../activity'
-import type { Backend } from '../files'
-import { logFailure, unavailable } from '../http/errors'
-import type { StoreSettings } from '../rules'
-import { readFormat } from './folder'
-import type { DiskRecord } from './record-files'
+import { ignore } from '../../../core/abort'
+import { once } from '../../../core/once'
+import { Activity } from '../../activity'
+import type { Backend } from '../../files'
+import { logFailure, unavailable } from '../../http/errors'
+import type { StoreSettings } from '../../rules'
+import type { DiskRecord } from '../files/record-files'
+import { readFormat } from '../folder'
+import type { DiskPlace, DiskStore } from '../store'
 import { SharedFolder } from './shared-folder'
-import type { DiskPlace, DiskStore } from './store'
 
 // Long enough for the claim of a process that was killed on another machine to run out.
 const TIMEOUT_MS = 10_000
@@ -51,7 +51,7 @@ export function useFolder(
       activity.run(async () => {
         const store = await waitForStore(waits ? TIMEOUT_MS : 0)
         await store.files.recovery.replay()
-        return store.activity.run(() => work(store))
+        return work(store)
       }),
     async close() {
       await activity.end()

@@ -1,5 +1,5 @@
 import { statfs } from 'node:fs/promises'
-import { noSpace } from '../http/errors'
+import { noSpace } from '../../http/errors'
 import type { PartialUpload } from './partial-upload'
 
 // Counted in ranges: 2,000 ordinary uploads, or 20 that are in as many pieces as the limit allows.
@@ -14,10 +14,6 @@ export class ActiveUploads {
 
   get(id: string): PartialUpload | undefined {
     return this.byId.get(id)
-  }
-
-  all(): Iterable<PartialUpload> {
-    return this.byId.values()
   }
 
   /** Adds an upload, or marks it as the latest. */

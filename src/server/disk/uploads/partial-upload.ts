@@ -1,17 +1,17 @@
 import { existsSync, utimesSync } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import { join } from 'node:path'
-import { ignore } from '../../core/abort'
-import { byteCount, gaps, union, type ByteRange, type Ranges } from '../../core/ranges'
-import type { Body } from '../http/body'
-import { badRequest, hasCode, HttpError, notFound } from '../http/errors'
-import { LIMITS } from '../limits'
-import type { Header } from '../records'
-import type { Fence } from './fence'
+import { ignore } from '../../../core/abort'
+import { byteCount, gaps, union, type ByteRange, type Ranges } from '../../../core/ranges'
+import type { Body } from '../../http/body'
+import { badRequest, hasCode, HttpError, notFound } from '../../http/errors'
+import { LIMITS } from '../../limits'
+import type { Header } from '../../records'
+import type { Fence } from '../fence'
+import { syncAll } from '../sync'
 import { readJournal, recordRange, type Journal } from './journal'
 import { RangeClaims } from './range-claims'
 import { RunningHash } from './running-hash'
-import { syncAll } from './sync'
 import { writeChunk } from './write-chunk'
 
 // Longer than the pause between two chunks, also behind a proxy that gathers each one first.
@@ -26,7 +26,7 @@ export class PartialUpload {
   readonly path: string
   /** Without `data`, which can be large, and stays in the journal. */
   readonly header: Header
-  readonly claims = new RangeClaims()
+  private readonly claims = new RangeClaims()
   ranges: Ranges
   /** How many requests are working on it. */
   users = 0
@@ -48,9 +48,7 @@ export class PartialUpload {
     this.header = { ...header, data: undefined }
     this.hasData = Boolean(header.data)
     this.ranges = ranges
-    this.hash = new RunningHash(header.algorithm, this.path, () =>
-      this.ranges[0]?.[0] === 0 ? this.ranges[0][1] : 0,
-    )
+    this.hash = new RunningHash(header.algorithm, this.path, () => this.lengthFromStart())
   }
 
   get missing(): number {
@@ -96,11 +94,9 @@ export class PartialUpload {
       const end = await writeChunk(this.fence, this.path, span, claim, fork)
       if (body.length !== undefined && end !== span[1]) throw badRequest('The chunk is incomplete')
       if (!first || end <= first[0]) return
-      const unsyncedFolders = this.ranges.length ? [] : [this.folder]
-      await Promise.all([
-        recordRange(this.fence.guard(this.journalPath), [offset, end]),
-        syncAll(unsyncedFolders),
-      ])
+      recordRange(this.fence.guard(this.journalPath), [offset, end])
+      const isFirst = !this.ranges.length
+      await syncAll(isFirst ? [this.journalPath, this.folder] : [this.journalPath])
       if (fork) this.hash.adopt(fork, Math.min(end, first[1]))
       this.ranges = union([...this.ranges, [offset, end]])
       this.hash.catchUp().catch(ignore)
@@ -117,6 +113,11 @@ export class PartialUpload {
     if ((await this.hash.digest()) !== hash || (await stat(this.path)).size !== this.header.size) {
       throw new HttpError(422, 'corrupt', 'The stored bytes do not match the hash')
     }
+  }
+
+  private lengthFromStart(): number {
+    const [start, end] = this.ranges[0] ?? [0, 0]
+    return start === 0 ? end : 0
   }
 
   private async *moving(pieces: Body['pieces'], reserveSpace: () => Promise<void>): AsyncGenerator<Buffer> {

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs'
 import { basename, join, sep } from 'node:path'
-import { isId } from '../ids'
-import type { Logger } from '../logger'
-import { parseRecord, type FileRecord } from '../records'
+import { isId } from '../../ids'
+import type { Logger } from '../../logger'
+import { parseRecord, type FileRecord } from '../../records'
+import type { Folder } from '../folder'
+import { namesIn, readText } from '../read'
 import type { Contents } from './content'
-import type { Folder } from './folder'
-import { namesIn, readText } from './read'
 
 export interface DiskRecord extends FileRecord {
   /** Stands for the merge key. Without it, the id does. */
