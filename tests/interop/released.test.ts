@@ -5,6 +5,7 @@ import { open, readFile, rm, writeFile } from 'node:fs/promises'
 import fs from 'node:fs'
 import { syncBuiltinESMExports } from 'node:module'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
 import { KiB, makeFile, md5, randomBytes, tempFolder } from '../support/files'
@@ -26,7 +27,7 @@ beforeAll(async () => {
 
 async function serve(handler) {
   if (handler.close) closing(handler)
-  return { url: await listen(handler), files: handler.files }
+  return { url: await listen(handler), files: handler.files, close: handler.close }
 }
 
 const onDisk = (release, options) =>
@@ -82,6 +83,21 @@ test.for(
   expect(hook).toHaveBeenCalledTimes(2)
 })
 
+test.for(['1caf247', 'current'])(
+  'the %s client gets a folder through hooks of a second, and gives up no request',
+  { timeout: 120_000 },
+  async (release) => {
+    const onComplete = vi.fn(() => sleep(1000))
+    const { action, requests, handler } = await startServer({ beforeUpload: () => sleep(1000), onComplete })
+    const contents = Array.from({ length: 24 }, (_, n) => randomBytes(1000, n))
+    const tasks = await upload(release, { action }, contents)
+    expect(requests.filter(({ status }) => status !== 200)).toEqual([])
+    await expectDownloads(tasks, contents)
+    expect(requests.filter(({ step }) => step === 'send').length).toBeGreaterThan(1)
+    expect([onComplete.mock.calls.length, (await handler.files.usage('ann')).files]).toEqual([24, 24])
+  },
+)
+
 test.for([...RELEASES, 'current'])(
   'the %s client waits out the 503 of a folder that another process has',
   async (release) => {
@@ -99,13 +115,15 @@ test.for([...RELEASES, 'current'])(
 test.for(RELEASES)('a folder that the %s server wrote opens whole', async (release) => {
   const directory = tempFolder()
   const onComplete = vi.fn(() => 'noted')
-  const old = clientOf((await onDisk(release, { directory, onComplete })).url)
+  const oldServer = await onDisk(release, { directory, onComplete })
+  const old = clientOf(oldServer.url)
   const { id: merged } = await old.open(BYTES, { data: { order: 1 } })
   await old.put(merged, BYTES)
   const stored = [await old.merge(merged, BYTES, { key: 'k' }), await old.upload(BYTES, { name: 'copy' })]
   const partial = randomBytes(KiB, 'partial')
   const { id } = await old.open(partial, { data: { order: 2 } })
   await old.put(id, partial, 0, 100)
+  await oldServer.close?.()
 
   const { url, files } = await onDisk('current', { directory })
   const ann = clientOf(url)
@@ -120,20 +138,27 @@ test.for(RELEASES)('a folder that the %s server wrote opens whole', async (relea
   expect(await files.get((await ann.merge(id, partial)).id)).toMatchObject({ data: { order: 2 } })
 })
 
-test('the 9e7d3cc server refuses a migrated folder, and serves it after the steps in the manual', async () => {
-  const { handler, directory, action } = await startServer()
-  const { id } = await clientOf(action).upload(BYTES)
-  await handler.close()
-  const log = vi.spyOn(console, 'error').mockImplementation(() => undefined)
-  onTestFinished(() => log.mockRestore())
-  const old = clientOf((await onDisk('9e7d3cc', { directory })).url)
-  expect((await old.download(id)).status).toBe(500)
+test.for([
+  ['9e7d3cc', 1],
+  ['1caf247', 2],
+])(
+  'the %s server refuses a migrated folder, and serves it after the steps in the manual',
+  async ([release, version]) => {
+    const { handler, directory, action } = await startServer()
+    const { id } = await clientOf(action).upload(BYTES)
+    await handler.close()
+    const log = vi.spyOn(console, 'error').mockImplementation(() => undefined)
+    onTestFinished(() => log.mockRestore())
+    const old = clientOf((await onDisk(release, { directory })).url)
+    expect((await old.download(id)).status).toBe(500)
 
-  const format = join(directory, 'format.json')
-  await rm(join(directory, 'index'), { recursive: true })
-  await writeFile(format, JSON.stringify({ ...JSON.parse(await readFile(format, 'utf8')), version: 1 }))
-  expect(md5((await old.download(id)).bytes)).toBe(md5(BYTES))
-})
+    const format = join(directory, 'format.json')
+    await rm(join(directory, 'index'), { recursive: true })
+    await writeFile(format, JSON.stringify({ ...JSON.parse(await readFile(format, 'utf8')), version }))
+    expect(md5((await old.download(id)).bytes)).toBe(md5(BYTES))
+    expect((await old.upload(BYTES)).status).toBe(200)
+  },
+)
 
 test('a small file costs no more syncs than in 9e7d3cc', async () => {
   const file = await open(import.meta.filename)

@@ -3,6 +3,7 @@ import { createS3Handler } from 'element-plus-chunked-upload/server/s3'
 import { once } from 'node:events'
 import { afterAll, test as base, beforeAll, describe, expect, onTestFinished, vi } from 'vitest'
 import { makeFile, MiB } from '../support/files'
+import { gated } from '../support/gated'
 import { createBucket, PART, put, s3ClientOf, startStore } from '../support/s3'
 import { closing, listed, listen, quietLogger } from '../support/server'
 
@@ -36,7 +37,7 @@ const test = base.extend({
       closing(handler)
       await handler.ready
       const url = await listen(handler)
-      return { client, logger, url, files: handler.files, ann: s3ClientOf(url) }
+      return { client, handler, logger, url, files: handler.files, ann: s3ClientOf(url) }
     }),
 })
 
@@ -413,6 +414,29 @@ test('beforeUpload does not run for a client that has left, and no upload stays 
   expect(beforeUpload.mock.lastCall[0]).toMatchObject({ name: 'd', pending: NO_FILES })
   expect(await bucket.multiparts()).toHaveLength(1)
   expect(logger.lines).toEqual([])
+})
+
+test('an onComplete that deletes its file runs once, also if the merge is repeated', async ({ start }) => {
+  const onComplete = vi.fn(({ id }) => files.delete(id))
+  const { files, ann } = await start({ onComplete })
+  const file = makeFile('a.bin', 100)
+  const uploadId = await ann.send(file)
+  const stored = await ann.merge(uploadId, file)
+  expect(stored).toMatchObject({ status: 200, result: true })
+  expect(await ann.merge(uploadId, file)).toEqual(stored)
+  expect([onComplete.mock.calls.length, await files.usage('ann')]).toEqual([1, NO_FILES])
+})
+
+test("close() refuses the app's new calls, except from a hook that is running", async ({ start }) => {
+  const onComplete = gated(() => handler.files.usage('ann'))
+  const { handler, ann } = await start({ onComplete })
+  const merging = ann.upload(makeFile('a.bin', 100))
+  await expect.poll(() => onComplete).toHaveBeenCalled()
+  const closed = handler.close()
+  await expect(handler.files.usage('ann')).rejects.toThrow('closed')
+  onComplete.open()
+  await closed
+  expect((await merging).result).toEqual({ files: 1, bytes: 100 })
 })
 
 test('line separators in a name and in data, and any text in the prefix, are stored', async ({ start }) => {

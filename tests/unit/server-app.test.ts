@@ -8,6 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
 import { filesIn, KiB, md5, randomBytes } from '../support/files'
+import { gated } from '../support/gated'
 import { listed, quietLogger, startServer, storedPaths } from '../support/server'
 
 const BYTES = randomBytes(100 * KiB)
@@ -22,18 +23,6 @@ async function setUp(options) {
 
 function refuse() {
   throw new UploadError('refused', 'Not <this> one')
-}
-
-/** A hook that waits until the test lets it go on. */
-function gated(then) {
-  let open
-  const gate = new Promise((resolve) => {
-    open = resolve
-  })
-  return Object.assign(
-    vi.fn(() => gate.then(then)),
-    { open },
-  )
 }
 
 describe('files', () => {
@@ -104,7 +93,7 @@ describe('files', () => {
 describe('hooks', () => {
   test.for(
     ['beforeUpload', 'onComplete'].flatMap((hook) => [0, 10, BYTES.length].map((size) => [hook, size])),
-  )('a refusal from %s of %i bytes reaches the person once, and leaves nothing', async ([name, size]) => {
+  )('a refusal from %s of %i bytes reaches the user once, and leaves nothing', async ([name, size]) => {
     const hook = vi.fn(refuse)
     const { server, logger } = await setUp({ [name]: hook })
     const { add, tasks } = useChunkedUpload({ action: server.action })
@@ -242,6 +231,26 @@ test('close() lets a chunk and a merge finish, cuts off a silent sender, and fre
   await expect(files.usage('ann')).rejects.toThrow('closed')
   await server.restart()
   expect((await ann.open(BYTES)).ranges).toEqual([[0, 10]])
+})
+
+test("close() refuses the app's new calls, except from a hook that is running", async () => {
+  let laterJob
+  const jobMayStart = gated()
+  const onComplete = gated(() => files.usage('ann'))
+  const beforeUpload = () => {
+    laterJob = jobMayStart().then(() => files.usage('ann'))
+  }
+  const { server, files, ann } = await setUp({ beforeUpload, onComplete })
+  const merging = ann.upload(OTHER)
+  await expect.poll(() => onComplete).toHaveBeenCalled()
+
+  const closed = server.handler.close()
+  await expect(files.keep(md5(OTHER))).rejects.toThrow('closed')
+  jobMayStart.open()
+  await expect(laterJob).rejects.toThrow('closed')
+  onComplete.open()
+  await closed
+  expect((await merging).result).toEqual({ files: 1, bytes: OTHER.length })
 })
 
 test('ready rejects for a folder that cannot be made, and a later request tries again', async () => {

@@ -1,10 +1,13 @@
 // From Node 26, a FileHandle that is garbage collected while open ends the process.
+import { existsSync, readdirSync, readlinkSync } from 'node:fs'
 import { open } from 'node:fs/promises'
 import { connect } from 'node:net'
+import { setFlagsFromString } from 'node:v8'
+import { runInNewContext } from 'node:vm'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
 import { MiB, randomBytes } from '../support/files'
-import { quietLogger, startServer } from '../support/server'
+import { listen, quietLogger, startServer } from '../support/server'
 
 // More than the socket's buffers hold, so that a download waits for its client.
 const BYTES = randomBytes(16 * MiB)
@@ -33,7 +36,7 @@ async function setUp(options) {
 
   /** For each download that has started, whether its file is open. */
   const openStates = () => createReadStream.mock.contexts.map(({ fd }) => fd !== -1)
-  return { ann, id, prototype, requestFile, openStates }
+  return { server, ann, id, prototype, requestFile, openStates }
 }
 
 test.for([
@@ -63,3 +66,30 @@ test('the file is closed, and the download fails, when the disk cannot be read',
   await expect(ann.download(id)).rejects.toThrow()
   await expect.poll(openStates).toEqual([false])
 })
+
+test.runIf(existsSync('/proc/self/fd'))(
+  'a stream of files.open that the app abandons is closed, with no complaint',
+  async () => {
+    setFlagsFromString('--expose-gc')
+    const collectGarbage = runInNewContext('gc')
+    const warnings = vi.fn()
+    process.on('warning', warnings)
+    onTestFinished(() => process.off('warning', warnings))
+    const { server, id } = await setUp()
+    const { files } = server.handler
+    const { location } = await files.get(id)
+    function isOpen() {
+      collectGarbage()
+      const links = readdirSync('/proc/self/fd').map((descriptor) => `/proc/self/fd/${descriptor}`)
+      return links.some((link) => existsSync(link) && readlinkSync(link) === location)
+    }
+
+    const url = await listen(async (req, res) => (await files.open(id)).pipe(res))
+    const socket = connect(new URL(url).port, '127.0.0.1')
+    socket.write('GET / HTTP/1.1\r\nHost: test\r\n\r\n')
+    await expect.poll(isOpen).toBe(true)
+    socket.destroy()
+    await expect.poll(isOpen).toBe(false)
+    expect(warnings).not.toHaveBeenCalled()
+  },
+)

@@ -152,6 +152,18 @@ test('a torn line in a journal spoils neither the ranges before it nor those aft
   ])
 })
 
+test('Unicode line separators in a name and in data outlast a restart', async () => {
+  const { server, ann } = await openCopy()
+  const description = { name: 'a\u2028b\u2029c\u0085.txt', data: { pasted: 'one\u2028[0,14]\u2029two' } }
+  const { id } = await ann.open(PARTIAL, description)
+  await ann.put(id, PARTIAL, 0, 3)
+  await server.restart()
+  expect(await ann.open(PARTIAL, description)).toMatchObject({ id, ranges: [[0, 3]] })
+  await ann.put(id, PARTIAL, 3)
+  const merged = await ann.merge(id, PARTIAL)
+  expect(await server.handler.files.get(merged.id)).toMatchObject(description)
+})
+
 test.for(['log', 'part'])('an upload without its %s file restarts', async (kind) => {
   const { server, ann } = await openCopy((at) => rmSync(at(`uploads/${UPLOAD_ID}.${kind}`)))
   expect((await ann.open(PARTIAL)).ranges).toEqual([])

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { clientOf } from '../support/client'
@@ -73,8 +73,10 @@ test('a process whose claim was taken away stops writing', async () => {
   const [own] = readdirSync(lock)
   writeFileSync(join(lock, 'elsewhere.1.1.1.claim'), '')
   rmSync(join(lock, own))
-  expect(await chunk.status).toBe('closed')
-  expect((await ann.open(BYTES)).status).toBe(503)
+  await expect.poll(async () => (await ann.open(BYTES)).status).toBe(503)
+  chunk.socket.write(BYTES)
+  expect(await chunk.status).toBe(503)
+  expect(statSync(join(server.directory, `uploads/${id}.part`)).size).toBe(0)
 })
 
 test('two handlers in one process share a folder, also after a hot reload', async () => {
