@@ -6,10 +6,10 @@ import { createReadStream, createWriteStream, writeFileSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { extname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
-import { createUploadHandler } from '../dist/server/index.js'
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' }
-const [directory, pageFolder] = process.argv.slice(2)
+const { directory, pageFolder, dist, hooks } = JSON.parse(process.argv[2])
+const { createUploadHandler } = await import(join(dist, 'server/index.js'))
 const notes = {}
 const cpuMs = () => (process.cpuUsage().user + process.cpuUsage().system) / 1000
 let startCpuMs
@@ -18,6 +18,8 @@ const ours = createUploadHandler({
   directory: join(directory, 'ours'),
   basePath: '/api/upload',
   owner: () => 'bench',
+  beforeUpload: hooks ? ({ owner }) => ours.files.usage(owner) : undefined,
+  onComplete: hooks ? ({ id }) => id : undefined,
 })
 const tus = new TusServer({
   path: '/tus',

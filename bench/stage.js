@@ -2,7 +2,7 @@
 import { execFileSync, fork } from 'node:child_process'
 import { createHash, randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { appendFileSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -54,10 +54,20 @@ export function filesOf(size, count = 1) {
   return made.get(name)
 }
 
+/** Builds a released commit from the git history, and gives its `dist/`. */
+export function buildRelease(commit) {
+  const folder = mkdtempSync(join(scratch, 'release-'))
+  execFileSync('git', ['archive', '--output', join(folder, 'sources.tar'), commit], { cwd: here('..') })
+  execFileSync('tar', ['-xf', 'sources.tar'], { cwd: folder })
+  symlinkSync(here('../node_modules'), join(folder, 'node_modules'))
+  execFileSync(process.execPath, ['node_modules/vite/bin/vite.js', 'build'], { cwd: folder })
+  return join(folder, 'dist')
+}
+
 /** A new server process on an empty folder, for the time of `work`. */
-export async function withServer(work) {
+export async function withServer(work, { dist = here('../dist'), hooks = false } = {}) {
   const directory = mkdtempSync(join(scratch, 'server-'))
-  const child = fork(here('server.js'), [directory, pageFolder])
+  const child = fork(here('server.js'), [JSON.stringify({ directory, pageFolder, dist, hooks })])
   try {
     const [port] = await once(child, 'message')
     // No trial pays for the writes of the one before.
@@ -87,8 +97,8 @@ export const outcomeOf = (page) => page.evaluate(() => window.outcome)
  * One contender, in a new browser, from the pick to its checked result. Tasks are traced until `trace(page)`
  * resolves; then `during(page)` may add figures.
  */
-export function trial(contender, files, { link, trace, during } = {}) {
-  return withServer(async (origin, port, serverPid) => {
+export function trial(contender, files, { link, trace, during, server } = {}) {
+  async function run(origin, port, serverPid) {
     const browser = await launchChromium()
     const shaped = link && (await startLink({ toPort: port, ...link }))
     try {
@@ -117,7 +127,8 @@ export function trial(contender, files, { link, trace, during } = {}) {
       await browser.close()
       shaped?.close()
     }
-  })
+  }
+  return withServer(run, server)
 }
 
 function longestTask(trace) {

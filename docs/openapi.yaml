@@ -252,7 +252,8 @@ paths:
         1. `error`: the description is wrong, or breaks a limit on size or type.
         2. `file`: the owner has a finished file with this `key` and `hash`, also an empty one. With another hash, it is
            the `error` 409 `conflict`. A file is never its own duplicate.
-        3. `error`: the app refuses the file. A quota counts the files before it in the list.
+        3. `error`: the app refuses the file. A quota counts the files before it in the list. A server that is short of time
+           may leave this check to `send`.
         4. Optional, `duplicate`: the owner has a file with this size, fingerprint and hash.
         5. `{}`: send it.
       requestBody:
@@ -315,7 +316,7 @@ paths:
         | Entry | Means |
         |---|---|
         | `file` | As a merge answers. |
-        | `pending` | Optional: the app is still at work on it after 10 seconds. The client repeats it with `sent: false`. |
+        | `pending` | Optional: it is not done after 10 seconds. The server keeps its bytes, and the client repeats it with `sent: false`. |
         | `error` | As at `ask`, or 422 `corrupt`, 409 `incomplete` if `sent: false` finds no content, 500 `server`, 507 `no-space`. |
       requestBody:
         required: true

@@ -125,8 +125,11 @@ test('the totals of 3,000 owners are built in many turns of the event loop', { t
 
   let writesInTurn = 0
   let mostWritesInTurn = 0
+  function endTurn() {
+    writesInTurn = 0
+  }
   replace(fs, 'writeFileSync', (original, ...args) => {
-    if (!writesInTurn) setImmediate(() => (writesInTurn = 0))
+    if (!writesInTurn) setImmediate(endTurn)
     writesInTurn++
     mostWritesInTurn = Math.max(mostWritesInTurn, writesInTurn)
     return original(...args)
