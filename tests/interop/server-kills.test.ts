@@ -1,22 +1,32 @@
 // A real process is killed before each change to the disk in turn. The next one takes the folder over.
 import { UploadError } from 'element-plus-chunked-upload/server'
-import { cpSync, utimesSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, rmSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test, vi } from 'vitest'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { afterEach, expect, test, vi } from 'vitest'
+import { copyFolderV2, cutPower, FILES, LOSSES, UPLOAD } from '../fixtures/folder-v2/about'
 import { clientOf } from '../support/client'
 import { md5, randomBytes, tempFolder } from '../support/files'
 import { groupClientOf, memberOf } from '../support/groups'
 import { listed, quietLogger, startServer, storedPaths } from '../support/server'
-import { serverProcess } from '../support/server-process'
+import { expectConsistent, recordsIn, serverProcess } from '../support/server-process'
 
 const KEPT = randomBytes(100, 'kept')
 const BYTES = randomBytes(200)
+const HOUR = 3_600_000
 const LONG = { timeout: 600_000 }
+
+afterEach(() => vi.useRealTimers())
 
 /** Runs `round(step)` until the process outlives it, and gives the number of kills. */
 async function atEachStep(round) {
   let step = 0
-  while (await round(step)) step++
+  try {
+    while (await round(step)) step++
+  } catch (error) {
+    error.message = `At step ${step}: ${error.message}`
+    throw error
+  }
   return step
 }
 
@@ -25,14 +35,19 @@ function successor(directory, options) {
   return startServer({ directory, onComplete, logger: quietLogger(), ...options })
 }
 
-/** The list, the total and the downloads agree, and hold exactly these contents. */
-async function expectStored({ handler: { files }, download }, ...contents) {
-  const all = await listed(files, { owner: 'ann' })
-  const bytes = contents.reduce((sum, { length }) => sum + length, 0)
-  expect(await files.usage('ann')).toEqual({ files: contents.length, bytes })
-  expect(await listed(files)).toHaveLength(contents.length)
-  const hashes = await Promise.all(all.map(async ({ id }) => md5(await download(`/api/upload/files/${id}`))))
-  expect(hashes.sort()).toEqual(contents.map(md5).sort())
+/** The server and its folder agree, and hold exactly these contents. */
+async function expectStored(server, ...contents) {
+  const files = await expectConsistent(server)
+  expect(files.map(({ hash }) => hash).sort()).toEqual(contents.map(md5).sort())
+}
+
+/** Starts a process that dies at `step`, and tells whether that came before it had its index. */
+async function diesWhileStarting(directory, step) {
+  const doomed = await serverProcess(directory)
+  await doomed.start(undefined, { dieAtStep: step })
+  const stored = doomed.running.port && (await doomed.app('stored').catch(() => undefined))
+  await doomed.kill()
+  return !stored
 }
 
 async function sent(ann, name) {
@@ -72,6 +87,7 @@ test.for(Object.keys(ACTS))('a kill while %s loses nothing and leaves nothing', 
     await doomed.kill()
 
     const next = await successor(doomed.directory)
+    await expectConsistent(next)
     await act(clientOf(next.action), id)
     await expectStored(next, ...left)
     for (const file of await listed(next.handler.files)) await next.handler.files.delete(file.id)
@@ -83,8 +99,29 @@ test.for(Object.keys(ACTS))('a kill while %s loses nothing and leaves nothing', 
   expect(kills).toBeGreaterThan(3)
 })
 
+test('a kill while keeping leaves the file kept, or with a deadline that still holds', LONG, async () => {
+  const kills = await atEachStep(async (step) => {
+    const doomed = await serverProcess()
+    const { id } = await clientOf(await doomed.start(undefined, { expireUnkeptAfter: HOUR })).upload(KEPT)
+    await doomed.app('dieAtStep', step)
+    const isKept = await doomed.files.keep(id).catch(() => false)
+    await doomed.kill()
+    const [{ expiresAt }] = recordsIn(doomed.directory)
+    if (isKept) expect(expiresAt).toBeUndefined()
+
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 2 * HOUR, shouldAdvanceTime: true })
+    const next = await successor(doomed.directory, { expireUnkeptAfter: HOUR })
+    const left = expiresAt ? [] : [KEPT]
+    await vi.waitFor(() => expectStored(next, ...left), 30_000)
+    await next.handler.close()
+    vi.useRealTimers()
+    return !isKept
+  })
+  expect(kills).toBeGreaterThan(2)
+})
+
 test(
-  'a kill at any step of a group, and again in the replay, gives each key one whole file',
+  'a kill at any step of a group, and again in the next start, gives each key one whole file',
   LONG,
   async () => {
     const members = [
@@ -99,13 +136,10 @@ test(
       await doomed.app('dieAtStep', step)
       const answer = await ann.send(members).catch(() => undefined)
       await doomed.kill()
-      if (step % 4 === 0) {
-        await doomed.start(undefined, { dieAtStep: 3 + step / 4 })
-        await doomed.app('stored').catch(() => undefined)
-        await doomed.kill()
-      }
+      if (step % 2 === 0) await diesWhileStarting(doomed.directory, 3 + ((step / 2) % 12))
 
       const next = await successor(doomed.directory)
+      await expectConsistent(next)
       const entries = await groupClientOf(next.action).send([...members, memberOf('kept', KEPT)])
       const ids = (list) => list.map(({ file, error }) => file?.id ?? error.code)
       expect(ids(entries).slice(2)).toEqual(['refused', kept.file.id])
@@ -114,9 +148,7 @@ test(
       for (const file of await listed(next.handler.files)) await next.handler.files.delete(file.id)
       await next.restart()
       await expectStored(next)
-      expect(storedPaths(next.directory).filter((path) => !/^journal.\d+$/.test(path))).toEqual([
-        'format.json',
-      ])
+      expect(storedPaths(next.directory)).toEqual(['format.json'])
       await next.handler.close()
       return !answer
     })
@@ -158,33 +190,89 @@ test(
   },
 )
 
-test('a kill at any step of the migration leaves a folder that opens whole', LONG, async () => {
-  const upload = '07a641f52dfa497a66b220c08f085b2a'
+test(
+  'a kill at any step of the migration from version 1 leaves a folder that opens whole',
+  LONG,
+  async () => {
+    const upload = '07a641f52dfa497a66b220c08f085b2a'
+    const kills = await atEachStep(async (step) => {
+      const directory = tempFolder()
+      cpSync(join(import.meta.dirname, '../fixtures/folder-v1'), directory, { recursive: true })
+      utimesSync(join(directory, `uploads/${upload}.log`), new Date(), new Date())
+      const killed = await diesWhileStarting(directory, step)
+
+      const next = await successor(directory)
+      await expectStored(next, Buffer.from('a finished file'))
+      expect(await clientOf(next.action).open(Buffer.from('half of a file'))).toMatchObject({
+        id: upload,
+        ranges: [[0, 7]],
+      })
+      await next.handler.close()
+      return killed
+    })
+    expect(kills).toBeGreaterThan(8)
+  },
+)
+
+test('a kill at any step of the migration from version 2 brings back the lost files', LONG, async () => {
   const kills = await atEachStep(async (step) => {
-    const directory = tempFolder()
-    cpSync(join(import.meta.dirname, '../fixtures/folder-v1'), directory, { recursive: true })
-    utimesSync(join(directory, `uploads/${upload}.log`), new Date(), new Date())
-    const doomed = await serverProcess(directory)
-    await doomed.start(undefined, { dieAtStep: step })
-    const killed =
-      !doomed.running.port ||
-      (await doomed.app('stored').then(
-        () => false,
-        () => true,
-      ))
-    await doomed.kill()
+    const directory = copyFolderV2()
+    cutPower(directory, LOSSES.deleted, [FILES.twin, FILES.kept, FILES.unkept])
+    cutPower(directory, LOSSES.zeroed, [FILES.result, FILES.last])
+    const killed = await diesWhileStarting(directory, step)
 
     const next = await successor(directory)
-    await expectStored(next, Buffer.from('a finished file'))
-    expect(await clientOf(next.action).open(Buffer.from('half of a file'))).toMatchObject({
-      id: upload,
-      ranges: [[0, 7]],
-    })
+    const files = Object.values(FILES)
+    await expectStored(next, ...files.map(({ bytes }) => bytes))
+    for (const { key, owner, id, bytes } of files) {
+      const [{ file }] = await groupClientOf(next.action, owner).ask([memberOf(key, bytes)])
+      expect([file?.id, file?.result], key).toEqual([id, key === 'result' ? { row: 7 } : undefined])
+    }
+    const expiring = recordsIn(directory).filter(({ expiresAt }) => expiresAt)
+    expect(expiring.map(({ name }) => name)).toEqual(['unkept.txt'])
+    const upload = await clientOf(next.action).open(UPLOAD.bytes)
+    expect(upload).toMatchObject({ id: UPLOAD.id, ranges: UPLOAD.ranges })
+    expect(existsSync(join(directory, 'journal'))).toBe(false)
     await next.handler.close()
     return killed
   })
-  expect(kills).toBeGreaterThan(8)
+  expect(kills).toBeGreaterThan(30)
 })
+
+test(
+  'a process that freezes in the migration and loses its folder undoes nothing when it wakes',
+  LONG,
+  async () => {
+    const freezes = await atEachStep(async (step) => {
+      const directory = copyFolderV2()
+      cutPower(directory, LOSSES.deleted, [FILES.twin, FILES.unkept, FILES.last])
+      const first = await serverProcess(directory)
+      await first.start(undefined, { freezeAtStep: step })
+      const { child, frozen, port } = first.running
+      const indexed = port && first.app('stored').catch(() => undefined)
+      if (port && (await Promise.race([frozen, indexed]))) return false
+
+      // As a successor in another container does after 6 seconds.
+      for (const claim of readdirSync(join(directory, 'lock'))) rmSync(join(directory, 'lock', claim))
+      const next = await serverProcess(directory)
+      await next.start()
+      await next.files.keep(FILES.unkept.id)
+      const deleted = [FILES.twin, FILES.plain, FILES.last]
+      for (const { id } of deleted) await next.files.delete(id)
+      child.kill('SIGCONT')
+      await sleep(100)
+      await first.kill()
+
+      const left = Object.values(FILES).filter((file) => !deleted.includes(file))
+      await expectStored(next, ...left.map(({ bytes }) => bytes))
+      expect(recordsIn(directory).filter(({ expiresAt }) => expiresAt)).toEqual([])
+      expect(await clientOf(next.action).open(UPLOAD.bytes)).toMatchObject({ ranges: UPLOAD.ranges })
+      await next.kill()
+      return true
+    })
+    expect(freezes).toBeGreaterThan(30)
+  },
+)
 
 test('a frozen process keeps its folder', async () => {
   const frozen = await serverProcess()
