@@ -1,5 +1,4 @@
 import { ExpiringMap } from './expiring-map'
-import { idOf } from './ids'
 import type { FileRecord, MergeRequest } from './records'
 
 const REMEMBER_MS = 600_000
@@ -30,5 +29,5 @@ export class UnheardFiles<Stored extends FileRecord> {
 }
 
 function nameOf({ owner, key, uploadId, hash }: MergeRequest): string {
-  return idOf(owner, key ?? uploadId, hash)
+  return JSON.stringify([owner, key ?? uploadId, hash])
 }

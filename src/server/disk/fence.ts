@@ -40,17 +40,18 @@ export class Fence {
   /** The path to write to. It must not be normalized. */
   guard(path: string): string {
     this.check()
-    return `${this.changes}${sep}..${path.slice(this.directory.length)}`
+    return this.detour(path)
   }
 
-  /** Runs `create` with the guarded path, and makes its folder if that is missing. */
-  create<T>(path: string, create: (guardedPath: string) => T): T {
+  /** Runs `create` with the path to write to, and makes its folder if that is missing. */
+  create(path: string, create: (guardedPath: string) => void): void {
     try {
-      return create(this.guard(path))
+      create(this.detour(path))
     } catch (error) {
       ifMissing(error)
+      this.check()
       this.makeFolder(dirname(path))
-      return create(this.guard(path))
+      create(this.guard(path))
     }
   }
 
@@ -63,7 +64,7 @@ export class Fence {
   }
 
   rename(from: string, to: string): void {
-    this.create(to, (guarded) => fs.renameSync(this.guard(from), guarded))
+    this.create(to, (guarded) => fs.renameSync(from, guarded))
   }
 
   remove(path: string): void {
@@ -89,5 +90,11 @@ export class Fence {
     if (!stats.isDirectory()) return unlink(this.guard(path)).catch(ifMissing)
     for await (const name of namesIn(path)) await this.removeAll(join(path, name))
     this.removeFolderIfEmpty(path)
+  }
+
+  private detour(path: string): string {
+    // Windows drops `TOKEN/..` from a path without looking for it.
+    if (process.platform === 'win32') this.check()
+    return `${this.changes}${sep}..${path.slice(this.directory.length)}`
   }
 }

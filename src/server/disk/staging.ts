@@ -1,6 +1,5 @@
 import { appendFileSync, copyFileSync, existsSync, statSync, utimesSync } from 'node:fs'
-import { join } from 'node:path'
-import { newId } from '../ids'
+import { join, sep } from 'node:path'
 import type { Fence } from './fence'
 import { namesIn } from './read'
 
@@ -8,14 +7,17 @@ export const STAGED_FOR_MS = 600_000
 
 /** The contents of a group, from their arrival until they are files. They wait on disk, also between two requests. */
 export class Staging {
+  private draftCount = 0
+
   constructor(private readonly fence: Fence) {}
 
   newDraft(): string {
-    return join(this.fence.changes, `${newId()}.draft`)
+    this.draftCount++
+    return `${this.fence.changes}${sep}${this.draftCount}.draft`
   }
 
   append(draft: string, bytes: Buffer): void {
-    appendFileSync(this.fence.guard(draft), bytes)
+    this.fence.create(draft, (guarded) => appendFileSync(guarded, bytes))
   }
 
   removeDraft(draft: string): void {
@@ -58,6 +60,6 @@ export class Staging {
   }
 
   private pathOf(name: string): string {
-    return join(this.fence.changes, `${name}.staged`)
+    return `${this.fence.changes}${sep}${name}.staged`
   }
 }

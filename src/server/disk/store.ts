@@ -62,7 +62,7 @@ export class DiskStore implements Store<DiskRecord, DiskPlace> {
     for (const sweeper of Object.values(this.sweepers)) sweeper.wakeAt(0)
   }
 
-  /** Ends once both indexes can be used. */
+  /** Ends once both indexes can be used. That of the uploads is first, since a resume needs only that. */
   async prepare(): Promise<void> {
     await this.uploads.prepareIndex()
     await this.files.recovery.run()
@@ -163,7 +163,7 @@ export class DiskStore implements Store<DiskRecord, DiskPlace> {
 
   /** The markers only say where to look. The record decides. */
   private async expireFiles(signal: AbortSignal): Promise<void> {
-    await this.files.recovery.run()
+    await this.prepare()
     if (!this.settings.expireUnkeptAfter) return
     const { deadlines } = this.files.parts.index
     for await (const name of namesIn(deadlines)) {

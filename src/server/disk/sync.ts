@@ -1,5 +1,4 @@
 import { closeSync, fsync, openSync } from 'node:fs'
-import { promisify } from 'node:util'
 import { hasCode } from '../http/errors'
 
 const CANNOT_SYNC = ['ENOENT', 'EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP']
@@ -16,11 +15,16 @@ export async function syncAll(paths: Iterable<string>): Promise<void> {
 }
 
 async function sync(path: string): Promise<void> {
+  let descriptor: number | undefined
   try {
     // Windows syncs only what is open for writing.
-    const descriptor = openSync(path, process.platform === 'win32' ? 'r+' : 'r')
-    await promisify(fsync)(descriptor).finally(() => closeSync(descriptor))
+    descriptor = openSync(path, process.platform === 'win32' ? 'r+' : 'r')
+    await new Promise<void>((resolve, reject) => {
+      fsync(descriptor!, (error) => (error ? reject(error) : resolve()))
+    })
   } catch (error) {
     if (!hasCode(error, ...CANNOT_SYNC)) throw error
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor)
   }
 }

@@ -1,4 +1,4 @@
-import { join } from 'node:path'
+import { sep } from 'node:path'
 import { BatchQueue, type Job } from '../../batch-queue'
 import { noContent } from '../../http/errors'
 import { createLock } from '../../locks'
@@ -49,7 +49,7 @@ export class Commits {
   }
 
   draftOf({ kind, record }: Change): string {
-    return join(this.parts.fence.changes, `${record.id}.${kind}`)
+    return `${this.parts.fence.changes}${sep}${record.id}.${kind}`
   }
 
   /** Makes all that is derived from a record. */
@@ -94,16 +94,20 @@ export class Commits {
     const failures = new Map<Change, unknown>()
     const changes = commits.map(({ item }) => item)
     // The total is missing while it may be wrong.
-    const total = index.readTotal(owner)
+    let total = index.readTotal(owner)
     index.removeTotal(owner)
     try {
-      const applied = await this.write(changes, failures)
-      for (const { kind, record, before } of applied) {
-        if (total && kind !== 'update') addToUsage(total, record.size, kind === 'add' ? 1 : -1)
-        if (before && before.expiresAt !== record.expiresAt) index.removeDeadline(before)
-      }
-    } finally {
-      for await (const change of inTurns(changes)) await this.cleanUp(change)
+      await this.write(changes, failures)
+    } catch (error) {
+      for (const change of changes) failures.set(change, error)
+      total = undefined
+    }
+    for await (const change of inTurns(changes)) {
+      const { kind, record, before } = change
+      if (kind === 'remove' || failures.has(change)) await this.cleanUp(change)
+      if (failures.has(change)) continue
+      if (total && kind !== 'update') addToUsage(total, record.size, kind === 'add' ? 1 : -1)
+      if (before && before.expiresAt !== record.expiresAt) index.removeDeadline(before)
     }
     if (total) index.writeTotal(owner, total)
     for (const { item, resolve, reject } of commits) {
@@ -112,8 +116,8 @@ export class Commits {
     }
   }
 
-  /** Gives the changes that are now durable, and puts the error of each other one in `failures`. */
-  private async write(changes: Change[], failures: Map<Change, unknown>): Promise<Change[]> {
+  /** Puts the error of each change that fails alone in `failures`. */
+  private async write(changes: Change[], failures: Map<Change, unknown>): Promise<void> {
     const { fence, records, contents } = this.parts
     const drafted = await tryEach(changes, failures, (change) => {
       if (change.kind !== 'remove') fence.write(this.draftOf(change), JSON.stringify(change.record))
@@ -129,7 +133,6 @@ export class Commits {
       for (const change of added) fence.rename(records.path(change.record.id), this.draftOf(change))
       throw error
     }
-    return applied
   }
 
   private unsyncedPathsOf(change: Change): string[] {

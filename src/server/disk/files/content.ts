@@ -19,7 +19,7 @@ export class Contents {
   }
 
   groupPath(file: Likeness): string {
-    const path = this.groupPaths.get(file) ?? join(this.root, idOf(file.owner, file.size, file.fingerprint))
+    const path = this.groupPaths.get(file) ?? this.root + sep + idOf(file.owner, file.size, file.fingerprint)
     this.groupPaths.set(file, path)
     return path
   }

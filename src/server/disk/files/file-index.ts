@@ -22,6 +22,8 @@ export class FileIndex {
   /** Is there once the index is built. */
   readonly complete: string
   private readonly fence: Fence
+  /** Saves a digest for each file of a group. */
+  private latest: { owner: string; folder: string } | undefined
 
   constructor({ directory, fence }: Folder) {
     this.root = join(directory, 'index', 'files')
@@ -97,7 +99,8 @@ export class FileIndex {
   }
 
   private folderOf(owner: string): string {
-    return this.root + sep + idOf(owner)
+    if (this.latest?.owner !== owner) this.latest = { owner, folder: this.root + sep + idOf(owner) }
+    return this.latest.folder
   }
 }
 
