@@ -4,7 +4,7 @@ import { parseInline, parseProof, type Proof } from './description'
 import { checkContent } from './disk/files/open-content'
 import { useFolder } from './disk/lock/use-folder'
 import { ifMissing } from './disk/read'
-import { Groups } from './groups/groups'
+import { groupRoutes } from './groups/routes'
 import { bodyFrom, bodyOf, readJson } from './http/body'
 import { sendDownload } from './http/download'
 import { badRequest, notFound } from './http/errors'
@@ -28,7 +28,6 @@ export function createUploadHandler<Req = IncomingMessage>(
   const folder = useFolder(options.directory, rules)
   const service = new Service(options, rules, folder)
   const merges = new SlowMerges()
-  const groups = new Groups(rules, folder, service)
 
   /** Gives nothing while the merge is still at work. The client then asks the merge route. */
   async function merge(call: Call<Req>, owner: string, proof: Proof): Promise<object | undefined> {
@@ -103,8 +102,7 @@ export function createUploadHandler<Req = IncomingMessage>(
     },
 
     'PUT /uploads/:id': write,
-    'POST /uploads/group/ask': (call) => groups.ask(call),
-    'POST /uploads/group/send': (call) => groups.send(call),
+    ...groupRoutes({ rules, folder, service, merges }),
 
     async 'POST /uploads/:id/merge'(call) {
       const owner = await rules.ownerOf(call)

@@ -74,7 +74,7 @@ export interface UploadHandler<File = StoredFile> extends Handler {
   readonly files: StoredFiles<File>
   /** Rejects if the store cannot be used. */
   readonly ready: Promise<void>
-  /** Answers new requests with 503, finishes writes, stops timers and frees the folder. */
+  /** Responds to new requests with 503, finishes writes, stops timers and frees the folder. */
   close(): Promise<void>
 }
 
@@ -82,7 +82,7 @@ export interface UploadHandler<File = StoredFile> extends Handler {
 export interface HandlerOptions<Req, File> {
   /** The path under which the routes lie. Not needed where the framework mounts the handler on a path. */
   basePath?: string
-  /** Who is asking, such as a user id; `null` answers 401. Uploads and duplicates are private to their owner. */
+  /** Who is asking, such as a user id; `null` gets 401. Uploads and duplicates are private to their owner. */
   owner(req: Req): MaybePromise<string | number | null | undefined>
   /** The largest file; 1 TiB unless given. */
   maxSize?: Size

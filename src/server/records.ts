@@ -85,7 +85,8 @@ export function parseHeader<Stored extends Header>(text: string): Stored | undef
   try {
     const json = JSON.parse(text) as Json
     parseDescription(json)
-    return typeof json.owner === 'string' && json.algorithm ? (json as unknown as Stored) : undefined
+    const isWhole = typeof json.owner === 'string' && Boolean(json.algorithm)
+    return isWhole ? (json as unknown as Stored) : undefined
   } catch {
     return undefined
   }
@@ -93,7 +94,8 @@ export function parseHeader<Stored extends Header>(text: string): Stored | undef
 
 export function parseRecord<Stored extends FileRecord>(text: string): Stored | undefined {
   const record = parseHeader<Stored>(text)
-  return record && isId(record.id) && parseDigest(record.hash, record.algorithm) ? record : undefined
+  if (!record || !isId(record.id)) return undefined
+  return parseDigest(record.hash, record.algorithm) ? record : undefined
 }
 
 export function usageOf(sizes: number[]): Usage {

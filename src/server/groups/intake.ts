@@ -10,8 +10,12 @@ import { Tally } from './tally'
 // With a slow `beforeUpload`, each file is then stored right after its hook, and the owner's other requests get in.
 const TURN_MS = 100
 
-export interface Arrival {
+const intakes = new WeakMap<DiskStore, Intake>()
+
+/** A member that is to become a file. */
+export interface Candidate {
   member: Member
+  /** With `data`. */
   header: Header
   merge: Merge<DiskRecord>
   admit?: Admit
@@ -19,27 +23,33 @@ export interface Arrival {
 
 /** Makes files of members. One owner's meet `beforeUpload` one after the other, and are committed together. */
 export class Intake {
-  private readonly queue = new BatchQueue<Arrival, DiskRecord>((owner, jobs) =>
+  private readonly queue = new BatchQueue<Candidate, DiskRecord>((owner, jobs) =>
     this.store.ownerLock(owner, () => this.takeTurn(owner, jobs)),
   )
 
-  constructor(private readonly store: DiskStore) {}
+  private constructor(private readonly store: DiskStore) {}
+
+  static of(store: DiskStore): Intake {
+    const intake = intakes.get(store) ?? new Intake(store)
+    intakes.set(store, intake)
+    return intake
+  }
 
   /** Gives the file of the member's key, whether it is new or not. Once `signal` aborts, no hook starts for it. */
-  async findOrMake(arrival: Arrival, signal: AbortSignal): Promise<DiskRecord> {
-    const { member, merge } = arrival
+  async findOrMake(candidate: Candidate, signal: AbortSignal): Promise<DiskRecord> {
+    const { member, merge } = candidate
     const earlier = this.store.findEarlier(merge)
     checkSameHash(earlier, merge.hash)
     if (earlier) return earlier
     const hasContent = this.store.staging.find(member.name) || this.store.files.hasContent(member.header)
     if (!hasContent) throw member.stagingError ?? noContent()
-    return this.queue.add(merge.owner, arrival, signal)
+    return this.queue.add(merge.owner, candidate, signal)
   }
 
-  private async takeTurn(owner: string, jobs: Iterable<Job<Arrival, DiskRecord>>): Promise<void> {
+  private async takeTurn(owner: string, jobs: Iterable<Job<Candidate, DiskRecord>>): Promise<void> {
     const tally = new Tally(this.store.uploads.entriesOf(owner))
     const endsAt = performance.now() + TURN_MS
-    const admitted: Job<Arrival, DiskRecord>[] = []
+    const admitted: Job<Candidate, DiskRecord>[] = []
     for (const job of jobs) {
       try {
         await tally.admit(job.item.header, job.item.admit)
@@ -56,15 +66,15 @@ export class Intake {
     await Promise.all(commits)
   }
 
-  private async commit(arrival: Arrival, tally: Tally): Promise<DiskRecord> {
-    const record = this.store.newRecord(arrival.header, arrival.merge)
-    const path = this.store.staging.find(arrival.member.name)
+  private async commit(candidate: Candidate, tally: Tally): Promise<DiskRecord> {
+    const record = this.store.newRecord(candidate.header, candidate.merge)
+    const path = this.store.staging.find(candidate.member.name)
     await this.store.files.add(record, path ? { path, isSynced: false } : undefined)
-    await this.removeUpload(arrival, tally)
+    await this.removeUpload(candidate, tally)
     return record
   }
 
-  private async removeUpload({ header }: Arrival, tally: Tally): Promise<void> {
+  private async removeUpload({ header }: Candidate, tally: Tally): Promise<void> {
     const upload = tally.uploadOf(header)
     if (upload) await this.store.uploads.removeEntry(upload)
   }

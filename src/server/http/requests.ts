@@ -8,10 +8,10 @@ const GRACE_MS = 5000
 export class Requests {
   private readonly activity = new Activity()
   private readonly serving = new Set<IncomingMessage>()
-  private ending = false
+  private isEnding = false
 
   async serve<T>(req: IncomingMessage, work: () => Promise<T>): Promise<T> {
-    if (this.ending) throw unavailable('The server is shutting down')
+    if (this.isEnding) throw unavailable('The server is shutting down')
     // A download changes nothing, and may take hours.
     if (req.method === 'GET') return work()
     this.serving.add(req)
@@ -20,7 +20,7 @@ export class Requests {
 
   /** A body that is too long in coming is cut off. It counts for nothing, and its client sends it again. */
   async end(): Promise<void> {
-    this.ending = true
+    this.isEnding = true
     const timer = setTimeout(() => this.cutOffBodies(), GRACE_MS)
     await this.activity.end()
     clearTimeout(timer)

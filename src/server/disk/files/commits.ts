@@ -62,18 +62,21 @@ export class Commits {
   apply(change: Change): void {
     const { fence, records, contents, index } = this.parts
     const { kind, record, source } = change
-    if (kind === 'remove') return fence.rename(records.path(record.id), this.draftOf(change))
+    const draft = this.draftOf(change)
+    const path = records.path(record.id)
+    if (kind === 'remove') return fence.rename(path, draft)
     if (kind === 'add') this.derive(record)
     else index.addDeadline(record)
+    if (kind === 'update' || contents.isWhole(record)) return fence.rename(draft, path)
 
+    if (!source) throw noContent()
     // This also replaces damaged content, which mends the files that use it.
-    const needsContent = kind === 'add' && !contents.isWhole(record)
-    if (needsContent && !source) throw noContent()
-    if (needsContent) fence.rename(source!.path, contents.path(record))
+    fence.rename(source.path, contents.path(record))
     try {
-      fence.rename(this.draftOf(change), records.path(record.id))
+      fence.rename(draft, path)
     } catch (error) {
-      if (needsContent) fence.rename(contents.path(record), source!.path)
+      // An upload keeps its bytes.
+      fence.rename(contents.path(record), source.path)
       throw error
     }
   }

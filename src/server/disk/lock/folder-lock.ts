@@ -1,8 +1,8 @@
-import { mkdir, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises'
+import { mkdir, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { newId } from '../../ids'
-import { ifMissing } from '../read'
+import { ifMissing, namesNowIn } from '../read'
 import { isRunning, processScope, startTimeOf } from './processes'
 
 export const RENEW_MS = 1000
@@ -29,8 +29,8 @@ export class FolderLock {
     for (;;) {
       const holder = await this.findHolder()
       if (holder) return holder
-      const { ino } = await stat(this.directory, { bigint: true })
-      this.own = [await processScope(), ino, process.pid, await startTimeOf(process.pid), newId()].join('.')
+      const startTime = await startTimeOf(process.pid)
+      this.own = [await processScope(), await this.inode(), process.pid, startTime, newId()].join('.')
       await writeFile(join(this.claims, this.own), '')
       if (!(await this.findHolder())) return undefined
       // Two came at once. Each steps back, for a different time.
@@ -41,8 +41,13 @@ export class FolderLock {
 
   /** Shows other machines that we are alive. False if the claim has been removed. */
   async renew(): Promise<boolean> {
-    const renewing = utimes(join(this.claims, this.own), new Date(), new Date())
-    return (await renewing.then(() => true, ifMissing)) ?? false
+    try {
+      await utimes(join(this.claims, this.own), new Date(), new Date())
+      return true
+    } catch (error) {
+      ifMissing(error)
+      return false
+    }
   }
 
   async release(): Promise<void> {
@@ -50,26 +55,33 @@ export class FolderLock {
     this.own = ''
   }
 
+  /** Also removes the claims of processes that have ended. */
   private async findHolder(): Promise<string | undefined> {
-    for (const name of (await readdir(this.claims).catch(ifMissing)) ?? []) {
-      const [, scope, ino, pid, startTime = ''] = CLAIM.exec(name) ?? []
+    for (const name of namesNowIn(this.claims)) {
+      const [, scope, inode, pid, startTime = ''] = CLAIM.exec(name) ?? []
       if (!scope || name === this.own) continue
       const isLocal = scope === (await processScope())
+      let isAlive = isLocal ? await isRunning(Number(pid), startTime) : undefined
       // A copy of the folder brings the claim on the original along.
-      const isCopy = isLocal && ino !== String((await stat(this.directory, { bigint: true })).ino)
-      const running = isLocal ? !isCopy && (await isRunning(Number(pid), startTime)) : undefined
-      if (running ?? (await this.isRenewed(name)))
-        return `process ${pid}${isLocal ? '' : ' of another machine or container'}`
+      if (isLocal && inode !== (await this.inode())) isAlive = false
+      isAlive ??= await this.isRenewed(name)
+      if (isAlive) return isLocal ? `process ${pid}` : `process ${pid} of another machine or container`
       await rm(join(this.claims, name), { force: true })
     }
     return undefined
   }
 
   private async isRenewed(name: string): Promise<boolean> {
-    const { mtimeMs } = (await stat(join(this.claims, name)).catch(ifMissing)) ?? {}
-    if (mtimeMs === undefined) return false
-    if (this.unchangedSince.get(name)?.mtimeMs !== mtimeMs)
-      this.unchangedSince.set(name, { mtimeMs, time: performance.now() })
-    return performance.now() - this.unchangedSince.get(name)!.time < ABANDONED_MS
+    const stats = await stat(join(this.claims, name)).catch(ifMissing)
+    if (!stats) return false
+    const seen = this.unchangedSince.get(name)
+    if (seen?.mtimeMs === stats.mtimeMs) return performance.now() - seen.time < ABANDONED_MS
+    this.unchangedSince.set(name, { mtimeMs: stats.mtimeMs, time: performance.now() })
+    return true
+  }
+
+  private async inode(): Promise<string> {
+    const { ino } = await stat(this.directory, { bigint: true })
+    return String(ino)
   }
 }

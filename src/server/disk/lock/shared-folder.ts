@@ -93,10 +93,13 @@ export class SharedFolder {
   private async open(): Promise<void> {
     const { logger } = this.settings
     const lastHolder = this.otherHolder
-    this.otherHolder = await this.lock.take()
-    if (this.otherHolder && !lastHolder)
-      logger.warn(`${this.directory} is in use by ${this.otherHolder}. Answering 503 until that ends`)
-    if (this.otherHolder) return
+    const holder = await this.lock.take()
+    this.otherHolder = holder
+    if (holder) {
+      if (!lastHolder)
+        logger.warn(`${this.directory} is in use by ${holder}. Responding with 503 until that ends`)
+      return
+    }
     if (lastHolder) logger.info(`Taking ${this.directory} over from ${lastHolder}`)
     try {
       const fence = new Fence(this.directory)

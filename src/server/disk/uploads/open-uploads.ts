@@ -64,9 +64,11 @@ export class OpenUploads {
         if (same && isRefusal(error)) await this.removeEntry(same)
         throw error
       }
-      const found = same && (await this.with(header.owner, same.id, async (upload) => upload?.resume()))
-      if (found) return found
-      if (same) await this.removeEntry(same)
+      if (same) {
+        const resumed = await this.with(header.owner, same.id, async (upload) => upload?.resume())
+        if (resumed) return resumed
+        await this.removeEntry(same)
+      }
       return this.create(entry, header, needsSpace)
     })
   }

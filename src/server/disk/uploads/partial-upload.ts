@@ -86,8 +86,9 @@ export class PartialUpload {
   /** Bytes that are held already are never written again, so a repeat cannot change them. */
   async write(offset: number, body: Body, reserveSpace: () => Promise<void>): Promise<void> {
     const span = this.spanOf(offset, body.length)
-    const pieces = gaps(this.ranges, span).length ? this.moving(body.pieces, reserveSpace) : body.pieces
-    const claim = await this.claims.take(() => gaps(this.ranges, span), { ...body, pieces })
+    const wanted = (): Ranges => gaps(this.ranges, span)
+    const pieces = wanted().length ? this.moving(body.pieces, reserveSpace) : body.pieces
+    const claim = await this.claims.take(wanted, { ...body, pieces })
     try {
       const [first] = claim.ranges
       const fork = first && claim.ranges.length === 1 ? this.hash.forkAt(first[0]) : undefined
@@ -110,9 +111,10 @@ export class PartialUpload {
 
   async verify(hash: string): Promise<void> {
     if (this.missing) throw new HttpError(409, 'incomplete', `${this.missing} bytes are missing`)
-    if ((await this.hash.digest()) !== hash || (await stat(this.path)).size !== this.header.size) {
+    const digest = await this.hash.digest()
+    const { size } = await stat(this.path)
+    if (digest !== hash || size !== this.header.size)
       throw new HttpError(422, 'corrupt', 'The stored bytes do not match the hash')
-    }
   }
 
   private lengthFromStart(): number {
@@ -135,7 +137,8 @@ export class PartialUpload {
     }
     if (offset + (length ?? 0) > size) throw badRequest(`The chunk goes past the file's ${size} bytes`)
     const span: ByteRange = [offset, Math.min(size, offset + (length ?? LIMITS.chunkBytes))]
-    if (union([...this.ranges, [offset, offset + (length ?? 1)]]).length > LIMITS.rangesPerUpload) {
+    const rangesAfter = union([...this.ranges, [offset, offset + (length ?? 1)]])
+    if (rangesAfter.length > LIMITS.rangesPerUpload) {
       throw badRequest(`An upload may have at most ${LIMITS.rangesPerUpload} separate ranges`)
     }
     return span

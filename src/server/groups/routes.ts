@@ -1,0 +1,33 @@
+import { toHttpError } from '../http/errors'
+import type { Call, Routes } from '../http/mount'
+import { ask } from './ask'
+import type { Entry, GroupContext } from './context'
+import { GroupLimit } from './group-limit'
+import { send } from './send'
+
+/** The two routes that take many small files in each request. Each file has its own entry in the response. */
+export function groupRoutes<Req>(context: GroupContext<Req>): Routes<Req> {
+  const { rules, service } = context
+  const limit = new GroupLimit()
+
+  async function serve(call: Call<Req>, route: typeof ask): Promise<object> {
+    const owner = await rules.ownerOf(call)
+    const entries = await limit.run(owner, () => route(context, call, owner))
+    for (const entry of entries) {
+      if ('file' in entry) service.markHeard(call, entry.member.header)
+    }
+    return { files: entries.map(toJson) }
+  }
+
+  function toJson(entry: Entry): object {
+    if ('file' in entry) return { file: entry.file }
+    if (!('error' in entry)) return entry
+    const { status, code, message } = toHttpError(rules.logger, entry.error)
+    return { error: { status, code, message } }
+  }
+
+  return {
+    'POST /uploads/group/ask': (call) => serve(call, ask),
+    'POST /uploads/group/send': (call) => serve(call, send),
+  }
+}
