@@ -1,8 +1,9 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { IncomingMessage } from 'node:http'
 import { ignore } from '../../core/abort'
 import { Activity } from '../activity'
 import { parseProof } from '../description'
 import { readJson } from '../http/body'
+import { closeSignalOf } from '../http/close-signal'
 import { attachmentNamed, downloadType } from '../http/download-headers'
 import { logFailure, notFound } from '../http/errors'
 import type { UploadHandler } from '../options'
@@ -43,7 +44,7 @@ export function createS3Handler<Req = IncomingMessage>(
 
   return service.handler({
     async 'POST /uploads'(call) {
-      const signal = disconnectSignal(call.res)
+      const signal = closeSignalOf(call.req.socket)
       const { header, json, admit } = await rules.readOpening(call)
       const partSize = parsePartSize(json, header.size)
       const opened = await store.begin({
@@ -102,12 +103,4 @@ export function createS3Handler<Req = IncomingMessage>(
       call.res.end()
     },
   })
-}
-
-/** Aborts when the response can no longer be sent. */
-function disconnectSignal(res: ServerResponse): AbortSignal {
-  const controller = new AbortController()
-  res.once('close', () => controller.abort())
-  if (res.destroyed) controller.abort()
-  return controller.signal
 }
