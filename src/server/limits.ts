@@ -13,7 +13,8 @@ export const LIMITS = {
   groupsPerOwner: 32,
   groupsAtOnce: 256,
   /** How much of the `data` of all groups is objects at one time, in bytes of JSON. */
-  parsedDataBytes: 2 * MiB,
+  parsedDataBytes: 4 * MiB,
+  parsedDataBytesPerOwner: 256 * KiB,
 }
 
 /** The most files and body bytes of one group, and its largest file. Clients are told of these. */

@@ -1,7 +1,7 @@
 // What an app builds on: handler.files, the hooks, expiry and close().
 import { useChunkedUpload } from 'element-plus-chunked-upload'
 import { UploadError } from 'element-plus-chunked-upload/server'
-import { existsSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -186,6 +186,17 @@ describe('expireUnkeptAfter', () => {
     expect(md5((await ann.download(older.id)).bytes)).toBe(md5(BYTES))
   })
 
+  test('deletes a file whose record was damaged at its deadline, once that is restored', async () => {
+    const { server, logger, ann } = await setUp({ expireUnkeptAfter: 500 })
+    const { id } = await ann.upload(OTHER)
+    const record = join(server.directory, `files/${id}.json`)
+    const text = readFileSync(record)
+    writeFileSync(record, 'damaged')
+    await expect.poll(() => logger.lines.length).toBeGreaterThan(0)
+    writeFileSync(record, text)
+    await expect.poll(() => storedPaths(server.directory)).toEqual(['format.json'])
+  })
+
   test('waits for onComplete, rests while the option is off, and outlasts a lost index', async () => {
     const slow = gated()
     const { server, files, ann } = await setUp({
@@ -227,7 +238,7 @@ test('close() lets a chunk and a merge finish, cuts off a silent sender, and fre
   onComplete.open()
   await closed
   expect([await moving.status, await silent.status, (await merging).result.files]).toEqual([200, 'closed', 1])
-  expect(filesIn(join(server.directory, 'lock'))).toEqual([])
+  expect(filesIn(join(server.directory, 'lock'))).toEqual([{ path: 'spare', size: 0 }])
   await expect(files.usage('ann')).rejects.toThrow('closed')
   await server.restart()
   expect((await ann.open(BYTES)).ranges).toEqual([[0, 10]])

@@ -46,8 +46,10 @@ test("the manual's back end, from sign-in to shutdown", async () => {
   expect([await save(ann), await statusOf('GET', file, ann)]).toEqual([204, 404])
 
   expect(await app.kill('SIGTERM')).toEqual([0, null])
-  expect([app.log, filesIn(directory).map(({ path }) => path)]).toEqual([
-    '',
-    ['format.json', 'index/files/complete'],
-  ])
+  expect([
+    app.log,
+    filesIn(directory)
+      .map(({ path }) => path)
+      .sort(),
+  ]).toEqual(['', ['format.json', 'index/files/complete', 'lock/spare']])
 })

@@ -103,6 +103,23 @@ test('an upload whose record finds no room keeps its bytes', async () => {
   expect(md5(await server.download((await client.merge(id, bytes)).url))).toBe(md5(bytes))
 })
 
+test('with no room for a new name, the server starts, and deletes work', async () => {
+  const { server, client } = await start()
+  const [first, second] = await client.send(some(2))
+  await server.handler.close()
+  failRenames((path) => path.endsWith('.remove'))
+  const refuse = () => {
+    throw Object.assign(new Error('No inode is left'), { code: 'ENOSPC' })
+  }
+  onTestFinished(replaceCall(fs, 'writeFileSync', refuse))
+  onTestFinished(replaceCall(fs.promises, 'writeFile', refuse))
+  await server.restart()
+  const { files } = server.handler
+  expect(await files.delete(first.file.id)).toBe(true)
+  expect(await listed(files, { owner: 'ann' })).toMatchObject([{ id: second.file.id }])
+  expect(await files.usage('ann')).toEqual({ files: 1, bytes: 500 })
+})
+
 test('contents that do not fit get no-space, and a duplicate beside them its file', async () => {
   const { client } = await start()
   const [held, fresh] = some(2)

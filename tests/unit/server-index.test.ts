@@ -43,6 +43,44 @@ test('a backup during which files are deleted and added keeps shared content, an
   await restored.handler.files.delete(second.file.id)
   expect(await restored.download(first.file.url)).toEqual(shared.bytes)
   await expectFiles(restored, first)
+  const [again] = await groupClientOf(restored.action).send([{ ...gone, key: 'again' }])
+  await expectFiles(restored, first, again)
+})
+
+test('a file whose content the app has moved away can be deleted', async () => {
+  const { server, client } = await start()
+  const [{ file }] = await client.send(some(1))
+  const { files } = server.handler
+  fs.renameSync((await files.get(file.id)).location, join(tempFolder(), 'moved'))
+  expect(await files.delete(file.id)).toBe(true)
+  await expectFiles(server)
+  expect(storedPaths(server.directory)).toEqual(['format.json'])
+})
+
+test('content that was cut short is mended by a repeat with the same key', async () => {
+  const { server, client } = await start()
+  const members = some(1)
+  const [first] = await client.send(members)
+  fs.truncateSync((await server.handler.files.get(first.file.id)).location, 5)
+  expect(await client.ask(members)).toEqual([{}])
+  const [second] = await client.send(members)
+  for (const { file } of [first, second]) expect(await server.download(file.url)).toEqual(members[0].bytes)
+})
+
+test('a stray file in any folder stops nothing', async () => {
+  const { server, client, at } = await start({ expireUnkeptAfter: 1e9 })
+  const entries = await client.send(some(2))
+  for (const user of ['ann', 'bob', 'cy']) await groupClientOf(server.action, user).open(randomBytes(9))
+  await server.handler.close()
+  for (const path of fs.readdirSync(server.directory, { recursive: true })) {
+    if (fs.statSync(at(path)).isDirectory()) fs.writeFileSync(at(`${path}/.DS_Store`), 'stray')
+  }
+  const logger = quietLogger()
+  await server.restart({ expireAfter: 1, logger })
+  await expectFiles(server, ...entries)
+  await expect.poll(() => fs.readdirSync(at('uploads'))).toEqual(['.DS_Store'])
+  await server.restart()
+  expect(logger.lines).toEqual([])
 })
 
 test('usage after a restart reads no record', async () => {

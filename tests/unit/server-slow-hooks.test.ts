@@ -159,6 +159,18 @@ describe('a slow onComplete', () => {
     expect(onComplete).toHaveBeenCalledTimes(1)
   })
 
+  test("for one owner's heavy data does not hold up another's files", async () => {
+    const gate = gated()
+    const { server, client } = await start({ onComplete: ({ owner }) => owner === 'ann' && gate() })
+    const heavy = some(20).map((member) => ({ ...member, data: { text: 'x'.repeat(250_000) } }))
+    const sending = Promise.all(heavy.map((member) => client.send([member])))
+    await expect.poll(() => server.steps('send')).toHaveLength(20)
+    await expect.poll(() => gate).toHaveBeenCalled()
+    expect(await groupClientOf(server.action, 'bob').send([heavy[0]])).toMatchObject([{ file: {} }])
+    gate.open()
+    await sending
+  })
+
   test('is forgotten once the client has heard, so the key of a deleted file makes a new one', async () => {
     const { server, client, files } = await start({ onComplete: () => 'result' })
     const [member] = some(1)

@@ -165,14 +165,15 @@ export class DiskStore implements Store<DiskRecord, DiskPlace> {
   private async expireFiles(signal: AbortSignal): Promise<void> {
     await this.prepare()
     if (!this.settings.expireUnkeptAfter) return
-    const { deadlines } = this.files.parts.index
-    for await (const name of namesIn(deadlines)) {
+    const { records, index } = this.files.parts
+    for await (const name of namesIn(index.deadlines)) {
       signal.throwIfAborted()
       const { id = '', expiresAt = Infinity } = parseDeadline(name) ?? {}
       if (expiresAt > Date.now()) this.sweepers.files.wakeAt(expiresAt)
       else if (!this.announcer.isAnnouncing(id)) {
-        await this.files.remove(id, (record) => record.expiresAt === expiresAt)
-        this.folder.fence.remove(join(deadlines, name))
+        const wasRead = await this.files.remove(id, (record) => record.expiresAt === expiresAt)
+        const isDamaged = !wasRead && records.exists(id)
+        if (!isDamaged) this.folder.fence.remove(join(index.deadlines, name))
       }
     }
   }

@@ -1,8 +1,8 @@
-import { createLimiter } from '../../core/limiter'
 import { isObject, type Json } from '../http/body'
 import { badRequest, failure, type Failure } from '../http/errors'
 import { idOf } from '../ids'
 import { GROUPS, LIMITS } from '../limits'
+import { createSemaphore } from '../locks'
 import type { Header, MergeRequest } from '../records'
 import type { Rules } from '../rules'
 
@@ -18,7 +18,8 @@ export interface Member {
   stagingError?: unknown
 }
 
-const parsedData = createLimiter(() => LIMITS.parsedDataBytes)
+const ownersRoom = createSemaphore(LIMITS.parsedDataBytesPerOwner)
+const sharedRoom = createSemaphore(LIMITS.parsedDataBytes)
 
 /** Holds one description of a group to the handler's rules. */
 export function memberOf<Req>(rules: Rules<Req>, owner: string, json: unknown): Member | Failure {
@@ -48,7 +49,7 @@ export function headerWithData({ header, data }: Member): Header {
   return { ...header, data: data && (JSON.parse(data.toString()) as Json) }
 }
 
-/** Waits until the members' `data` fits in memory, beside that of all other groups. */
+/** Waits until the `data` of one owner's members fits in memory. No one owner can take all the room. */
 export async function withRoomForData<T>(
   members: Member[],
   signal: AbortSignal,
@@ -56,10 +57,6 @@ export async function withRoomForData<T>(
 ): Promise<T> {
   const bytes = members.reduce((sum, { data }) => sum + (data?.length ?? 0), 0)
   if (!bytes) return work()
-  const release = await parsedData.acquire(signal, false, () => bytes)
-  try {
-    return await work()
-  } finally {
-    release()
-  }
+  const inSharedRoom = (): Promise<T> => sharedRoom(bytes)('', work, signal)
+  return ownersRoom(bytes)(members[0]!.header.owner, inSharedRoom, signal)
 }

@@ -1,6 +1,6 @@
 import { sep } from 'node:path'
 import { BatchQueue, type Job } from '../../batch-queue'
-import { noContent } from '../../http/errors'
+import { isNoSpace, noContent } from '../../http/errors'
 import { createLock } from '../../locks'
 import { addToUsage } from '../../records'
 import { inTurns } from '../../turns'
@@ -64,7 +64,7 @@ export class Commits {
     const { kind, record, source } = change
     const draft = this.draftOf(change)
     const path = records.path(record.id)
-    if (kind === 'remove') return fence.rename(path, draft)
+    if (kind === 'remove') return this.removeRecord(path, draft)
     if (kind === 'add') this.derive(record)
     else index.addDeadline(record)
     if (kind === 'update' || contents.isWhole(record)) return fence.rename(draft, path)
@@ -90,6 +90,16 @@ export class Commits {
       index.remove(record)
     }
     fence.remove(this.draftOf(change))
+  }
+
+  private removeRecord(path: string, draft: string): void {
+    try {
+      this.parts.fence.rename(path, draft)
+    } catch (error) {
+      if (!isNoSpace(error)) throw error
+      // Even a name may need room. Without the draft, a crash leaves unused content until the index is built again.
+      this.parts.fence.remove(path)
+    }
   }
 
   private async runBatch(owner: string, commits: Commit[]): Promise<void> {

@@ -32,7 +32,7 @@ export class FinishedFiles implements FileStore<DiskRecord> {
   }
 
   async read(id: unknown): Promise<DiskRecord | undefined> {
-    if (this.recovery.journal.lost.has(id as string)) await this.recovery.run()
+    await this.restoreIfLost(id)
     return this.parts.records.find(id)
   }
 
@@ -60,7 +60,9 @@ export class FinishedFiles implements FileStore<DiskRecord> {
   }
 
   findByKey(owner: string, key: string): DiskRecord | undefined {
-    return this.parts.records.find(this.parts.index.idAt(owner, this.folder.slotOf(owner, key)))
+    const id = this.parts.index.idAt(owner, this.folder.slotOf(owner, key))
+    const record = this.parts.records.read(id)
+    return record && this.hasContent(record) ? record : undefined
   }
 
   findByContent(content: Content): DiskRecord | undefined {
@@ -81,13 +83,16 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     return this.commits.commit({ kind: 'add', record, source })
   }
 
-  /** `when` has the last word, at a moment when nothing else can change the record. */
+  /** `when` has the last word, at a moment when nothing else can change the record. The content may be gone. */
   remove(id: string, when: (record: DiskRecord) => boolean = () => true): Promise<boolean> {
-    return this.change(id, async (record) => {
-      if (!when(record)) return
+    return this.recordLock(id, async () => {
       const isIndexed = await this.prepareIndex()
-      if (!isIndexed && (await this.recovery.removeWithoutIndex(record))) return
-      await this.commits.commit({ kind: 'remove', record })
+      await this.restoreIfLost(id)
+      const record = this.parts.records.read(id)
+      if (!record || !when(record)) return Boolean(record)
+      const isRemoved = !isIndexed && (await this.recovery.removeWithoutIndex(record))
+      if (!isRemoved) await this.commits.commit({ kind: 'remove', record })
+      return true
     })
   }
 
@@ -118,6 +123,11 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     })
   }
 
+  /** Throws for a file that is only in the old journal, until the disk has room for it. */
+  private async restoreIfLost(id: unknown): Promise<void> {
+    if (this.recovery.journal.lost.has(String(id))) await this.recovery.run()
+  }
+
   /** False if the disk has no room for it. */
   private async prepareIndex(): Promise<boolean> {
     try {
@@ -135,7 +145,7 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     const { fence, records, index } = this.parts
     const total = { files: 0, bytes: 0 }
     for await (const id of index.idsOf(owner)) {
-      const record = records.find(id)
+      const record = records.read(id)
       if (record) addToUsage(total, record.size)
       else if (records.exists(id)) fence.write(join(index.damaged, id))
     }

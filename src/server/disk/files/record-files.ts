@@ -17,7 +17,7 @@ export class RecordFiles {
   readonly root: string
 
   constructor(
-    folder: Folder,
+    private readonly folder: Folder,
     private readonly contents: Contents,
     private readonly logger: () => Logger,
   ) {
@@ -31,15 +31,28 @@ export class RecordFiles {
   /** True for a damaged record too, which may yet be restored. */
   readonly exists = (id: string): boolean => isId(id) && existsSync(this.path(id))
 
-  /** A record that is damaged, or whose content is not there, counts as absent. */
-  find(id: unknown): DiskRecord | undefined {
+  /** Gives nothing for a damaged record. */
+  read(id: unknown): DiskRecord | undefined {
     if (!isId(id)) return undefined
     const text = readText(this.path(id))
     if (text === undefined) return undefined
     const record = parseRecord<DiskRecord>(text)
-    if (record?.id === id) return existsSync(this.contents.path(record)) ? record : undefined
+    if (record?.id === id) return record
     this.logger().error(`${this.path(id)} is damaged. Its file counts as absent until it is restored`)
     return undefined
+  }
+
+  /** A record whose content is not there counts as absent. */
+  find(id: unknown): DiskRecord | undefined {
+    const record = this.read(id)
+    return record && existsSync(this.contents.path(record)) ? record : undefined
+  }
+
+  /** For a record with no content. It would otherwise return when its owner uploads the same bytes. */
+  setAside(id: string): void {
+    const path = `${this.path(id)}.no-content`
+    this.folder.fence.rename(this.path(id), path)
+    this.logger().warn(`${path} is set aside, since its content is missing`)
   }
 
   async *ids(): AsyncGenerator<string> {

@@ -35,7 +35,8 @@ export class Recovery {
     const { fence, records, contents, index } = this.parts
     return this.lock('', async () => {
       if (existsSync(index.complete) || !records.exists(record.id)) return false
-      this.commits.apply({ kind: 'remove', record })
+      // The draft stays, and keeps the old journal from writing the record again.
+      fence.rename(records.path(record.id), this.commits.draftOf({ kind: 'remove', record }))
       await syncAll([records.root])
       // The markers cannot be trusted yet.
       const path = contents.path(record)
@@ -59,7 +60,7 @@ export class Recovery {
       if (!records.exists(id)) fence.remove(marker)
       if (owner === undefined) continue
       await this.commits.lock(owner, async () => {
-        const record = records.find(id)
+        const record = records.read(id)
         if (!record) return
         index.removeTotal(owner)
         this.commits.derive(record)
@@ -87,13 +88,17 @@ export class Recovery {
   }
 
   private async buildIndex(): Promise<void> {
-    const { fence, records, index } = this.parts
+    const { fence, records, contents, index } = this.parts
     await fence.removeAll(index.root)
     const totals = new Map<string, Usage>()
     for await (const id of records.ids()) {
-      const record = records.find(id)
+      const record = records.read(id)
       if (!record) {
         fence.write(join(index.damaged, id))
+        continue
+      }
+      if (!existsSync(contents.path(record))) {
+        records.setAside(id)
         continue
       }
       this.commits.derive(record)

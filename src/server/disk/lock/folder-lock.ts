@@ -1,6 +1,7 @@
-import { mkdir, rm, stat, utimes, writeFile } from 'node:fs/promises'
+import { mkdir, rename, stat, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { hasCode } from '../../http/errors'
 import { newId } from '../../ids'
 import { ifMissing, namesNowIn } from '../read'
 import { isRunning, processScope, startTimeOf } from './processes'
@@ -15,23 +16,29 @@ const CLAIM = /^(\w+)\.(\d+)\.(\d+)\.(\d*)\.\w+$/
  */
 export class FolderLock {
   private readonly claims: string
+  /** The last claim under another name, for a disk that has no room even for an empty file. */
+  private readonly spare: string
   private own = ''
   /** By our own clock, since another machine's may be far off. */
   private readonly unchangedSince = new Map<string, { mtimeMs: number; time: number }>()
 
   constructor(private readonly directory: string) {
     this.claims = join(directory, 'lock')
+    this.spare = join(this.claims, 'spare')
   }
 
   /** Takes the folder, or says who has it. */
   async take(): Promise<string | undefined> {
-    await mkdir(this.claims, { recursive: true })
+    await mkdir(this.directory, { recursive: true })
+    // Not with `recursive`, which reports a full disk as a missing folder.
+    await mkdir(this.claims).catch(ifExists)
     for (;;) {
       const holder = await this.findHolder()
       if (holder) return holder
       const startTime = await startTimeOf(process.pid)
       this.own = [await processScope(), await this.inode(), process.pid, startTime, newId()].join('.')
-      await writeFile(join(this.claims, this.own), '')
+      const claim = join(this.claims, this.own)
+      await rename(this.spare, claim).catch(() => writeFile(claim, ''))
       if (!(await this.findHolder())) return undefined
       // Two came at once. Each steps back, for a different time.
       await this.release()
@@ -51,7 +58,7 @@ export class FolderLock {
   }
 
   async release(): Promise<void> {
-    if (this.own) await rm(join(this.claims, this.own), { force: true })
+    if (this.own) await this.removeClaim(this.own)
     this.own = ''
   }
 
@@ -66,7 +73,7 @@ export class FolderLock {
       if (isLocal && inode !== (await this.inode())) isAlive = false
       isAlive ??= await this.isRenewed(name)
       if (isAlive) return isLocal ? `process ${pid}` : `process ${pid} of another machine or container`
-      await rm(join(this.claims, name), { force: true })
+      await this.removeClaim(name)
     }
     return undefined
   }
@@ -80,8 +87,16 @@ export class FolderLock {
     return true
   }
 
+  private async removeClaim(name: string): Promise<void> {
+    await rename(join(this.claims, name), this.spare).catch(ifMissing)
+  }
+
   private async inode(): Promise<string> {
     const { ino } = await stat(this.directory, { bigint: true })
     return String(ino)
   }
+}
+
+function ifExists(error: unknown): void {
+  if (!hasCode(error, 'EEXIST')) throw error
 }

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { idOf } from '../../ids'
+import { idOf, isId } from '../../ids'
 import type { Header } from '../../records'
 import { inTurns } from '../../turns'
 import type { Folder } from '../folder'
@@ -57,7 +57,9 @@ export class UploadIndex {
   }
 
   async *all(): AsyncGenerator<UploadEntry> {
-    for await (const owner of namesIn(this.root)) yield* inTurns(this.read(owner).values())
+    for await (const owner of namesIn(this.root)) {
+      if (isId(owner)) yield* inTurns(this.read(owner).values())
+    }
   }
 
   add(entry: UploadEntry): void {
