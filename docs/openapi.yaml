@@ -274,6 +274,7 @@ paths:
                 type: object
                 required: [files]
                 properties:
+                  id: { $ref: '#/components/schemas/GroupId' }
                   files:
                     type: array
                     items:
@@ -331,6 +332,7 @@ paths:
                 type: object
                 required: [files]
                 properties:
+                  id: { $ref: '#/components/schemas/GroupId' }
                   files:
                     type: array
                     items:
@@ -465,6 +467,9 @@ components:
         bytes: { type: integer, minimum: 1, description: The most bytes of one request's body. }
         fileBytes: { type: integer, minimum: 1, description: The largest file. }
       examples: [{ files: 500, bytes: 16777216, fileBytes: 1048576 }]
+    GroupId:
+      type: string
+      description: Any random text. Without it, an older client sends a group again if all of its files have failed.
     FileFailure:
       description: The failure of one file of a group, with the status that a request for it alone would have had.
       allOf: [{ $ref: '#/components/schemas/Failure' }]

@@ -158,10 +158,12 @@ export class Run {
 
   private groupMember(stepContext: StepContext, options: RequestOptions): GroupMember {
     const { file } = this
+    // As in a check, errors in the body do not fail the request: each belongs to one file.
+    const groupOptions = { ...options, isCheck: true }
     return {
       uploader: this.task.destination!.sender,
       content: file.content,
-      request: (signal, onProgress) => stepContext.create({ ...options, signal, onProgress }).request,
+      request: (signal, onProgress) => stepContext.create({ ...groupOptions, signal, onProgress }).request,
       onProgress: (fraction) => options.onProgress?.(fraction * file.size, file.size),
       onResponse: () => this.turn.onResponse(),
     }

@@ -83,6 +83,19 @@ test.for(
   expect(hook).toHaveBeenCalledTimes(2)
 })
 
+test.for([
+  ['1caf247', 'current'],
+  ['current', '1caf247'],
+])('the %s client sends a group once that the %s server refuses as a whole', async ([from, to]) => {
+  const { UploadError } = releases[to].server
+  const onComplete = vi.fn(() => Promise.reject(new UploadError('refused', 'Not this one')))
+  const { url } = await onDisk(to, { onComplete })
+  const contents = Array.from({ length: 40 }, (_, n) => randomBytes(100, n))
+  const tasks = await upload(from, { action: url }, contents)
+  expect(tasks.map(({ error }) => error.code)).toEqual(Array(40).fill('refused'))
+  expect(onComplete).toHaveBeenCalledTimes(40)
+})
+
 test.for(['1caf247', 'current'])(
   'the %s client gets a folder through hooks of a second, and gives up no request',
   { timeout: 120_000 },

@@ -1,5 +1,6 @@
 import { toHttpError } from '../http/errors'
 import type { Call, Routes } from '../http/mount'
+import { newId } from '../ids'
 import { ask } from './ask'
 import type { Entry, GroupContext } from './context'
 import { GroupLimit } from './group-limit'
@@ -16,7 +17,8 @@ export function groupRoutes<Req>(context: GroupContext<Req>): Routes<Req> {
     for (const entry of entries) {
       if ('file' in entry) service.markHeard(call, entry.member.header)
     }
-    return { files: entries.map(toJson) }
+    // Without an id, the client of release 1caf247 takes a list of only errors for a failed request, and repeats it.
+    return { id: newId(), files: entries.map(toJson) }
   }
 
   function toJson(entry: Entry): object {
