@@ -40,8 +40,7 @@ export class Service<Req, Stored extends FileRecord, Place> {
     const { onComplete } = this.options
     const { base, appRequest } = call
     const lifetime = this.rules.expireUnkeptAfter
-    const merge = { ...request, base, lifetime, recall: () => this.unheard.find(request) }
-    if (!onComplete) return merge
+    if (!onComplete) return { ...request, base, lifetime, recall: () => undefined }
 
     const announce = async (record: Stored): Promise<unknown> => {
       const result = await runRefusingHook(() => onComplete(describeFile(store, record, base), appRequest))
@@ -49,7 +48,7 @@ export class Service<Req, Stored extends FileRecord, Place> {
       this.unheard.add(request, { ...record, unannounced: undefined, result }, !stored, lifetime)
       return result
     }
-    return { ...merge, announce }
+    return { ...request, base, lifetime, announce, recall: () => this.unheard.find(request) }
   }
 
   /** To be called when the response to `call` is about to tell of the file. */

@@ -1,4 +1,4 @@
-import { createHmac, randomBytes } from 'node:crypto'
+import { createHmac, createSecretKey, randomBytes } from 'node:crypto'
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { once } from '../../core/once'
@@ -6,7 +6,7 @@ import { parseObject } from '../http/body'
 import { hasCode } from '../http/errors'
 import type { Logger } from '../logger'
 import type { Fence } from './fence'
-import { syncAll } from './sync'
+import { syncAll, writeSynced } from './sync'
 
 const VERSION = 3
 
@@ -50,16 +50,16 @@ export async function openFolder(directory: string, fence: Fence, logger: Logger
   const writeVersion = once(async () => {
     if (found?.version === VERSION) return
     const draft = join(fence.changes, 'format.json')
-    fence.write(draft, JSON.stringify({ version: VERSION, secret }))
-    await syncAll([draft])
+    await writeSynced(fence.guard(draft), JSON.stringify({ version: VERSION, secret }), 'w')
     fence.rename(draft, join(directory, 'format.json'))
     await syncAll([directory])
     if (found) logger.info(`Migrating ${directory} to format version ${VERSION}`)
   })
   if (!found) await writeVersion()
 
+  const secretKey = createSecretKey(secret, 'utf8')
   function slotOf(owner: string, key: string): string {
-    const digest = createHmac('sha256', secret).update(JSON.stringify([owner, key]))
+    const digest = createHmac('sha256', secretKey).update(JSON.stringify([owner, key]))
     return digest.digest('hex').slice(0, 32)
   }
   return { directory, fence, slotOf, writeVersion }

@@ -1,65 +1,58 @@
-import { appendFileSync, copyFileSync, existsSync, statSync, utimesSync } from 'node:fs'
-import { join, sep } from 'node:path'
+import { appendFileSync, copyFileSync, existsSync } from 'node:fs'
+import { sep } from 'node:path'
 import type { Fence } from './fence'
-import { namesIn } from './read'
 
 export const STAGED_FOR_MS = 600_000
 
 /** The contents of a group, from their arrival until they are files. They wait on disk, also between two requests. */
 export class Staging {
-  private draftCount = 0
+  private readonly staged = new Map<string, { path: string; touchedAt: number }>()
+  private count = 0
 
   constructor(private readonly fence: Fence) {}
 
-  newDraft(): string {
-    this.draftCount++
-    return `${this.fence.changes}${sep}${this.draftCount}.draft`
+  newPath(): string {
+    this.count++
+    return `${this.fence.changes}${sep}${this.count}.content`
   }
 
-  append(draft: string, bytes: Buffer): void {
-    this.fence.create(draft, (guarded) => appendFileSync(guarded, bytes))
+  append(path: string, bytes: Buffer): void {
+    this.fence.create(path, (guarded) => appendFileSync(guarded, bytes))
   }
 
-  removeDraft(draft: string): void {
-    if (existsSync(draft)) this.fence.remove(draft)
+  copy(from: string, to: string): void {
+    copyFileSync(from, this.fence.guard(to))
   }
 
-  /** Gives verified content the name by which a later request finds it. */
-  put(draft: string, name: string): void {
-    if (!this.renew(name)) this.fence.rename(draft, this.pathOf(name))
+  /** Gives verified content the name by which a later request finds it. False if that name has content already. */
+  put(name: string, path: string): boolean {
+    if (this.find(name)) return false
+    this.staged.set(name, { path, touchedAt: Date.now() })
+    return true
   }
 
-  copy(name: string, otherName: string, draft: string): void {
-    copyFileSync(this.pathOf(name), this.fence.guard(draft))
-    this.put(draft, otherName)
-  }
-
+  /** Also keeps it from the sweep. */
   find(name: string): string | undefined {
-    return existsSync(this.pathOf(name)) ? this.pathOf(name) : undefined
-  }
-
-  /** Keeps it from the sweep. False if it is not there. */
-  renew(name: string): boolean {
-    const path = this.find(name)
-    if (path) utimesSync(this.fence.guard(path), new Date(), new Date())
-    return Boolean(path)
+    const entry = this.staged.get(name)
+    if (entry) entry.touchedAt = Date.now()
+    return entry?.path
   }
 
   remove(name: string): void {
-    const path = this.find(name)
-    if (path) this.fence.remove(path)
+    const entry = this.staged.get(name)
+    this.staged.delete(name)
+    if (entry) this.discard(entry.path)
+  }
+
+  /** It may have become a file's content, or be another process's by now. */
+  discard(path: string): void {
+    if (existsSync(path)) this.fence.remove(path)
   }
 
   /** Removes what no client has come back for. */
   async sweep(): Promise<void> {
-    for await (const name of namesIn(this.fence.changes)) {
-      const path = join(this.fence.changes, name)
-      const stats = name.endsWith('.staged') ? statSync(path, { throwIfNoEntry: false }) : undefined
-      if (stats && Date.now() - stats.mtimeMs > STAGED_FOR_MS) this.fence.remove(path)
+    for (const [name, { touchedAt }] of this.staged) {
+      if (Date.now() - touchedAt > STAGED_FOR_MS) this.remove(name)
     }
-  }
-
-  private pathOf(name: string): string {
-    return `${this.fence.changes}${sep}${name}.staged`
   }
 }

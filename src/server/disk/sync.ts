@@ -1,17 +1,28 @@
-import { closeSync, fsync, openSync } from 'node:fs'
+import { closeSync, fsync, openSync, writeFileSync } from 'node:fs'
+import { createLimiter } from '../../core/limiter'
 import { hasCode } from '../http/errors'
 
 const CANNOT_SYNC = ['ENOENT', 'EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP']
 // Syncs that run together share the disk's flush. Many more would keep uploads out of Node's few threads.
-const SYNCS_AT_ONCE = 16
+const SYNCS_AT_ONCE = 64
+
+const limiter = createLimiter(() => SYNCS_AT_ONCE)
 
 /** Makes files, and the names in folders, last through a power cut, where the system can. */
-export async function syncAll(paths: Iterable<string>): Promise<void> {
-  const waiting = new Set(paths).values()
-  async function syncWaiting(): Promise<void> {
-    for (const path of waiting) await sync(path)
+export async function syncAll(paths: string[]): Promise<void> {
+  const syncs = [...new Set(paths)].map((path) => limiter.run(() => sync(path)))
+  await Promise.all(syncs)
+}
+
+/** Writes or appends. It does not wait behind the syncs of a group. */
+export async function writeSynced(path: string, text: string, flags: string | number): Promise<void> {
+  const descriptor = openSync(path, flags)
+  try {
+    writeFileSync(descriptor, text)
+    await flush(descriptor)
+  } finally {
+    closeSync(descriptor)
   }
-  await Promise.all(Array.from({ length: SYNCS_AT_ONCE }, syncWaiting))
 }
 
 async function sync(path: string): Promise<void> {
@@ -19,12 +30,16 @@ async function sync(path: string): Promise<void> {
   try {
     // Windows syncs only what is open for writing.
     descriptor = openSync(path, process.platform === 'win32' ? 'r+' : 'r')
-    await new Promise<void>((resolve, reject) => {
-      fsync(descriptor!, (error) => (error ? reject(error) : resolve()))
-    })
+    await flush(descriptor)
   } catch (error) {
     if (!hasCode(error, ...CANNOT_SYNC)) throw error
   } finally {
     if (descriptor !== undefined) closeSync(descriptor)
   }
+}
+
+function flush(descriptor: number): Promise<void> {
+  return new Promise((resolve, reject) => {
+    fsync(descriptor, (error) => (error ? reject(error) : resolve()))
+  })
 }

@@ -43,7 +43,8 @@ export class Intake {
     if (earlier) return earlier
     const hasContent = this.store.staging.find(member.name) || this.store.files.hasContent(member.header)
     if (!hasContent) throw member.stagingError ?? noContent()
-    return this.queue.add(merge.owner, candidate, signal)
+    if (candidate.admit) return this.queue.add(merge.owner, candidate, signal)
+    return this.store.ownerLock.shared(merge.owner, () => this.commit(candidate))
   }
 
   private async takeTurn(owner: string, jobs: Iterable<Job<Candidate, DiskRecord>>): Promise<void> {
@@ -55,27 +56,26 @@ export class Intake {
         await tally.admit(job.item.header, job.item.admit)
         admitted.push(job)
       } catch (error) {
-        if (isRefusal(error)) await this.removeUpload(job.item, tally)
+        if (isRefusal(error)) await this.removeUpload(job.item)
         job.reject(error)
       }
       if (performance.now() > endsAt) break
     }
-    const commits = admitted.map(({ item, resolve, reject }) =>
-      this.commit(item, tally).then(resolve, reject),
-    )
+    const commits = admitted.map(({ item, resolve, reject }) => this.commit(item).then(resolve, reject))
     await Promise.all(commits)
   }
 
-  private async commit(candidate: Candidate, tally: Tally): Promise<DiskRecord> {
+  private async commit(candidate: Candidate): Promise<DiskRecord> {
     const record = this.store.newRecord(candidate.header, candidate.merge)
     const path = this.store.staging.find(candidate.member.name)
     await this.store.files.add(record, path ? { path, isSynced: false } : undefined)
-    await this.removeUpload(candidate, tally)
+    await this.removeUpload(candidate)
     return record
   }
 
-  private async removeUpload({ header }: Candidate, tally: Tally): Promise<void> {
-    const upload = tally.uploadOf(header)
+  /** One may have been opened for the same file, before its client turned to a group. */
+  private async removeUpload({ header }: Candidate): Promise<void> {
+    const upload = this.store.uploads.findEntry(header)
     if (upload) await this.store.uploads.removeEntry(upload)
   }
 }

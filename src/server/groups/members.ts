@@ -1,6 +1,5 @@
 import { isObject, type Json } from '../http/body'
 import { badRequest, failure, type Failure } from '../http/errors'
-import { idOf } from '../ids'
 import { GROUPS, LIMITS } from '../limits'
 import { createSemaphore } from '../locks'
 import type { Header, MergeRequest } from '../records'
@@ -31,7 +30,7 @@ export function memberOf<Req>(rules: Rules<Req>, owner: string, json: unknown): 
     if (size > GROUPS.fileBytes)
       throw badRequest(`A file of a group may have at most ${GROUPS.fileBytes} bytes`)
     return {
-      name: idOf(owner, key, hash, size),
+      name: JSON.stringify([owner, key, hash, size]),
       header: { ...header, hash, key, uploadId: key },
       data: data && Buffer.from(JSON.stringify(data)),
     }

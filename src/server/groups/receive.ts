@@ -18,7 +18,7 @@ export async function receive(
   /** The body is read to its end also if the disk is full, so that the client gets its response. */
   async function receiveContent(member: Member, length: number): Promise<Member | Failure> {
     const hash = createHash(member.header.algorithm)
-    const draft = staging.newDraft()
+    const draft = staging.newPath()
     drafts.set(member, draft)
     member.stagingError = spaceError
     if (!length) attempt(member, () => staging.append(draft, Buffer.alloc(0)))
@@ -28,6 +28,15 @@ export async function receive(
     })
     if (hash.digest('hex') === member.header.hash) return member
     return failure(new HttpError(422, 'corrupt', 'The bytes do not match the hash'))
+  }
+
+  /** A file that is not sent may rely on another of the same group. */
+  function copyFromTwin(member: Member, sent: Member[]): void {
+    const twin = sent.find((other) => hasSameContent(member, other))
+    if (!twin) return
+    const draft = staging.newPath()
+    drafts.set(member, draft)
+    attempt(member, () => staging.copy(drafts.get(twin)!, draft))
   }
 
   try {
@@ -43,18 +52,18 @@ export async function receive(
     await frame.expectEnd()
 
     const members = results.filter(isMember)
-    const sent = members.filter((member) => drafts.has(member))
-    for (const member of sent) attempt(member, () => staging.put(drafts.get(member)!, member.name))
+    const sent = members.filter((member) => drafts.has(member) && !member.stagingError)
     for (const member of members) {
-      if (drafts.has(member) || staging.renew(member.name)) continue
-      const twin = sent.find((other) => !other.stagingError && hasSameContent(member, other))
-      if (!twin) continue
-      drafts.set(member, staging.newDraft())
-      attempt(member, () => staging.copy(twin.name, member.name, drafts.get(member)!))
+      if (!drafts.has(member) && !staging.find(member.name)) copyFromTwin(member, sent)
+    }
+    for (const member of members) {
+      const draft = drafts.get(member)
+      if (!draft || member.stagingError) continue
+      if (staging.put(member.name, draft)) drafts.delete(member)
     }
     return results
   } finally {
-    for (const draft of drafts.values()) staging.removeDraft(draft)
+    for (const draft of drafts.values()) staging.discard(draft)
   }
 }
 

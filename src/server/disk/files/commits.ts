@@ -44,8 +44,9 @@ export class Commits {
   constructor(private readonly parts: Parts) {}
 
   /** Ends once the change is durable. A file that fails to be added leaves nothing. */
-  commit(change: Change): Promise<void> {
-    return this.queue.add(change.record.owner, change)
+  async commit(change: Change): Promise<void> {
+    if (change.kind !== 'remove') await this.writeDraft(change)
+    await this.queue.add(change.record.owner, change)
   }
 
   draftOf({ kind, record }: Change): string {
@@ -92,6 +93,19 @@ export class Commits {
     fence.remove(this.draftOf(change))
   }
 
+  private async writeDraft(change: Change): Promise<void> {
+    const { fence } = this.parts
+    const { record, source } = change
+    const draft = this.draftOf(change)
+    try {
+      fence.write(draft, JSON.stringify(record))
+      await syncAll(source && !source.isSynced ? [draft, source.path] : [draft])
+    } catch (error) {
+      fence.remove(draft)
+      throw error
+    }
+  }
+
   private removeRecord(path: string, draft: string): void {
     try {
       this.parts.fence.rename(path, draft)
@@ -110,7 +124,7 @@ export class Commits {
     let total = index.readTotal(owner)
     index.removeTotal(owner)
     try {
-      await this.write(changes, failures)
+      await this.applyAll(changes, failures)
     } catch (error) {
       for (const change of changes) failures.set(change, error)
       total = undefined
@@ -130,15 +144,17 @@ export class Commits {
   }
 
   /** Puts the error of each change that fails alone in `failures`. */
-  private async write(changes: Change[], failures: Map<Change, unknown>): Promise<void> {
+  private async applyAll(changes: Change[], failures: Map<Change, unknown>): Promise<void> {
     const { fence, records, contents } = this.parts
-    const drafted = await tryEach(changes, failures, (change) => {
-      if (change.kind !== 'remove') fence.write(this.draftOf(change), JSON.stringify(change.record))
-    })
-    await syncAll(drafted.flatMap((change) => this.unsyncedPathsOf(change)))
-    const applied = await tryEach(drafted, failures, (change) => this.apply(change))
+    for await (const change of inTurns(changes)) {
+      try {
+        this.apply(change)
+      } catch (error) {
+        failures.set(change, error)
+      }
+    }
 
-    const added = applied.filter(({ kind }) => kind === 'add')
+    const added = changes.filter((change) => change.kind === 'add' && !failures.has(change))
     const folders = added.flatMap(({ record }) => [contents.groupPath(record), contents.root])
     try {
       await syncAll([records.root, ...folders])
@@ -147,26 +163,4 @@ export class Commits {
       throw error
     }
   }
-
-  private unsyncedPathsOf(change: Change): string[] {
-    const { kind, source } = change
-    if (kind === 'remove') return []
-    return source && !source.isSynced ? [this.draftOf(change), source.path] : [this.draftOf(change)]
-  }
-}
-
-/** Gives the changes for which `step` has succeeded. */
-async function tryEach(
-  changes: Change[],
-  failures: Map<Change, unknown>,
-  step: (change: Change) => void,
-): Promise<Change[]> {
-  for await (const change of inTurns(changes)) {
-    try {
-      step(change)
-    } catch (error) {
-      failures.set(change, error)
-    }
-  }
-  return changes.filter((change) => !failures.has(change))
 }

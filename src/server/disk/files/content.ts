@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs'
+import { linkSync, statSync } from 'node:fs'
 import { basename, dirname, join, sep } from 'node:path'
 import { idOf, isId } from '../../ids'
 import type { FileRecord } from '../../records'
@@ -13,6 +13,7 @@ export class Contents {
   readonly root: string
   /** A digest costs as much as a call to the file system, and one file's path is needed many times. */
   private readonly groupPaths = new WeakMap<Likeness, string>()
+  private lastMarker = ''
 
   constructor(private readonly folder: Folder) {
     this.root = join(folder.directory, 'content')
@@ -40,8 +41,16 @@ export class Contents {
   }
 
   addUser(record: FileRecord): void {
-    this.folder.fence.makeFolder(this.groupPath(record))
-    this.folder.fence.write(`${this.path(record)}.${record.id}`)
+    const { fence } = this.folder
+    const marker = `${this.path(record)}.${record.id}`
+    fence.makeFolder(this.groupPath(record))
+    try {
+      // One more name for an empty file costs much less than a new file.
+      fence.create(marker, (guarded) => linkSync(this.lastMarker, guarded))
+    } catch {
+      fence.write(marker)
+    }
+    this.lastMarker = marker
   }
 
   /** Takes a marker away, and the content with the last one. */

@@ -1,7 +1,8 @@
-import { appendFileSync, createReadStream, statSync } from 'node:fs'
+import { constants, createReadStream } from 'node:fs'
 import { union, type ByteRange, type Ranges } from '../../../core/ranges'
 import { LIMITS } from '../../limits'
 import { parseHeader, type Header } from '../../records'
+import { writeSynced } from '../sync'
 
 /** An upload's header on the first line. Each further line is a range that is safely on disk. */
 export interface Journal {
@@ -9,11 +10,9 @@ export interface Journal {
   ranges: Ranges
 }
 
-export function recordRange(path: string, range: ByteRange): void {
-  // Throws if something has deleted the journal, which an append would make again.
-  statSync(path)
+export function recordRange(path: string, range: ByteRange): Promise<void> {
   // The line break comes first, so that a line torn by a crash cannot spoil the next one.
-  appendFileSync(path, `\n${JSON.stringify(range)}`)
+  return writeSynced(path, `\n${JSON.stringify(range)}`, constants.O_WRONLY | constants.O_APPEND)
 }
 
 /** Gives nothing if the header is damaged. It goes line by line, since a client decides how many there are. */

@@ -93,6 +93,14 @@ export class OpenUploads {
     return this.index.of(idOf(owner))
   }
 
+  /** The open upload of the same file. */
+  findEntry(header: Header): UploadEntry | undefined {
+    const entries = this.entriesOf(header.owner)
+    if (!entries.length) return undefined
+    const { identity } = entryOf('', header)
+    return entries.find((entry) => entry.identity === identity)
+  }
+
   /** Throws unless these bytes fit beside what the moving uploads still need. */
   checkSpace(bytes: number): Promise<void> {
     return this.active.reserve(bytes)

@@ -95,9 +95,9 @@ export class PartialUpload {
       const end = await writeChunk(this.fence, this.path, span, claim, fork)
       if (body.length !== undefined && end !== span[1]) throw badRequest('The chunk is incomplete')
       if (!first || end <= first[0]) return
-      recordRange(this.fence.guard(this.journalPath), [offset, end])
+      const recording = recordRange(this.fence.guard(this.journalPath), [offset, end])
       const isFirst = !this.ranges.length
-      await syncAll(isFirst ? [this.journalPath, this.folder] : [this.journalPath])
+      await Promise.all([recording, syncAll(isFirst ? [this.folder] : [])])
       if (fork) this.hash.adopt(fork, Math.min(end, first[1]))
       this.ranges = union([...this.ranges, [offset, end]])
       this.hash.catchUp().catch(ignore)
