@@ -9,7 +9,7 @@ export const SLOT_BYTES = 10.5 * MiB
 // Fewer files are through as soon by themselves, each with its own progress.
 const LONG_FROM_FILES = 24
 // A tiny file counts as this much, which bounds the number of files too.
-const LEAST_GROUPED_BYTES = 64 * KiB
+const LEAST_GROUPED_BYTES = 32 * KiB
 // Up to this size, opening and merging are a real share of a file's time.
 const MEDIUM_FILE_BYTES = 16 * MiB
 const MEDIUM_FILES_PER_SLOT = 3
