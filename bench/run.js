@@ -1,7 +1,7 @@
 // `npm run bench` runs the usual measures; `npm run bench -- loopback many` only those. docs/performance.md has the method.
 import { openingTimes, throughput } from './clients.js'
 import { startUpTimes } from './start-up.js'
-import { buildRelease, filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
+import { buildPage, buildRelease, filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
 
 // RUNS: the rounds. CONTENDERS: only these, such as `ours,uppy`. SCALE: a share of each load, to see that all works.
 const RUNS = Number(process.env.RUNS ?? 3)
@@ -111,13 +111,15 @@ const ON_REQUEST = {
     '2 GiB + 1': await trial('ours', filesOf(2048 * MiB + 1)),
     '4 GiB + 1': await trial('ours', filesOf(4096 * MiB + 1)),
   }),
-  handlers() {
-    const released = buildRelease('1caf247')
+  async release() {
+    const dist = buildRelease('1caf247')
+    const released = { dist, pageFolder: await buildPage(dist) }
     const trialWith = (server) => () => trial('ours', manyFiles(10 * 1024, 1000), { link: FAST, server })
     return medians({
-      '1caf247': trialWith({ dist: released }),
+      '1caf247': trialWith(released),
       today: trialWith({}),
-      '1caf247, with hooks': trialWith({ dist: released, hooks: true }),
+      "today, with 1caf247's server": trialWith({ dist }),
+      '1caf247, with hooks': trialWith({ ...released, hooks: true }),
       'today, with hooks': trialWith({ hooks: true }),
     })
   },
@@ -132,7 +134,7 @@ const HEADLINES = {
   loopback: ['ours', 'uppy', 'at most 1'],
   many: ['uppy', 'ours', 'at least 4'],
   growth: ['10,000 files', '1,000 files', 'at most 11, with longestTaskMs at most 200'],
-  handlers: ['today', '1caf247', 'at most 1.1'],
+  release: ['today', '1caf247', 'at most 1.1'],
   photos: ['ours', 'uppy', 'at most 1'],
 }
 

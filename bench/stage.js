@@ -12,23 +12,31 @@ import { startLink } from './slow-link.js'
 
 export const MiB = 1024 * 1024
 
+const KEPT_BYTES = 100 * MiB
+
+const sizeOf = (folder) => parseInt(execFileSync('du', ['-sb', folder], { encoding: 'utf8' }))
 const here = (path) => join(import.meta.dirname, path)
 const scratch = mkdtempSync(join(tmpdir(), 'bench-'))
-const pageFolder = join(scratch, 'page')
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
 
-await build({
-  configFile: false,
-  root: here('page'),
-  logLevel: 'error',
-  build: { outDir: pageFolder },
-  resolve: {
-    alias: [
-      { find: /^element-plus-chunked-upload$/, replacement: here('../dist/index.js') },
-      { find: 'element-plus-chunked-upload/style', replacement: here('../dist/style.js') },
-    ],
-  },
-})
+/** Builds the page around the client in `dist`, and gives its folder. */
+export async function buildPage(dist) {
+  const outDir = mkdtempSync(join(scratch, 'page-'))
+  const alias = [
+    { find: /^element-plus-chunked-upload$/, replacement: join(dist, 'index.js') },
+    { find: 'element-plus-chunked-upload/style', replacement: join(dist, 'style.js') },
+  ]
+  await build({
+    configFile: false,
+    root: here('page'),
+    logLevel: 'error',
+    build: { outDir },
+    resolve: { alias },
+  })
+  return outDir
+}
+
+const ownPage = await buildPage(here('../dist'))
 
 export const md5sum = (paths) =>
   execFileSync('md5sum', paths, { encoding: 'utf8', maxBuffer: Infinity }).match(/^\w+/gm)
@@ -65,7 +73,7 @@ export function buildRelease(commit) {
 }
 
 /** A new server process on an empty folder, for the time of `work`. */
-export async function withServer(work, { dist = here('../dist'), hooks = false } = {}) {
+export async function withServer(work, { dist = here('../dist'), pageFolder = ownPage, hooks = false } = {}) {
   const directory = mkdtempSync(join(scratch, 'server-'))
   const child = fork(here('server.js'), [JSON.stringify({ directory, pageFolder, dist, hooks })])
   try {
@@ -76,7 +84,8 @@ export async function withServer(work, { dist = here('../dist'), hooks = false }
   } finally {
     child.kill()
     await once(child, 'exit')
-    rmSync(directory, { recursive: true })
+    // On some file systems, new files are slow for a while after many were deleted. Small ones go at the end.
+    if (sizeOf(directory) > KEPT_BYTES) rmSync(directory, { recursive: true })
   }
 }
 
