@@ -1,3 +1,4 @@
+import { UploadError } from 'element-plus-chunked-upload/server'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { md5, randomBytes, tempFolder } from '../support/files'
@@ -157,6 +158,19 @@ describe('a slow onComplete', () => {
     expect([await client.send([member]), await client.ask([member])]).toEqual([entries, entries])
     expect((await client.open(bytes, { hash: md5(bytes), key })).file).toEqual(entries[0].file)
     expect(onComplete).toHaveBeenCalledTimes(1)
+  })
+
+  test('that refuses a file after its client has left lets the retry bring the bytes again', async () => {
+    const refusing = gated(() => Promise.reject(new UploadError('refused', 'Not now')))
+    const { server, client, files } = await start({ onComplete: vi.fn().mockImplementationOnce(refusing) })
+    const members = some(1)
+    const leave = sendGroupToLeave(server, members)
+    await expect.poll(() => refusing).toHaveBeenCalled()
+    await leave()
+    refusing.open()
+    await expect.poll(() => files.usage('ann')).toEqual({ files: 0, bytes: 0 })
+    const [{ file }] = await client.send(members)
+    expect(await server.download(file.url)).toEqual(members[0].bytes)
   })
 
   test("for one owner's heavy data does not hold up another's files", async () => {

@@ -31,11 +31,12 @@ export class Staging {
     return true
   }
 
-  /** Also keeps it from the sweep. */
+  /** Gives nothing once it has become a file's content. Also keeps it from the sweep. */
   find(name: string): string | undefined {
     const entry = this.staged.get(name)
-    if (entry) entry.touchedAt = Date.now()
-    return entry?.path
+    if (!entry || !existsSync(entry.path)) return undefined
+    entry.touchedAt = Date.now()
+    return entry.path
   }
 
   remove(name: string): void {
