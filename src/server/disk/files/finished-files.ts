@@ -45,17 +45,15 @@ export class FinishedFiles implements FileStore<DiskRecord> {
     const { records, index } = this.parts
     const isIndexed = await this.prepareIndex()
     const ids = isIndexed && owner !== undefined ? index.idsOf(owner) : records.ids()
-    for await (const id of ids) {
-      const record = records.find(id)
-      if (record && (owner === undefined || record.owner === owner)) yield record
-    }
+    yield* this.findEach(ids, owner)
   }
 
   async usage(owner: string): Promise<Usage> {
-    if (await this.prepareIndex())
-      return this.commits.lock(owner, async () => this.parts.index.readTotal(owner) ?? this.recount(owner))
+    const { records, index } = this.parts
+    const isIndexed = await this.prepareIndex()
+    if (isIndexed) return this.commits.lock(owner, async () => index.readTotal(owner) ?? this.recount(owner))
     const total = { files: 0, bytes: 0 }
-    for await (const { size } of this.list(owner)) addToUsage(total, size)
+    for await (const { size } of this.findEach(records.ids(), owner)) addToUsage(total, size)
     return total
   }
 
@@ -108,6 +106,13 @@ export class FinishedFiles implements FileStore<DiskRecord> {
       const expiresAt = record.expiresAt && Math.max(record.expiresAt, Date.now() + lifetime)
       return this.update(record, { unannounced: undefined, result, expiresAt })
     })
+  }
+
+  private async *findEach(ids: AsyncIterable<string>, owner?: string): AsyncGenerator<DiskRecord> {
+    for await (const id of ids) {
+      const record = this.parts.records.find(id)
+      if (record && (owner === undefined || record.owner === owner)) yield record
+    }
   }
 
   private async update(before: DiskRecord, fields: Partial<DiskRecord>): Promise<void> {
