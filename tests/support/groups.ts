@@ -1,5 +1,5 @@
 import { clientOf } from './client'
-import { md5 } from './files'
+import { md5, randomBytes } from './files'
 
 /** A file for a group: its description, with `bytes` beside it. */
 export function memberOf(key, bytes, more) {
@@ -14,6 +14,12 @@ export function memberOf(key, bytes, more) {
     sent: true,
     ...more,
   }
+}
+
+/** Files with the keys `k0`, `k1` and so on, each with other bytes. */
+export function some(count, size = 100, prefix = 'k') {
+  const keys = Array.from({ length: count }, (_, n) => `${prefix}${n}`)
+  return keys.map((key) => memberOf(key, randomBytes(size, key)))
 }
 
 const describe = (member) => ({ ...member, bytes: undefined })

@@ -3,11 +3,8 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { md5, randomBytes } from '../support/files'
 import { fillDisk, replaceCall } from '../support/full-disk'
-import { groupClientOf, memberOf } from '../support/groups'
+import { groupClientOf, some } from '../support/groups'
 import { listed, quietLogger, startServer, storedPaths } from '../support/server'
-
-const some = (count, prefix = 'k') =>
-  Array.from({ length: count }, (_, n) => memberOf(`${prefix}${n}`, randomBytes(500, `${prefix}${n}`)))
 
 async function start(options) {
   const logger = quietLogger()
@@ -36,7 +33,7 @@ test.for(['with', 'without'])(
   'after a restart on a full disk %s the index, downloads and deletes work, and it is logged once',
   async (index) => {
     const { server, client, logger } = await start({ onComplete: () => 'result' })
-    const members = some(3)
+    const members = some(3, 500)
     const [first, second, copy] = await client.send([members[0], members[1], { ...members[0], key: 'copy' }])
     await server.handler.close()
     if (index === 'without') fs.rmSync(join(server.directory, 'index/files'), { recursive: true })
@@ -63,9 +60,9 @@ test.for(['with', 'without'])(
 
 test.for([0, 700, 1500, 1900, 2200])('files that got 507 with %i bytes of room never exist', async (room) => {
   const { server, client } = await start()
-  await client.send(some(2, 'old'))
+  await client.send(some(2, 500, 'old'))
   const makeRoom = fill({ room, statfsTells: false })
-  const entries = await client.send(some(3))
+  const entries = await client.send(some(3, 500))
   expect(entries.at(-1).error).toMatchObject({ status: 507, code: 'no-space' })
   const { files } = server.handler
   const stored = await listed(files)
@@ -81,7 +78,7 @@ test.for([0, 700, 1500, 1900, 2200])('files that got 507 with %i bytes of room n
 test('a file that finds the disk full fails alone, and leaves nothing', async () => {
   const onComplete = vi.fn()
   const { server, client } = await start({ onComplete })
-  const members = some(3)
+  const members = some(3, 500)
   failRenames((path) => path.endsWith(members[0].hash))
   const entries = await client.send(members)
   expect(entries).toMatchObject([{ error: { status: 507 } }, { file: {} }, { file: {} }])
@@ -105,7 +102,7 @@ test('an upload whose record finds no room keeps its bytes', async () => {
 
 test('with no room for a new name, the server starts, and deletes work', async () => {
   const { server, client } = await start()
-  const [first, second] = await client.send(some(2))
+  const [first, second] = await client.send(some(2, 500))
   await server.handler.close()
   failRenames((path) => path.endsWith('.remove'))
   const refuse = () => {
@@ -122,7 +119,7 @@ test('with no room for a new name, the server starts, and deletes work', async (
 
 test('contents that do not fit get no-space, and a duplicate beside them its file', async () => {
   const { client } = await start()
-  const [held, fresh] = some(2)
+  const [held, fresh] = some(2, 500)
   await client.send([held])
   fill({ room: 400 })
   const entries = await client.send([fresh, { ...held, key: 'copy', sent: false }])

@@ -2,11 +2,9 @@ import { UploadError } from 'element-plus-chunked-upload/server'
 import { randomBytes } from 'node:crypto'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { md5 } from '../support/files'
-import { frameOf, groupClientOf, memberOf } from '../support/groups'
+import { frameOf, groupClientOf, memberOf, some } from '../support/groups'
 import { listed, quietLogger, startServer, storedPaths } from '../support/server'
 
-const some = (count, size = 100, prefix = 'k') =>
-  Array.from({ length: count }, (_, n) => memberOf(`${prefix}${n}`, randomBytes(size)))
 const unsent = (member, more) => ({ ...member, sent: false, ...more })
 const outcomes = (entries) =>
   entries.map(({ file, error }) => (file ? 'file' : `${error.status} ${error.code}`))

@@ -5,10 +5,8 @@ import { expect, onTestFinished, test } from 'vitest'
 import { idOf } from '../../src/server/ids'
 import { md5, randomBytes, tempFolder } from '../support/files'
 import { replaceCall } from '../support/full-disk'
-import { groupClientOf, memberOf } from '../support/groups'
+import { groupClientOf, some } from '../support/groups'
 import { listed, quietLogger, startServer, storedPaths } from '../support/server'
-
-const some = (count) => Array.from({ length: count }, (_, n) => memberOf(`k${n}`, randomBytes(100, n)))
 
 async function start(options) {
   const server = await startServer({ logger: quietLogger(), ...options })

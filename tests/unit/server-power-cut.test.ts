@@ -4,10 +4,8 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { md5, randomBytes, tempFolder } from '../support/files'
 import { FILE_HANDLE, replaceCall } from '../support/full-disk'
-import { groupClientOf, memberOf } from '../support/groups'
+import { groupClientOf, some } from '../support/groups'
 import { listed, quietLogger, startServer } from '../support/server'
-
-const some = (count) => Array.from({ length: count }, (_, n) => memberOf(`k${n}`, randomBytes(500, n)))
 
 /** Notes what each sync from here on makes durable, by inode. */
 function watchSyncs() {
@@ -62,7 +60,7 @@ onLinux('acknowledged files, results and keeps outlast a power cut', async () =>
   const onComplete = vi.fn(({ name }) => name)
   const options = { onComplete, expireUnkeptAfter: 1e9, logger: quietLogger() }
   const { server, client, durable } = await start(options)
-  const members = some(20)
+  const members = some(20, 500)
   const entries = await client.send(members)
   members.push({ ...members[0], key: 'copy', sent: false })
   entries.push(...(await client.send(members.slice(-1))))
@@ -87,7 +85,7 @@ onLinux(
   'an acknowledged delete outlasts a power cut, and so does a file that shared its content',
   async () => {
     const { server, client, durable } = await start()
-    const [member, other] = some(2)
+    const [member, other] = some(2, 500)
     const [first, second, third] = await client.send([member, { ...member, key: 'copy', sent: false }, other])
     await server.handler.files.delete(first.file.id)
     expect((await client.call('DELETE', `/files/${third.file.id}`)).status).toBe(204)
@@ -108,7 +106,7 @@ test('files whose sync fails are not acknowledged, and do not stay', async () =>
       if (fs.fstatSync(descriptor)[failing]()) done(Object.assign(new Error('EIO'), { code: 'EIO' }))
       else original(descriptor, done)
     })
-    const entries = await client.send(some(2)).finally(undo)
+    const entries = await client.send(some(2, 500)).finally(undo)
     expect(entries).toMatchObject([{ error: { status: 500 } }, { error: { status: 500 } }])
     expect([await listed(files), await files.usage('ann')]).toEqual([[], { files: 0, bytes: 0 }])
     expect(fs.readdirSync(join(server.directory, 'content'))).toEqual([])

@@ -3,11 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { md5, randomBytes, tempFolder } from '../support/files'
 import { gated } from '../support/gated'
-import { frameOf, groupClientOf, memberOf } from '../support/groups'
+import { frameOf, groupClientOf, memberOf, some } from '../support/groups'
 import { listed, quietLogger, startServer, storedPaths } from '../support/server'
 import { runServer, scriptOf } from '../support/server-process'
 
-const some = (count) => Array.from({ length: count }, (_, n) => memberOf(`k${n}`, randomBytes(100, n)))
 const unsent = (member) => ({ ...member, sent: false })
 
 async function start(options) {
