@@ -1,11 +1,19 @@
 import vue from '@vitejs/plugin-vue'
 import { readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import type { BuildEnvironmentOptions, Plugin } from 'vite'
 import { defineConfig } from 'vitest/config'
 import { BROWSERS } from './scripts/browsers.js'
 import { sourceAliases } from './scripts/source-aliases.js'
 
 const STYLESHEET = 'src/components/chunked-upload.css'
+
+/** The stylesheet with its imports in place, so that a plain page needs one request. */
+function wholeStylesheet(): string {
+  const contentOf = (_rule: string, path: string): string =>
+    readFileSync(join(dirname(STYLESHEET), path), 'utf8')
+  return readFileSync(STYLESHEET, 'utf8').replace(/@import '(.+)';/g, contentOf)
+}
 
 /** Ships our stylesheet as `style.css`, and keeps the import of it in the `style` entry. */
 const stylesheet: Plugin = {
@@ -14,7 +22,7 @@ const stylesheet: Plugin = {
   enforce: 'pre',
   resolveId: (id) => (id.endsWith('chunked-upload.css') ? { id: './style.css', external: true } : null),
   generateBundle() {
-    this.emitFile({ type: 'asset', fileName: 'style.css', source: readFileSync(STYLESHEET) })
+    this.emitFile({ type: 'asset', fileName: 'style.css', source: wholeStylesheet() })
   },
 }
 

@@ -2,6 +2,7 @@
 import { useFormDisabled, useFormItem, useFormSize } from 'element-plus'
 import { computed, onMounted, provide, reactive, ref, toRefs, watch } from 'vue'
 import { withAppDefaults } from '../composables/app-defaults'
+import type { SubmitResult } from '../composables/exposed'
 import { nameOf } from '../core/file-name'
 import type { AnyModel } from '../composables/options'
 import { useTheme } from '../composables/useTheme'
@@ -12,10 +13,13 @@ import type { KnownFile, UploadedFile, UploadTask } from '../core/types'
 import { useDropAndPaste } from './behaviours/useDropAndPaste'
 import { useFocusKeeper } from './behaviours/useFocusKeeper'
 import { useFormField } from './behaviours/useFormField'
+import { useListener } from './behaviours/useListener'
 import { useNotices } from './behaviours/useNotices'
 import FilePicker from './FilePicker.vue'
+import ListPlacement from './ListPlacement.vue'
 import type { ChunkedUploadProps } from './props'
 import ListSummary from './queue/ListSummary.vue'
+import type { ChunkedUploadSlots } from './slots'
 import { useDraggingModule } from './sorting/useDraggingModule'
 import TaskList from './TaskList.vue'
 import TaskRow from './TaskRow.vue'
@@ -26,30 +30,32 @@ import { VIEW } from './view'
 const given = withDefaults(defineProps<ChunkedUploadProps>(), {
   autoUpload: undefined,
   blockSubmit: undefined,
+  capture: undefined,
   directory: undefined,
   disabled: undefined,
   drag: undefined,
+  dropFolders: undefined,
+  keepAwake: undefined,
   multiple: undefined,
+  readonly: undefined,
+  showFileList: undefined,
+  showLimits: undefined,
   skipSystemFiles: undefined,
   sortable: undefined,
   withCredentials: undefined,
 })
 const emit = defineEmits<{
   'update:modelValue': [value: AnyModel]
+  add: [tasks: UploadTask[]]
+  complete: [result: SubmitResult]
+  preview: [task: UploadTask, event: MouseEvent]
   success: [file: UploadedFile]
   error: [error: UploadError, task: UploadTask]
   progress: [task: UploadTask]
   duplicate: [task: UploadTask, original: KnownFile]
   remove: [file: UploadedFile]
 }>()
-defineSlots<{
-  /** What opens the file picker. */
-  default?(): unknown
-  /** Text under it. */
-  tip?(): unknown
-  /** One row or card. */
-  file?(props: { task: UploadTask }): unknown
-}>()
+defineSlots<ChunkedUploadSlots>()
 
 // Not `useTemplateRef`: in a built library, it makes early Vue 3.5 warn on each render.
 const root = ref<HTMLElement | null>(null)
@@ -58,6 +64,7 @@ const picker = ref<InstanceType<typeof FilePicker>>()
 const options = withAppDefaults(toRefs(given))
 const props: ChunkedUploadProps = reactive(options)
 const isDisabled = useFormDisabled(computed(() => props.disabled))
+const isLocked = computed(() => isDisabled.value || Boolean(props.readonly))
 const hasDropZone = computed(() => props.drag ?? true)
 const cards = computed(() => props.listType === 'picture-card')
 const { form } = useFormItem()
@@ -73,6 +80,8 @@ const uploader = useUploader({
   formModel: () => form?.model,
   disabled: isDisabled,
   'onUpdate:modelValue': (value) => emit('update:modelValue', value),
+  onAdd: (added) => emit('add', added),
+  onComplete: (result) => emit('complete', result),
   onProgress: (task) => emit('progress', task),
   onDuplicate: (task, original) => emit('duplicate', task, original),
   onNotice: note,
@@ -94,7 +103,7 @@ const { tasks, busy } = uploader.exposed
 const limits = computed(uploader.settings)
 const { isFilled, hidesPicker, onlyFailed, listed } = useLayout({ tasks, limits, cards })
 const sortable = computed(
-  () => props.sortable && limits.value.multiple && !isDisabled.value && !onlyFailed.value,
+  () => props.sortable && limits.value.multiple && !isLocked.value && !onlyFailed.value,
 )
 
 const outageNotice = computed(() => (uploader.isWaitingForServer() ? wording().t('outage') : ''))
@@ -138,12 +147,14 @@ onMounted(() => setTimeout(() => wording().size(0)))
 
 const view = reactive({
   wording: computed(wording),
-  disabled: isDisabled,
+  disabled: isLocked,
   props,
   cards,
   tasks,
   replace: computed(() => (isFilled.value ? openPicker : undefined)),
   dragging: useDraggingModule(() => Boolean(props.sortable)),
+  hasPreviewListener: useListener('onPreview'),
+  emitPreview: (task: UploadTask, event: MouseEvent) => emit('preview', task, event),
   announce,
   move: uploader.move,
 })
@@ -161,26 +172,35 @@ defineExpose({ ...uploader.exposed, add })
     :style="theme"
     v-bind="labelAttributes"
   >
-    <TaskList v-if="cards && listed.length" v-slot="{ task }" :tasks="listed" :sortable>
-      <slot name="file" :task><TaskRow :task /></slot>
-    </TaskList>
-    <FilePicker
-      v-show="!hidesPicker"
-      ref="picker"
-      :limits
-      :drag="hasDropZone && !cards"
-      :directory="Boolean(props.directory)"
-      @pick="add"
-    >
-      <template v-if="$slots.default" #default><slot /></template>
-    </FilePicker>
-    <div v-if="$slots.tip && (cards || !isFilled)" class="chunked-upload__tip"><slot name="tip" /></div>
-    <div v-for="notice in allNotices" :key="notice" class="chunked-upload__notice">
-      {{ notice }}
-    </div>
-    <TaskList v-if="!cards && listed.length" v-slot="{ task }" :tasks="listed" :sortable>
-      <slot name="file" :task><TaskRow :task /></slot>
-    </TaskList>
+    <ListPlacement :is-list-first="cards">
+      <FilePicker
+        v-show="!hidesPicker"
+        ref="picker"
+        :limits
+        :drag="hasDropZone && !cards"
+        :directory="Boolean(props.directory)"
+        @pick="add"
+      >
+        <template v-if="$slots.default" #default><slot /></template>
+      </FilePicker>
+      <div v-if="$slots.tip && (cards || !isFilled)" class="chunked-upload__tip"><slot name="tip" /></div>
+      <div v-for="notice in allNotices" :key="notice" class="chunked-upload__notice">
+        {{ notice }}
+      </div>
+      <template #list>
+        <TaskList v-if="listed.length" v-slot="{ task, index }" :tasks="listed" :sortable>
+          <slot name="file" :task :index>
+            <TaskRow :task>
+              <template v-if="$slots['file-icon']" #icon><slot name="file-icon" :task :index /></template>
+              <template v-if="$slots['file-extra']" #extra><slot name="file-extra" :task :index /></template>
+              <template v-if="$slots['file-actions']" #actions
+                ><slot name="file-actions" :task :index
+              /></template>
+            </TaskRow>
+          </slot>
+        </TaskList>
+      </template>
+    </ListPlacement>
     <ListSummary v-if="limits.multiple" v-model:only-failed="onlyFailed" :queue="uploader.exposed" />
     <div class="chunked-upload__announcer" role="status" aria-live="polite">{{ announcement }}</div>
   </div>

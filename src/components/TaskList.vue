@@ -2,11 +2,12 @@
 import { computed, ref } from 'vue'
 import type { UploadTask } from '../core/types'
 import { useListWindow } from './queue/useListWindow'
+import type { FileSlotProps } from './slots'
 import SortHandle from './sorting/SortHandle.vue'
 import { useSorting } from './sorting/useSorting'
 
 const { tasks, sortable } = defineProps<{ tasks: UploadTask[]; sortable?: boolean }>()
-defineSlots<{ default(props: { task: UploadTask }): unknown }>()
+defineSlots<{ default(props: FileSlotProps): unknown }>()
 
 const scroller = ref<HTMLElement>()
 const range = useListWindow(scroller, () => tasks.length)
@@ -29,7 +30,7 @@ useSorting(scroller, { isEnabled: () => sortable, shown: () => shown.value })
         :aria-posinset="range ? range.first + index + 1 : undefined"
       >
         <SortHandle v-if="sortable" :task />
-        <slot :task />
+        <slot :task :index />
       </div>
     </div>
   </div>

@@ -6,6 +6,7 @@ import type { UseChunkedUploadReturn } from '../composables/exposed'
 import type { UploadTask } from '../core/types'
 import Component from './ChunkedUpload.vue'
 import type { ChunkedUploadProps as AllProps } from './props'
+import type { ChunkedUploadSlots } from './slots'
 
 // The types are written out because those that vue-tsc makes of a component fit only the Vue that built them.
 
@@ -15,19 +16,13 @@ export interface ChunkedUploadProps<Model = UploadModel> extends Omit<AllProps, 
   modelValue?: Model | null
 }
 
-type Listeners = Required<Omit<UploadListeners, 'onUpdate:modelValue'>>
+interface Listeners extends Required<Omit<UploadListeners, 'onUpdate:modelValue'>> {
+  /** The user has clicked a file. `event.preventDefault()` keeps the built-in viewer shut. */
+  onPreview(task: UploadTask, event: MouseEvent): void
+}
 
 type Events<Model> = { 'update:modelValue': (value: Model) => void } & {
   [Name in keyof Listeners as Name extends `on${infer Event}` ? Uncapitalize<Event> : never]: Listeners[Name]
-}
-
-interface Slots {
-  /** What opens the file picker. */
-  default?(): unknown
-  /** Text under it. */
-  tip?(): unknown
-  /** One row or card. */
-  file?(props: { task: UploadTask }): unknown
 }
 
 type None = Record<never, never>
@@ -43,7 +38,7 @@ type Definition<Model> = DefineComponent<
   Events<Model>
 >
 
-type Instance<Model> = InstanceType<Definition<Model>> & { $slots: Slots }
+type Instance<Model> = InstanceType<Definition<Model>> & { $slots: ChunkedUploadSlots }
 
 type WithoutConstructor<Type> = { [Name in keyof Type]: Type[Name] }
 

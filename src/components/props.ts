@@ -7,6 +7,10 @@ export interface ChunkedUploadProps extends UploadValues, UploadHooks {
   drag?: boolean
   /** `'picture'` shows rows with thumbnails. `'picture-card'` shows cards, or without `multiple` an avatar. */
   listType?: 'text' | 'picture' | 'picture-card'
+  /** With `false`, there is only the picker. A failure is then a message, unless the app listens for `error`. */
+  showFileList?: boolean
+  /** With `false`, the line about types and sizes is left out. */
+  showLimits?: boolean
   /** Lets the user reorder the files, by dragging or by keyboard. */
   sortable?: boolean
   /** Gives the URL for a stored file's thumbnail, preview and download, in place of its `url`. */

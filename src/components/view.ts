@@ -7,6 +7,7 @@ import type { DraggingModule } from './sorting/useDraggingModule'
 /** What every part of the component reads. It is reactive. */
 export interface View {
   readonly wording: Wording
+  /** Also true for a field that is `readonly`. */
   readonly disabled: boolean
   /** With the app's defaults. */
   readonly props: ChunkedUploadProps
@@ -16,6 +17,8 @@ export interface View {
   readonly replace: (() => void) | undefined
   /** What sorts by dragging, once it has been fetched. */
   readonly dragging: DraggingModule | undefined
+  readonly hasPreviewListener: boolean
+  emitPreview(task: UploadTask, event: MouseEvent): void
   announce(text: string): void
   move(from: number, to: number): void
 }

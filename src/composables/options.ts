@@ -12,6 +12,7 @@ import type {
   UploadedFile,
   UploadTask,
 } from '../core/types'
+import type { SubmitResult } from './exposed'
 
 /** What `v-model` holds: one file or `null`, or an array with `multiple`. */
 export type UploadModel = UploadedFile | UploadedFile[] | null
@@ -48,12 +49,20 @@ export interface UploadValues {
   maxSize?: Size
   /** The smallest file. */
   minSize?: Size
+  /** The most that all files in the list may weigh together, failed ones aside. */
+  maxTotalSize?: Size
   /** Takes many files, and makes `v-model` an array. */
   multiple?: boolean
   /** The most files that the list may hold. */
   limit?: number | string
   /** Takes folders. Implies `multiple`. */
   directory?: boolean
+  /** Opens dropped folders, while the picker takes files. Implies `multiple`. */
+  dropFolders?: boolean
+  /** An element or a selector, such as `body`, that takes drops and pastes for the field. */
+  dropTarget?: string | HTMLElement | null
+  /** As on `<input>`: a phone opens its camera in place of the picker. */
+  capture?: boolean | 'user' | 'environment'
   /** Leaves out of a folder what the operating system put there, such as `.DS_Store`. */
   skipSystemFiles?: boolean
   /** Names the record that the field shows, such as by its id. When it changes, unfinished uploads stop. */
@@ -62,6 +71,10 @@ export interface UploadValues {
   restoreKey?: string
   /** Takes no files. */
   disabled?: boolean
+  /** Only shows the stored files: none can be added, removed or moved. */
+  readonly?: boolean
+  /** Keeps the screen on while bytes are moving. */
+  keepAwake?: boolean
   /** Sends cookies to another origin. */
   withCredentials?: boolean
   /** With `'request'`, only the request interceptors of the `axios` instance run. */
@@ -100,6 +113,8 @@ export interface UploadHooks {
   onUnauthorized?: () => unknown
   /** Judges a 2xx JSON response, for a back end with its own envelope. */
   isSuccess?: (body: TransportResponse['data']) => boolean
+  /** Gets the files of one pick, before any row or check, and gives those to take. It is the place to crop. */
+  beforeAdd?: (files: File[]) => MaybePromise<Iterable<File> | null | void>
   /** Gives what to upload in a file's place. It runs before the checks of type and size. */
   transform?: (file: File) => MaybePromise<Blob | null | void>
   /** `false`, a string or a throw refuses the file, and the text is shown. A Blob replaces it. It may change the file's own `data`. */
@@ -112,6 +127,10 @@ export interface UploadHooks {
 export interface UploadListeners {
   /** The finished files have changed. A `modelValue` that is a writable ref is also set. */
   'onUpdate:modelValue'?(value: AnyModel): void
+  /** The files of one pick have their rows. */
+  onAdd?(tasks: UploadTask[]): void
+  /** Nothing is under way any more, and `v-model` is final. */
+  onComplete?(result: SubmitResult): void
   /** A file is stored. */
   onSuccess?(file: UploadedFile): void
   /** A file was refused or has failed. */

@@ -16,6 +16,7 @@ export interface Limits {
   accept: string[]
   maxSize: number
   minSize: number
+  maxTotalSize: number
   multiple: boolean
   limit: number
 }
@@ -66,7 +67,10 @@ export function parseLimits(options: UploaderOptions): Limits {
     accept: parseAccept(String(toValue(options.accept) ?? '')),
     maxSize,
     minSize,
-    multiple: Boolean(toValue(options.multiple) || toValue(options.directory)),
+    maxTotalSize: parseOptionalSize(toValue(options.maxTotalSize), 'max-total-size') ?? Infinity,
+    multiple: Boolean(
+      toValue(options.multiple) || toValue(options.directory) || toValue(options.dropFolders),
+    ),
     // As in el-upload, 0 is no limit.
     limit: parseOptionalCount(toValue(options.limit), 'limit', 0) || Infinity,
   }

@@ -11,6 +11,7 @@ export interface UploadLocale {
   hintMaxSize: string
   hintMinSize: string
   hintLimit: string
+  hintTotalSize?: string
   /** What `image/*` is called among the `{types}`; the next three likewise. */
   typeImage?: string
   typeVideo?: string
@@ -41,6 +42,10 @@ export interface UploadLocale {
   replace: string
   download: string
   preview: string
+  /** In the preview, for a video or sound that cannot be played. */
+  noPreview?: string
+  /** Names the button that shows the status and actions of a small card. */
+  details?: string
   progress: string
   pauseAll?: string
   resumeAll?: string
@@ -84,6 +89,7 @@ export interface UploadLocale {
   errorTooSmall: string
   errorLimit: string
   errorOnlyOne: string
+  errorTotalSize?: string
   errorRefused: string
   errorRefusedByServer: string
   errorTooLargeForServer: string

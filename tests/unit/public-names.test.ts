@@ -49,7 +49,12 @@ const RELEASED = {
 }
 
 /** What has come since. A name that is added here is kept for good. */
-const ADDED = { props: ['recordKey'], locale: ['errorReload'] }
+const ADDED = {
+  props: words(`
+    recordKey showFileList showLimits readonly capture maxTotalSize dropFolders dropTarget keepAwake beforeAdd`),
+  events: words('add complete preview'),
+  locale: words('errorReload hintTotalSize errorTotalSize noPreview details'),
+}
 
 /** For each entry, the exports that came with each release. tests/interop checks the members of the types. */
 const EXPORTS = {
@@ -119,7 +124,7 @@ test('the class, the attribute and the CSS variable that the manual names are th
   const wrapper = mount(ChunkedUpload, { props: PROPS })
   expect(wrapper.classes()).toContain('chunked-upload')
   expect(wrapper.get('[data-status]').attributes('data-status')).toBe('success')
-  const css = readFileSync(join(SOURCE, 'components/chunked-upload.css'), 'utf8')
+  const css = readFileSync(join(SOURCE, 'components/styles/cards.css'), 'utf8')
   expect(css).toMatch(/var\(--chunked-upload-card-size[,)]/)
 })
 
