@@ -31,7 +31,8 @@ test(
 
     const config = {
       extends: '../../tsconfig.json',
-      compilerOptions: { noEmit: true, moduleDetection: 'force' },
+      // With `rootDirs`, a block can import a recipe as a file beside it.
+      compilerOptions: { noEmit: true, moduleDetection: 'force', rootDirs: ['.', '../../docs/recipes'] },
       include: ['*'],
     }
     writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config))
@@ -41,7 +42,7 @@ test(
 
 test('the manual shows each recipe as it is', () => {
   const folder = join(CHECKOUT, 'docs', 'recipes')
-  const recipes = readdirSync(folder).filter((name) => name.endsWith('.ts'))
+  const recipes = readdirSync(folder).filter((name) => /\.(ts|vue)$/.test(name))
   const blocks = pages.flatMap(({ text }) => [...text.matchAll(CODE_BLOCK)].map(([, , code]) => code))
   expect(recipes).toContain('qiniu.ts')
   expect(recipes.filter((name) => !blocks.includes(readFileSync(join(folder, name), 'utf8')))).toEqual([])

@@ -43,6 +43,15 @@ Object.assign(window, { axios, ElementPlus, lib, recipes, Vue, state, events, up
 /** Its SDK is large, and would slow down every test's page. */
 window.loadAliOssRecipe = async () => Object.assign(recipes, await import('../../../docs/recipes/ali-oss'))
 
+const componentRecipes = import.meta.glob('../../../docs/recipes/*.vue', { import: 'default' })
+
+/** Gives the component in `docs/recipes/<name>.vue`. Only the tests that ask for one pay for its code. */
+window.loadRecipe = (name) => {
+  const load = componentRecipes[`../../../docs/recipes/${name}.vue`]
+  if (!load) throw new Error(`There is no docs/recipes/${name}.vue`)
+  return load()
+}
+
 /** Another copy of axios, such as an app may have. */
 window.loadAxios = async (version) => {
   const copies = {
