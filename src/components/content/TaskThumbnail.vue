@@ -1,18 +1,15 @@
 <script setup lang="ts">
-import { Document } from '@element-plus/icons-vue'
-import { ElIcon } from 'element-plus'
-import { computed, nextTick, ref, watchEffect } from 'vue'
+import { computed, ref, watchEffect } from 'vue'
 import { useThumbnail } from '../../composables/useThumbnail'
 import type { UploadTask } from '../../core/types'
 import { useStoredUrl } from './stored-url'
 import { useView } from '../view'
-import PictureViewer from './PictureViewer.vue'
+import FileIcon from './FileIcon.vue'
+import PreviewTrigger from './PreviewTrigger.vue'
 import { isPicture, unshowable } from './pictures'
 
 const { task } = defineProps<{ task: UploadTask }>()
 const view = useView()
-const button = ref<HTMLElement>()
-const isOpen = ref(false)
 
 const local = useThumbnail(() => (isPicture(task) ? task.file : undefined))
 const stored = useStoredUrl(task, view, () => !task.file && isPicture(task))
@@ -34,29 +31,26 @@ function onError(): void {
   mayHaveExpired = false
 }
 
-async function close(): Promise<void> {
-  isOpen.value = false
-  // After the viewer has let go of the focus.
-  await nextTick()
-  button.value?.focus()
-}
+const hasPicture = computed(() => Boolean(url.value) && !isBroken.value)
+const isButton = computed(() => hasPicture.value || view.hasPreviewListener)
 </script>
 
 <template>
-  <button
-    v-if="url && !isBroken"
-    ref="button"
-    type="button"
+  <component
+    :is="isButton ? PreviewTrigger : 'div'"
+    v-bind="isButton ? { task, title: task.name } : {}"
     class="chunked-upload__thumbnail"
-    :class="{ 'is-done': task.result && task.file }"
-    :aria-label="view.wording.t('preview', { name: task.name })"
-    :title="task.name"
-    @click="isOpen = true"
+    :class="{ 'has-picture': hasPicture }"
   >
-    <img :src="url" alt="" loading="lazy" decoding="async" draggable="false" @error="onError" />
-  </button>
-  <div v-else class="chunked-upload__thumbnail">
-    <ElIcon class="chunked-upload__icon" aria-hidden="true"><Document /></ElIcon>
-  </div>
-  <PictureViewer v-if="isOpen" :first="task" @close="close" />
+    <img
+      v-if="hasPicture"
+      :src="url"
+      alt=""
+      loading="lazy"
+      decoding="async"
+      draggable="false"
+      @error="onError"
+    />
+    <slot v-else><FileIcon :task /></slot>
+  </component>
 </template>
