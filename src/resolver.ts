@@ -1,5 +1,15 @@
 const PACKAGE = 'element-plus-chunked-upload'
-const PARTS = ['button', 'checkbox', 'icon', 'image-viewer', 'message-box', 'progress', 'upload']
+const PARTS = [
+  'badge',
+  'button',
+  'checkbox',
+  'icon',
+  'image-viewer',
+  'message',
+  'message-box',
+  'progress',
+  'upload',
+]
 
 /** Options of `ChunkedUploadResolver`. */
 export interface ChunkedUploadResolverOptions {

@@ -1,16 +1,17 @@
 <script setup lang="ts">
 import { useFormDisabled, useFormItem, useFormSize } from 'element-plus'
-import { computed, onMounted, provide, reactive, ref, toRefs, watch } from 'vue'
+import { computed, onMounted, provide, reactive, ref, toRefs } from 'vue'
 import { withAppDefaults } from '../composables/app-defaults'
 import type { SubmitResult } from '../composables/exposed'
 import { nameOf } from '../core/file-name'
 import type { AnyModel } from '../composables/options'
+import { useDropAndPaste } from '../composables/picking/useDropAndPaste'
+import { usePicking } from '../composables/picking/usePicking'
 import { useTheme } from '../composables/useTheme'
 import { useUploader } from '../composables/useUploader'
 import { useWording } from '../composables/useWording'
 import type { UploadError } from '../core/error'
 import type { KnownFile, UploadedFile, UploadTask } from '../core/types'
-import { useDropAndPaste } from './behaviours/useDropAndPaste'
 import { useFocusKeeper } from './behaviours/useFocusKeeper'
 import { useFormField } from './behaviours/useFormField'
 import { useListener } from './behaviours/useListener'
@@ -59,19 +60,20 @@ defineSlots<ChunkedUploadSlots>()
 
 // Not `useTemplateRef`: in a built library, it makes early Vue 3.5 warn on each render.
 const root = ref<HTMLElement | null>(null)
-const picker = ref<InstanceType<typeof FilePicker>>()
 
 const options = withAppDefaults(toRefs(given))
 const props: ChunkedUploadProps = reactive(options)
 const isDisabled = useFormDisabled(computed(() => props.disabled))
 const isLocked = computed(() => isDisabled.value || Boolean(props.readonly))
-const hasDropZone = computed(() => props.drag ?? true)
-const cards = computed(() => props.listType === 'picture-card')
 const { form } = useFormItem()
 const size = useFormSize()
 const theme = useTheme()
 const wording = useWording(() => props.locale)
-const { announcement, notices, announce, note, withdraw, clearNotices } = useNotices(wording)
+const { announcement, notices, announce, tellError, note, withdraw, clearNotices } = useNotices({
+  wording,
+  hasList: (): boolean => hasList.value,
+  isWaitingForServer: (): boolean => uploader.isWaitingForServer(),
+})
 
 const uploader = useUploader({
   ...options,
@@ -91,7 +93,7 @@ const uploader = useUploader({
     emit('success', file)
   },
   onError(error, task) {
-    announce(error.message)
+    tellError(error.message)
     emit('error', error, task)
   },
   onRemove(file) {
@@ -101,43 +103,41 @@ const uploader = useUploader({
 })
 const { tasks, busy } = uploader.exposed
 const limits = computed(uploader.settings)
-const { isFilled, hidesPicker, onlyFailed, listed } = useLayout({ tasks, limits, cards })
+const { cards, hasList, hasDropZone, layoutClasses, isFilled, hidesPicker, onlyFailed, listed } = useLayout({
+  tasks,
+  limits,
+  props,
+})
 const sortable = computed(
   () => props.sortable && limits.value.multiple && !isLocked.value && !onlyFailed.value,
 )
-
-const outageNotice = computed(() => (uploader.isWaitingForServer() ? wording().t('outage') : ''))
-const allNotices = computed(() => [outageNotice.value, ...notices.value].filter(Boolean))
-watch(outageNotice, (text) => {
-  if (text) announce(text)
-})
 
 function add(files: Parameters<typeof uploader.exposed.add>[0]): void {
   clearNotices()
   uploader.exposed.add(files)
 }
 
-function openPicker(): void {
-  picker.value?.open()
+function take(files: Promise<File[]>): void {
+  clearNotices()
+  uploader.take(files)
 }
+
+const { open, pickerOptions, receiver, draggedOver } = usePicking(
+  { ...options, disabled: isDisabled },
+  { limits: uploader.settings, add, take },
+)
 
 const labelAttributes = useFormField({
   value: () => given.modelValue,
   validationError: () => (props.blockSubmit && busy.value ? wording().t('stillUploading') : undefined),
   onReset: uploader.reset,
-  onLabelClick: openPicker,
+  onLabelClick: open,
 })
 
 const isDraggedOver = useDropAndPaste(root, {
-  take(files) {
-    clearNotices()
-    uploader.take(files)
-  },
+  ...receiver,
   onNoFile: () => note('notAFile', []),
-  canDrop: () => hasDropZone.value,
-  opensFolders: () => Boolean(props.directory),
-  keepsHandles: () => Boolean(props.restoreKey),
-  disabled: () => isDisabled.value,
+  canDrop: () => props.drag !== false || Boolean(props.dropTarget),
 })
 
 useFocusKeeper(root)
@@ -151,7 +151,7 @@ const view = reactive({
   props,
   cards,
   tasks,
-  replace: computed(() => (isFilled.value ? openPicker : undefined)),
+  replace: computed(() => (isFilled.value ? open : undefined)),
   dragging: useDraggingModule(() => Boolean(props.sortable)),
   hasPreviewListener: useListener('onPreview'),
   emitPreview: (task: UploadTask, event: MouseEvent) => emit('preview', task, event),
@@ -160,31 +160,38 @@ const view = reactive({
 })
 provide(VIEW, view)
 
-defineExpose({ ...uploader.exposed, add })
+const exposed = { ...uploader.exposed, add, open }
+defineExpose(exposed)
 </script>
 
 <template>
   <div
     ref="root"
     class="chunked-upload"
-    :class="{ 'is-dragged-over': isDraggedOver, 'is-filled': isFilled, 'is-cards': cards }"
+    :class="[layoutClasses(), { 'is-dragged-over': isDraggedOver || draggedOver }]"
     :data-size="size || undefined"
     :style="theme"
     v-bind="labelAttributes"
   >
     <ListPlacement :is-list-first="cards">
       <FilePicker
-        v-show="!hidesPicker"
-        ref="picker"
+        v-if="!props.readonly"
         :limits
-        :drag="hasDropZone && !cards"
-        :directory="Boolean(props.directory)"
+        :options="pickerOptions()"
+        :drag="hasDropZone()"
+        :is-hidden="hidesPicker"
+        :shows-limits="hasList && props.showLimits !== false"
+        @open="open"
         @pick="add"
       >
-        <template v-if="$slots.default" #default><slot /></template>
+        <template v-if="$slots.trigger" #trigger><slot name="trigger" /></template>
+        <template v-else-if="$slots.default" #trigger><slot /></template>
+        <template v-if="$slots.trigger && $slots.default" #beside><slot /></template>
       </FilePicker>
-      <div v-if="$slots.tip && (cards || !isFilled)" class="chunked-upload__tip"><slot name="tip" /></div>
-      <div v-for="notice in allNotices" :key="notice" class="chunked-upload__notice">
+      <div v-if="$slots.tip && !props.readonly && (cards || !isFilled)" class="chunked-upload__tip">
+        <slot name="tip" />
+      </div>
+      <div v-for="notice in notices" :key="notice" class="chunked-upload__notice">
         {{ notice }}
       </div>
       <template #list>
@@ -201,7 +208,7 @@ defineExpose({ ...uploader.exposed, add })
         </TaskList>
       </template>
     </ListPlacement>
-    <ListSummary v-if="limits.multiple" v-model:only-failed="onlyFailed" :queue="uploader.exposed" />
+    <ListSummary v-if="hasList && limits.multiple" v-model:only-failed="onlyFailed" :queue="exposed" />
     <div class="chunked-upload__announcer" role="status" aria-live="polite">{{ announcement }}</div>
   </div>
 </template>

@@ -1,37 +1,54 @@
 <script setup lang="ts">
 import { Plus, UploadFilled } from '@element-plus/icons-vue'
-import { ElButton, ElIcon, ElUpload, type UploadInstance, type UploadRequestOptions } from 'element-plus'
+import {
+  ElButton,
+  ElIcon,
+  ElUpload,
+  useNamespace,
+  type UploadInstance,
+  type UploadRequestOptions,
+} from 'element-plus'
 import { computed, onMounted, onUpdated, ref } from 'vue'
+import { configureInput, usesHandlePicker, type PickerOptions } from '../composables/picking/open-picker'
 import type { Limits } from '../composables/settings'
 import { describeTypes } from '../composables/type-table'
 import { nextMacrotask } from '../core/next-macrotask'
-import { useHandlePicker } from './behaviours/useHandlePicker'
 import { useView } from './view'
 
 // In files.
 const LONG_PICK = 100
 
-const { limits, directory } = defineProps<{ limits: Limits; drag: boolean; directory: boolean }>()
-const emit = defineEmits<{ pick: [files: File[]] }>()
+const { limits, options, showsLimits } = defineProps<{
+  limits: Limits
+  options: PickerOptions
+  drag: boolean
+  isHidden: boolean
+  showsLimits: boolean
+}>()
+const emit = defineEmits<{ pick: [files: File[]]; open: [] }>()
+defineSlots<{ trigger?(): unknown; beside?(): unknown }>()
 const view = useView()
 const upload = ref<UploadInstance>()
-const input = ref<HTMLInputElement>()
+// Only the look of el-upload's dragger is used. The dragger itself would take every drag, also the app's own.
+const draggerClass = useNamespace('upload').b('dragger')
 
 const hint = computed(() => {
+  if (!showsLimits) return ''
   const { t, size } = view.wording
-  const { accept, maxSize, minSize, limit, multiple } = limits
+  const { accept, maxSize, minSize, maxTotalSize, limit, multiple } = limits
   // Cards say "pictures" by themselves.
   const areTypesObvious = view.cards && accept.join() === 'image/*'
   const parts = [
     accept.length && !areTypesObvious && t('hintTypes', { types: describeTypes(accept, view.wording) }),
     minSize && t('hintMinSize', { size: size(minSize) }),
     maxSize < Infinity && t('hintMaxSize', { size: size(maxSize) }),
+    maxTotalSize < Infinity && t('hintTotalSize', { size: size(maxTotalSize) }),
     multiple && limit > 1 && limit < Infinity && t('hintLimit', { count: limit }),
   ]
   return parts.filter(Boolean).join(' · ')
 })
 
-const buttonText = computed(() => view.wording.t(directory ? 'selectFolder' : 'selectFile'))
+const buttonText = computed(() => view.wording.t(options.directory ? 'selectFolder' : 'selectFile'))
 
 const batch: File[] = []
 
@@ -63,61 +80,67 @@ function clearElUploadList(): void {
   upload.value?.clearFiles()
 }
 
+function preferHandlePicker(event: Event): void {
+  if (!usesHandlePicker(options)) return
+  event.preventDefault()
+  emit('open')
+}
+
 function adjustElUpload(): void {
-  input.value = upload.value?.$el.querySelector('input[type=file]')
-  // Its own `directory` prop came with Element Plus 2.13.1.
-  input.value?.toggleAttribute('webkitdirectory', directory)
+  const input: HTMLInputElement | null = upload.value?.$el.querySelector('input[type=file]')
+  if (!input) return
+  // It has no `capture` prop, and its `directory` came with Element Plus 2.13.1.
+  configureInput(input, options)
+  input.addEventListener('click', preferHandlePicker)
   // It makes its trigger a button, which must not hold another one.
-  const trigger = input.value?.parentElement
+  const trigger = input.parentElement
   if (!trigger?.querySelector('button, a[href]')) return
   for (const name of ['role', 'tabindex', 'aria-disabled']) trigger.removeAttribute(name)
 }
 onMounted(adjustElUpload)
 onUpdated(adjustElUpload)
-
-const needsHandles = computed(() => Boolean(view.props.restoreKey) && !directory)
-useHandlePicker(
-  () => (needsHandles.value ? input.value : undefined),
-  (files) => emit('pick', files),
-)
-
-defineExpose({ open: (): void => input.value?.click() })
 </script>
 
 <template>
   <ElUpload
+    v-show="!isHidden || $slots.beside"
     ref="upload"
     class="chunked-upload__picker"
+    :class="{ 'has-zone': drag, 'has-hidden-trigger': isHidden }"
     :accept="limits.accept.join()"
     :multiple="limits.multiple"
     :disabled="view.disabled"
-    :drag
     :list-type="view.cards ? 'picture-card' : 'text'"
     :show-file-list="false"
     :before-upload="clearElUploadList"
     :http-request="collect"
     v-bind="{ onChangeCapture: takeLongPick }"
   >
-    <slot>
+    <div v-if="drag" :class="draggerClass">
+      <slot name="trigger">
+        <div class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
+          <ElIcon class="chunked-upload__cloud" aria-hidden="true"><UploadFilled /></ElIcon>
+          <div>
+            {{ view.wording.t('dropHere') }}<em>{{ view.wording.t('clickToUpload') }}</em>
+          </div>
+          <div v-if="hint" class="chunked-upload__hint">
+            <bdi>{{ hint }}</bdi>
+          </div>
+        </div>
+      </slot>
+    </div>
+    <slot v-else name="trigger">
       <div v-if="view.cards" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
         <ElIcon class="chunked-upload__cloud" aria-hidden="true"><Plus /></ElIcon>
-        {{ buttonText }}
-      </div>
-      <div v-else-if="drag" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
-        <ElIcon class="chunked-upload__cloud" aria-hidden="true"><UploadFilled /></ElIcon>
-        <div>
-          {{ view.wording.t('dropHere') }}<em>{{ view.wording.t('clickToUpload') }}</em>
-        </div>
-        <div v-if="hint" class="chunked-upload__hint">
-          <bdi>{{ hint }}</bdi>
-        </div>
+        <span class="chunked-upload__label">{{ buttonText }}</span>
       </div>
       <ElButton v-else :disabled="view.disabled" :icon="UploadFilled">
         {{ buttonText }}
       </ElButton>
     </slot>
     <template #tip>
-      <div v-if="hint && !drag && !$slots.default" class="chunked-upload__tip">
+      <slot name="beside" />
+      <div v-if="hint && !drag && !$slots.trigger" class="chunked-upload__tip">
         <bdi>{{ hint }}</bdi>
       </div>
     </template>

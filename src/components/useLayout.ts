@@ -1,14 +1,21 @@
-import { computed, ref, type ComputedRef, type Ref } from 'vue'
+import { computed, ref, useSlots, type ComputedRef, type Ref } from 'vue'
 import type { UploadTask } from '../core/types'
+import type { ChunkedUploadProps } from './props'
 
 interface LayoutOptions {
   tasks: Readonly<Ref<UploadTask[]>>
   limits: Readonly<Ref<{ multiple: boolean; limit: number }>>
-  cards: Readonly<Ref<boolean>>
+  props: ChunkedUploadProps
 }
 
 interface Layout {
-  /** A field for one file has that file. */
+  cards: ComputedRef<boolean>
+  hasList: ComputedRef<boolean>
+  /** A function, because slots are not reactive. */
+  hasDropZone(): boolean
+  /** For the root. */
+  layoutClasses(): Record<string, boolean>
+  /** A field for one file shows that file. */
   isFilled: ComputedRef<boolean>
   hidesPicker: ComputedRef<boolean>
   /** The filter that the summary offers. */
@@ -18,11 +25,17 @@ interface Layout {
 }
 
 /** Decides which tasks the field shows, and whether there is room for the picker. */
-export function useLayout({ tasks, limits, cards }: LayoutOptions): Layout {
+export function useLayout({ tasks, limits, props }: LayoutOptions): Layout {
+  const slots = useSlots()
+  const cards = computed(() => props.listType === 'picture-card')
+  const hasList = computed(() => props.showFileList ?? true)
   const onlyFailed = ref(false)
-  const isFilled = computed(() => !limits.value.multiple && tasks.value.some((task) => task.result))
+  const isFilled = computed(
+    () => hasList.value && !limits.value.multiple && tasks.value.some((task) => task.result),
+  )
 
   const hidesPicker = computed(() => {
+    if (!hasList.value) return false
     if (!cards.value) return isFilled.value
     const limit = limits.value.multiple ? limits.value.limit : 1
     // Spares a long list the count below.
@@ -31,6 +44,7 @@ export function useLayout({ tasks, limits, cards }: LayoutOptions): Layout {
   })
 
   const listed = computed(() => {
+    if (!hasList.value) return []
     const all = tasks.value
     if (onlyFailed.value) return all.filter((task) => task.error)
     // A new avatar takes the old one's place at once, and gives it back if it fails.
@@ -38,5 +52,19 @@ export function useLayout({ tasks, limits, cards }: LayoutOptions): Layout {
     return isBeingReplaced ? all.filter((task) => !task.result) : all
   })
 
-  return { isFilled, hidesPicker, onlyFailed, listed }
+  function hasDropZone(): boolean {
+    if (cards.value) return false
+    return props.drag ?? (hasList.value && !slots.trigger)
+  }
+
+  function layoutClasses(): Record<string, boolean> {
+    return {
+      'is-filled': isFilled.value,
+      'is-cards': cards.value,
+      'is-avatar': cards.value && !limits.value.multiple,
+      'is-bare': !hasList.value && !hasDropZone(),
+    }
+  }
+
+  return { cards, hasList, hasDropZone, layoutClasses, isFilled, hidesPicker, onlyFailed, listed }
 }

@@ -22,6 +22,8 @@ export interface UseChunkedUploadReturn {
   busy: ComputedRef<boolean>
   /** Takes files, as if they had been picked. */
   add(files: File | Iterable<File> | null | undefined): void
+  /** Opens the file picker, or with `directory` the folder picker. Browsers allow that only after a click or a key. */
+  open(options?: { directory?: boolean } | Event): void
   /** Starts the files that wait because `autoUpload` is off. Resolves when `v-model` is final, and never rejects. */
   submit(): Promise<SubmitResult>
   /** Cancels every upload, and empties the list and `v-model`. */

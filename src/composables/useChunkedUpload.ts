@@ -3,6 +3,7 @@ import { withAppDefaults } from './app-defaults'
 import type { UseChunkedUploadReturn } from './exposed'
 import type { Binding, DefaultFormat, DefaultModel, ModelFor, ValueFormat } from './model/typing'
 import type { UploadModel, UseChunkedUploadOptions as AllOptions } from './options'
+import { usePicking } from './picking/usePicking'
 import { useUploader } from './useUploader'
 
 /** The component's props as values, refs or getters, and its events as callbacks. `Model` is the type of the value. */
@@ -32,6 +33,9 @@ export function useChunkedUpload(
     valueFormat?: MaybeRefOrGetter<DefaultFormat | undefined>
   },
 ): UseChunkedUploadReturn
-export function useChunkedUpload(options: AllOptions): UseChunkedUploadReturn {
-  return useUploader(withAppDefaults(options)).exposed
+export function useChunkedUpload(given: AllOptions): UseChunkedUploadReturn {
+  const options = withAppDefaults(given)
+  const { exposed, settings, take } = useUploader(options)
+  const { open } = usePicking(options, { limits: settings, add: exposed.add, take })
+  return { ...exposed, open }
 }

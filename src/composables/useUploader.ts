@@ -24,7 +24,7 @@ import { useWording } from './useWording'
 
 /** The public face of an uploader, and what only the component needs. */
 export interface Uploader {
-  exposed: UseChunkedUploadReturn
+  exposed: Omit<UseChunkedUploadReturn, 'open'>
   settings(): Settings
   /** Takes files that are still being found, for the record and destination of this moment. */
   take(files: Promise<File[]>): void

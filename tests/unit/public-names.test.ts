@@ -53,6 +53,7 @@ const ADDED = {
   props: words(`
     recordKey showFileList showLimits readonly capture maxTotalSize dropFolders dropTarget keepAwake beforeAdd`),
   events: words('add complete preview'),
+  exposed: words('open'),
   locale: words('errorReload hintTotalSize errorTotalSize noPreview details'),
 }
 

@@ -1,4 +1,5 @@
 import { onBeforeUnmount, onMounted, type Ref } from 'vue'
+import { focusedElement } from '../../composables/picking/focused-element'
 
 const ROW = '[role=listitem]'
 const CONTROL = 'button:not(:disabled), a[href], [tabindex="0"]'
@@ -18,15 +19,15 @@ export function useFocusKeeper(root: Readonly<Ref<HTMLElement | null>>): void {
   function forget(): void {
     // Later, because the removal of an element also blurs it.
     setTimeout(() => {
-      const userMovedOn = isShown(focused) && document.activeElement !== focused
+      const userMovedOn = isShown(focused) && focusedElement() !== focused
       if (userMovedOn) focused = undefined
     })
   }
 
   function restore(): void {
-    const { activeElement, body } = document
     if (!focused || isShown(focused)) return
-    const isFocusLost = activeElement === body || activeElement === focused
+    const current = focusedElement()
+    const isFocusLost = current === document.body || current === focused
     if (!isFocusLost) return
     focused = undefined
     const [ownRow, ...neighbours] = nearest

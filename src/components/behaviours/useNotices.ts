@@ -1,7 +1,16 @@
-import { computed, shallowRef, type ComputedRef, type Ref } from 'vue'
+import { computed, onMounted, shallowRef, watch, type ComputedRef, type Ref } from 'vue'
 import type { TextKey, Wording } from '../../locales/wording'
+import { useListener } from './useListener'
+import { useMessage } from './useMessage'
 
 const GATHER_MS = 150
+
+interface NoticesOptions {
+  wording(): Wording
+  /** Without a list, there is no place for lines, and the user gets messages. */
+  hasList(): boolean
+  isWaitingForServer(): boolean
+}
 
 interface Notices {
   /** For the live region. */
@@ -9,13 +18,18 @@ interface Notices {
   /** Lines that say why files were not uploaded. */
   notices: ComputedRef<string[]>
   announce(text: string): void
+  tellError(text: string): void
   note(key: TextKey, names: string[]): void
   /** Takes a name out of a notice. */
   withdraw(key: TextKey, name: string): void
   clearNotices(): void
 }
 
-export function useNotices(wording: () => Wording): Notices {
+/** Tells the user what no row shows. */
+export function useNotices({ wording, hasList, isWaitingForServer }: NoticesOptions): Notices {
+  const hasErrorListener = useListener('onError')
+  const showError = useMessage('error', wording)
+  const showWarning = useMessage('warning', wording)
   const announcement = shallowRef('')
   const noted = shallowRef<Partial<Record<TextKey, string[]>>>({})
   let gathered: string[] = []
@@ -36,10 +50,20 @@ export function useNotices(wording: () => Wording): Notices {
     }, GATHER_MS)
   }
 
+  function tellError(text: string): void {
+    if (hasList() || hasErrorListener.value) announce(text)
+    else showError(text)
+  }
+
+  function tellNotice(text: string): void {
+    if (hasList()) announce(text)
+    else showWarning(text)
+  }
+
   function note(key: TextKey, names: string[]): void {
     const earlier = noted.value[key] ?? []
     noted.value = { ...noted.value, [key]: earlier.concat(names) }
-    announce(lineFor(key, names))
+    tellNotice(lineFor(key, names))
   }
 
   function withdraw(key: TextKey, name: string): void {
@@ -54,9 +78,18 @@ export function useNotices(wording: () => Wording): Notices {
     if (Object.keys(noted.value).length > 0) noted.value = {}
   }
 
-  const notices = computed(() =>
-    Object.entries(noted.value).map(([key, names]) => lineFor(key as TextKey, names)),
-  )
+  const notices = computed(() => {
+    if (!hasList()) return []
+    const lines = Object.entries(noted.value).map(([key, names]) => lineFor(key as TextKey, names))
+    return isWaitingForServer() ? [wording().t('outage'), ...lines] : lines
+  })
 
-  return { announcement, notices, announce, note, withdraw, clearNotices }
+  // The uploader is made after this, since it needs `note`.
+  onMounted(() => {
+    watch(isWaitingForServer, (isWaiting) => {
+      if (isWaiting) tellNotice(wording().t('outage'))
+    })
+  })
+
+  return { announcement, notices, announce, tellError, note, withdraw, clearNotices }
 }

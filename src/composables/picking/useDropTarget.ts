@@ -1,0 +1,140 @@
+import { computed, getCurrentInstance, shallowRef, watch, type Ref } from 'vue'
+import {
+  draggedKind,
+  elementsOf,
+  isElement,
+  isFilePaste,
+  isInInput,
+  markOwnDrag,
+  takeDrop,
+  takePaste,
+  type Receiver,
+} from './transfers'
+
+const DRAGGED_OVER = 'data-chunked-upload-dragged-over'
+
+interface Zone {
+  target: string | Element
+  receiver: Receiver
+  isActive(): boolean
+  /** The element that files are being dragged over. */
+  draggedOver: Ref<Element | undefined>
+}
+
+// The zones of all uploaders, newest first. They share their listeners, so that one drop is taken once.
+let zones: Zone[] = []
+
+/**
+ * Lets an element, or those that match a selector, take drops and pastes while the calling component is shown.
+ * Gives the element that files are being dragged over.
+ */
+export function useDropTarget(given: () => unknown, receiver: Receiver): Readonly<Ref<Element | undefined>> {
+  const draggedOver = shallowRef<Element>()
+  if (typeof document === 'undefined') return draggedOver
+
+  const instance = getCurrentInstance()
+  const isActive = (): boolean => receiver.isEnabled() && (!instance || isShown(instance.proxy!.$el))
+
+  // As with other props, a wrong one throws at the start, and is logged later.
+  parseTarget(given())
+  const current = computed(() => {
+    try {
+      return parseTarget(given())
+    } catch (error) {
+      console.error(error)
+      return undefined
+    }
+  })
+
+  watch(
+    current,
+    (target, _before, onCleanup) => {
+      if (target) onCleanup(addZone({ target, receiver, isActive, draggedOver }))
+    },
+    { immediate: true },
+  )
+  watch(draggedOver, (element, _before, onCleanup) => {
+    element?.setAttribute(DRAGGED_OVER, '')
+    onCleanup(() => element?.removeAttribute(DRAGGED_OVER))
+  })
+  return draggedOver
+}
+
+function parseTarget(given: unknown): Zone['target'] | undefined {
+  if (!given) return undefined
+  if (isElement(given) || isSelector(given)) return given
+  const shown = typeof given === 'string' ? given : typeof given
+  throw new TypeError(`"drop-target" must be an element or a CSS selector, not "${shown}"`)
+}
+
+function isSelector(given: unknown): given is string {
+  try {
+    document.documentElement.matches(given as string)
+    return typeof given === 'string'
+  } catch {
+    return false
+  }
+}
+
+/** False in a closed dialog, and on a page that is kept alive. */
+function isShown(node: Node | null): boolean {
+  if (!node) return false
+  const hasBox = isElement(node) && getComputedStyle(node).display !== 'contents'
+  return hasBox ? node.getClientRects().length > 0 : isShown(node.parentNode)
+}
+
+/** Gives the function that removes the zone. */
+function addZone(zone: Zone): () => void {
+  zones = [zone, ...zones]
+  setListeners('addEventListener')
+  return () => {
+    zones = zones.filter((other) => other !== zone)
+    zone.draggedOver.value = undefined
+    if (!zones.length) setListeners('removeEventListener')
+  }
+}
+
+/** On the window, an event comes last: a field that it has passed has taken it by then. */
+function setListeners(method: 'addEventListener' | 'removeEventListener'): void {
+  const listeners = { dragstart: onDragStart, dragover: onDrag, drop: onDrag, paste: onPaste }
+  for (const [type, listener] of Object.entries(listeners)) window[method](type, listener as EventListener)
+  for (const type of ['dragleave', 'drop']) window[method](type, endDrag, true)
+}
+
+/** The first of the elements that is a target. It is looked for at each event, so it may appear at any time. */
+function findZone(elements: Element[]): { zone: Zone; element: Element } | undefined {
+  // A short body does not fill the window, but is meant to.
+  for (const element of [...elements, document.body]) {
+    const zone = zones.find((each) => isTarget(element, each) && each.isActive())
+    if (zone) return { zone, element }
+  }
+  return undefined
+}
+
+function isTarget(element: Element, { target }: Zone): boolean {
+  return typeof target === 'string' ? element.matches(target) : element === target
+}
+
+function onDragStart(event: DragEvent): void {
+  if (findZone(elementsOf(event))) markOwnDrag(event)
+}
+
+function onDrag(event: DragEvent): void {
+  if (draggedKind(event) !== 'files' || isInInput(event)) return
+  const found = findZone(elementsOf(event))
+  if (!found) return
+  event.preventDefault()
+  if (event.type === 'drop') takeDrop(event, found.zone.receiver)
+  else found.zone.draggedOver.value = found.element
+}
+
+function endDrag(): void {
+  for (const zone of zones) zone.draggedOver.value = undefined
+}
+
+function onPaste(event: ClipboardEvent): void {
+  if (!isFilePaste(event)) return
+  const pointedAt = isInInput(event) ? [] : [...document.querySelectorAll(':hover')].reverse()
+  const found = findZone([...elementsOf(event), ...pointedAt])
+  if (found) takePaste(event, found.zone.receiver)
+}

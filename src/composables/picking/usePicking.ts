@@ -1,0 +1,47 @@
+import { toValue, type Ref } from 'vue'
+import type { UseChunkedUploadReturn } from '../exposed'
+import type { UploaderOptions } from '../options'
+import type { Limits } from '../settings'
+import { openPicker, type PickerOptions } from './open-picker'
+import type { Receiver } from './transfers'
+import { useDropTarget } from './useDropTarget'
+
+/** Where the files go. */
+interface Taker {
+  limits(): Limits
+  add(files: File[]): void
+  take(files: Promise<File[]>): void
+}
+
+export interface Picking {
+  open: UseChunkedUploadReturn['open']
+  pickerOptions(): PickerOptions
+  receiver: Receiver
+  /** The `drop-target`, while files are dragged over it. */
+  draggedOver: Readonly<Ref<Element | undefined>>
+}
+
+/** Sets up the picker and the drop target from an uploader's options. */
+export function usePicking(options: UploaderOptions, { limits, add, take }: Taker): Picking {
+  const receiver: Receiver = {
+    take,
+    isEnabled: () => !toValue(options.disabled) && !toValue(options.readonly),
+    opensFolders: () => Boolean(toValue(options.directory) || toValue(options.dropFolders)),
+    keepsHandles: () => Boolean(toValue(options.restoreKey)),
+  }
+
+  function pickerOptions(directory = Boolean(toValue(options.directory))): PickerOptions {
+    const { accept, multiple } = limits()
+    const capture = toValue(options.capture)
+    return { accept, multiple, directory, capture, keepsHandles: receiver.keepsHandles() }
+  }
+
+  function open(given?: object): void {
+    // An event has no `directory`, so it counts as no options.
+    const { directory }: { directory?: boolean } = given ?? {}
+    if (receiver.isEnabled()) openPicker(pickerOptions(directory), add)
+  }
+
+  const draggedOver = useDropTarget(() => toValue(options.dropTarget), receiver)
+  return { open, pickerOptions, receiver, draggedOver }
+}
