@@ -17,6 +17,7 @@ interface Action {
 }
 
 const { task } = defineProps<{ task: UploadTask }>()
+defineSlots<{ default?(): unknown }>()
 const view = useView()
 
 function labelAttributes(key: TextKey): { title: string; 'aria-label': string } {
@@ -38,6 +39,7 @@ const mainAction = computed((): Action | undefined => {
 
 <template>
   <div class="chunked-upload__actions">
+    <slot />
     <ResolvedDownload
       v-if="view.props.resolveUrl && task.result"
       :task

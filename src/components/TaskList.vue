@@ -1,22 +1,35 @@
 <script setup lang="ts">
-import { computed, ref } from 'vue'
+import { computed, provide, ref, toRaw } from 'vue'
 import type { UploadTask } from '../core/types'
+import CardGauge from './cards/CardGauge.vue'
+import { IS_COMPACT } from './cards/compact'
 import { useListWindow } from './queue/useListWindow'
 import type { FileSlotProps } from './slots'
 import SortHandle from './sorting/SortHandle.vue'
 import { useSorting } from './sorting/useSorting'
+import { useView } from './view'
 
 const { tasks, sortable } = defineProps<{ tasks: UploadTask[]; sortable?: boolean }>()
 defineSlots<{ default(props: FileSlotProps): unknown }>()
 
+const view = useView()
 const scroller = ref<HTMLElement>()
 const range = useListWindow(scroller, () => tasks.length)
 const shown = computed(() => (range.value ? tasks.slice(range.value.first, range.value.end) : tasks))
 useSorting(scroller, { isEnabled: () => sortable, shown: () => shown.value })
+
+const lacksRoom = ref(false)
+const isCompact = computed(() => view.cards && lacksRoom.value)
+provide(IS_COMPACT, isCompact)
+
+/** Among all tasks, and not only among those that are shown. Raw, so that the search tracks nothing. */
+function indexOf(task: UploadTask): number {
+  return toRaw(view.tasks).indexOf(task)
+}
 </script>
 
 <template>
-  <div ref="scroller" class="chunked-upload__list" :class="{ 'is-long': range }">
+  <div ref="scroller" class="chunked-upload__list" :class="{ 'is-long': range, 'is-compact': isCompact }">
     <div role="list" :style="range?.spacing">
       <div
         v-for="(task, index) in shown"
@@ -30,8 +43,9 @@ useSorting(scroller, { isEnabled: () => sortable, shown: () => shown.value })
         :aria-posinset="range ? range.first + index + 1 : undefined"
       >
         <SortHandle v-if="sortable" :task />
-        <slot :task :index />
+        <slot :task :index="indexOf(task)" />
       </div>
     </div>
+    <CardGauge v-if="view.cards" @measure="lacksRoom = $event" />
   </div>
 </template>

@@ -1,49 +1,74 @@
 <script setup lang="ts">
-import { CircleCheck, CircleClose, Document } from '@element-plus/icons-vue'
-import { ElIcon, ElProgress } from 'element-plus'
-import { computed } from 'vue'
+import { ElProgress } from 'element-plus'
+import { computed, inject } from 'vue'
 import type { UploadTask } from '../core/types'
+import { isUnderWay } from '../engine/life-cycle'
+import CompactCard from './cards/CompactCard.vue'
+import FileIcon from './content/FileIcon.vue'
+import PreviewTrigger from './content/PreviewTrigger.vue'
 import TaskThumbnail from './content/TaskThumbnail.vue'
-import { statusLine } from './status-line'
+import PlainRow from './PlainRow.vue'
+import { barColour, statusLine } from './status-line'
 import TaskActions from './TaskActions.vue'
+import { IS_COMPACT } from './cards/compact'
 import { useView } from './view'
 
 const { task } = defineProps<{ task: UploadTask }>()
+defineSlots<{ icon?(): unknown; extra?(): unknown; actions?(): unknown }>()
 const view = useView()
+const isCompact = inject(IS_COMPACT)!
 
 // Not a stored file that came with `v-model`.
 const isUploaded = computed(() => Boolean(task.result && task.file))
-const icon = computed(() => {
-  if (task.error) return CircleClose
-  return isUploaded.value ? CircleCheck : Document
-})
-const hasBar = computed(() => !['ready', 'success', 'error'].includes(task.status))
-const isHalted = computed(() => task.status === 'paused' || task.status === 'offline')
+const hasThumbnail = computed(() => view.cards || view.props.listType === 'picture')
+// The text lies on the card itself, where there is little room.
+const isCaption = computed(() => view.cards && !isCompact.value)
+const name = computed(() => task.path ?? task.name)
 const status = computed(() => statusLine(task, view.wording, view.cards))
 </script>
 
 <template>
-  <div class="chunked-upload__row">
-    <TaskThumbnail v-if="view.cards || view.props.listType === 'picture'" :task />
-    <ElIcon v-else class="chunked-upload__icon" :class="{ 'is-done': isUploaded }" aria-hidden="true">
-      <component :is="icon" />
-    </ElIcon>
-    <div class="chunked-upload__body">
-      <div class="chunked-upload__name" dir="auto" :title="task.path ?? task.name">
-        {{ task.path ?? task.name }}
+  <component
+    :is="isCompact ? CompactCard : PlainRow"
+    class="chunked-upload__row"
+    :class="{ 'is-done': isUploaded, 'has-extra': $slots.extra }"
+    :task
+  >
+    <template #picture>
+      <TaskThumbnail v-if="hasThumbnail" :task>
+        <slot name="icon"><FileIcon :task /></slot>
+      </TaskThumbnail>
+      <div v-else class="chunked-upload__figure">
+        <slot name="icon"><FileIcon :task /></slot>
+      </div>
+    </template>
+    <!-- On a card a long error scrolls, which the keyboard can do only with the focus. -->
+    <div class="chunked-upload__body" :tabindex="isCaption && task.error ? 0 : undefined">
+      <PreviewTrigger
+        v-if="view.hasPreviewListener && !view.cards"
+        class="chunked-upload__name"
+        dir="auto"
+        :title="name"
+        :task
+      >
+        {{ name }}
+      </PreviewTrigger>
+      <div v-else class="chunked-upload__name" dir="auto" :title="name">
+        {{ name }}
       </div>
       <ElProgress
-        v-if="hasBar"
+        v-if="isUnderWay(task)"
         :percentage="task.percent"
         :stroke-width="4"
         :show-text="false"
-        :color="isHalted ? 'var(--chunked-upload-muted)' : undefined"
+        :color="barColour(task)"
         :aria-label="task.name"
       />
-      <div class="chunked-upload__status" :title="view.cards ? status : undefined">
+      <div class="chunked-upload__status" :title="isCaption ? status : undefined">
         <bdi>{{ status }}</bdi>
       </div>
+      <div v-if="$slots.extra" class="chunked-upload__extra"><slot name="extra" /></div>
     </div>
-    <TaskActions :task />
-  </div>
+    <TaskActions :task><slot name="actions" /></TaskActions>
+  </component>
 </template>

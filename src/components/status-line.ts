@@ -6,6 +6,12 @@ export function statusLine(task: UploadTask, wording: Wording, isBrief: boolean)
   return partsOf(task, wording, isBrief).filter(Boolean).join(' · ')
 }
 
+/** Grey while a file stands still, and else Element Plus's own colour. */
+export function barColour({ status }: UploadTask): string | undefined {
+  const isHalted = status === 'paused' || status === 'offline'
+  return isHalted ? 'var(--chunked-upload-muted)' : undefined
+}
+
 function partsOf(
   task: UploadTask,
   { t, size, speed, duration, percent }: Wording,
@@ -25,6 +31,8 @@ function partsOf(
       return [total, t('hashing'), percent(task.hashPercent)]
     case 'uploading':
       if (task.retrying) return [sent, t('retrying')]
+      // All is sent, and the response is due.
+      if (task.percent === 100) return [sent, t('merging')]
       if (task.eta === undefined) return [sent, t('uploading')]
       return [sent, !isBrief && speed(task.speed), t('timeLeft', { time: duration(task.eta) })]
     case 'paused':

@@ -1,5 +1,5 @@
-import axe from 'axe-core'
 import { expect } from 'vitest'
+import { focused, violations } from '../support/access'
 import { test } from '../support/browser'
 import { mountEveryStatus, STATUSES } from '../support/every-status'
 import { KiB, makeFile } from '../support/files'
@@ -8,18 +8,6 @@ const PNG = Buffer.from(
   'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8DwHwAFBQIAX8jx0gAAAABJRU5ErkJggg==',
   'base64',
 )
-
-async function violations({ page }, selector = '.chunked-upload') {
-  await page.evaluate(axe.source)
-  return page.evaluate(async (selector) => {
-    await Promise.allSettled(document.getAnimations().map(({ finished }) => finished))
-    const { violations } = await window.axe.run(selector)
-    return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))
-  }, selector)
-}
-
-const focused = ({ page }) =>
-  page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.innerText)
 
 async function expectNoViolations(mode, { open }) {
   const app = await open(mountEveryStatus)
