@@ -14,7 +14,11 @@ export interface ChunkedUploadProps extends UploadValues, UploadHooks {
   /** Lets the user reorder the files, by dragging or by keyboard. */
   sortable?: boolean
   /** Gives the URL for a stored file's thumbnail, preview and download, in place of its `url`. */
-  resolveUrl?: (file: UploadedFile) => MaybePromise<string | null | undefined>
+  // A method, so that a function which requires `purpose` fits too.
+  resolveUrl?(
+    file: UploadedFile,
+    purpose?: 'thumbnail' | 'preview' | 'download',
+  ): MaybePromise<string | null | undefined>
   /** Makes the form item invalid while files are under way or paused. */
   blockSubmit?: boolean
 }

@@ -13,7 +13,7 @@ const KINDS: [FileKind, RegExp, RegExp][] = [
   ['archive', /^(zip|rar|7z|tar|t?gz|bz2|xz)$/, /zip$|compressed|[-.][rt]ar$/],
 ]
 // Image services add a style to the extension, as in `a.jpg!thumb` and `a.jpg@100w`.
-const EXTENSION = /\.([a-z\d]+)([!@].*)?$/
+const EXTENSION = /\.([a-z\d]+)([!@][^.]*)?$/
 // Unlike the end of "Front v1.2" or "Mr.Smith".
 const REAL_EXTENSION = /^[a-z][a-z\d]{1,3}$/
 // A server's script can send any file.

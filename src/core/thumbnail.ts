@@ -1,24 +1,13 @@
-import { matchesAsGiven } from './accept'
+import type { FileKind } from './file-kind'
 import { createLimiter } from './limiter'
 import { MiB } from './size'
 
 // A browser decodes the whole picture, even to show it small.
 const MAX_FILE_SIZE = 50 * MiB
-const PICTURES = [
-  'image/*',
-  '.jpg',
-  '.jpeg',
-  '.png',
-  '.gif',
-  '.webp',
-  '.avif',
-  '.heic',
-  '.heif',
-  '.svg',
-  '.bmp',
-]
 // A card on a dense screen.
-const SIDE_PX = 320
+const SHORT_SIDE_PX = 320
+// For a panorama.
+const LONG_SIDE_PX = 1600
 
 type Decoded = ImageBitmap | HTMLImageElement
 
@@ -26,15 +15,17 @@ const thumbnails = new WeakMap<Blob, Blob>()
 // So that only one picture's pixels are in memory.
 const decoder = /* @__PURE__ */ createLimiter(() => 1)
 
-/** True if the file is worth a try at showing it. */
-export function mayBePicture({ name, size, type }: { name: string; size: number; type?: string }): boolean {
-  const isSmallEnough = size <= MAX_FILE_SIZE
-  // A stored value may have neither a type nor an extension; then the browser finds out.
-  const isUnknown = !type && !name.includes('.')
-  return isSmallEnough && (isUnknown || matchesAsGiven({ name, type }, PICTURES))
+/** True if a file is worth a try at showing it. Where its kind is not known, the browser finds out. */
+export function mayBePicture(kind: FileKind | undefined, size: number): boolean {
+  return size <= MAX_FILE_SIZE && (!kind || kind === 'picture')
 }
 
-/** A small square from the middle of a picture. Rejects if the browser cannot decode it. */
+/** The factor that makes a picture of this size a thumbnail. */
+export function thumbnailScale(width: number, height: number): number {
+  return Math.min(1, SHORT_SIDE_PX / Math.min(width, height), LONG_SIDE_PX / Math.max(width, height))
+}
+
+/** A small copy of a picture, of the same shape. Rejects if the browser cannot decode it. */
 export async function thumbnailOf(file: Blob, signal: AbortSignal, urgent?: boolean): Promise<Blob> {
   if (file.type === 'image/svg+xml') return file
   if (!thumbnails.has(file)) {
@@ -52,10 +43,12 @@ export async function thumbnailOf(file: Blob, signal: AbortSignal, urgent?: bool
 async function shrink(file: Blob): Promise<Blob> {
   const picture = await decode(file)
   try {
-    if (picture.width * picture.height <= (2 * SIDE_PX) ** 2) return file
+    const { width, height } = picture
+    if (width * height <= (2 * SHORT_SIDE_PX) ** 2) return file
+    const scale = thumbnailScale(width, height)
     // Smoothing all the pixels would block the page, and sampling in one step would look grainy.
-    const sampled = squareOf(picture, 2 * SIDE_PX)
-    const small = squareOf(sampled, SIDE_PX)
+    const sampled = resized(picture, 2 * width * scale, 2 * height * scale)
+    const small = resized(sampled, width * scale, height * scale)
     const type = file.type === 'image/jpeg' ? file.type : 'image/png'
     const blob = await new Promise<Blob | null>((resolve) => small.toBlob(resolve, type))
     // Safari frees a canvas late, and has a limit for all together.
@@ -77,14 +70,17 @@ async function decode(file: Blob): Promise<Decoded> {
   return image
 }
 
-function squareOf(source: Decoded | HTMLCanvasElement, side: number): HTMLCanvasElement {
-  const { width, height } = source
-  const cut = Math.min(width, height)
-  const canvas = document.createElement('canvas')
-  canvas.width = side
-  canvas.height = side
+/** Draws the whole of `source` on a canvas of the given size. */
+export function resized(
+  source: CanvasImageSource,
+  width: number,
+  height: number,
+  canvas = document.createElement('canvas'),
+): HTMLCanvasElement {
+  canvas.width = Math.max(1, Math.round(width))
+  canvas.height = Math.max(1, Math.round(height))
   // The hint keeps the canvas off the graphics card, to which the whole picture would be copied.
   const context = canvas.getContext('2d', { willReadFrequently: true })!
-  context.drawImage(source, (width - cut) / 2, (height - cut) / 2, cut, cut, 0, 0, side, side)
+  context.drawImage(source, 0, 0, canvas.width, canvas.height)
   return canvas
 }

@@ -49,7 +49,7 @@ test('cards have small, upright thumbnails, a preview of all pictures, and priva
   await app.until('success', 'success', 'success', 'success')
   const widthsIn = (locator) => () =>
     locator.locator('img').evaluateAll((all) => all.map((image) => image.naturalWidth))
-  await expect.poll(widthsIn(app.rows())).toEqual([320, 320])
+  await expect.poll(widthsIn(app.rows())).toEqual([320, 533])
   const topRight = await app
     .rows()
     .locator('img')
@@ -62,7 +62,7 @@ test('cards have small, upright thumbnails, a preview of all pictures, and priva
   expect(topRight).toEqual([1, 0, 0, 1])
 
   await app.pick(makeFile('copy.jpg', photos[1].bytes))
-  await expect.poll(widthsIn(app.dialog)).toEqual([320, 320])
+  await expect.poll(widthsIn(app.dialog)).toEqual([533, 533])
   expect(await app.dialog.ariaSnapshot()).toMatch(
     /copy\.jpg [\d.]+ KB · New.*b\.jpg [\d.]+ KB · Added before/s,
   )

@@ -1,6 +1,6 @@
 <script setup lang="ts">
+import KindIcon from '../../composables/KindIcon.vue'
 import type { UploadTask } from '../../core/types'
-import KindIcon from './KindIcon.vue'
 import { kindOfTask } from './task-kind'
 
 defineProps<{ task: UploadTask }>()

@@ -2,8 +2,8 @@
 import { nextTick, onDeactivated, ref } from 'vue'
 import type { UploadTask } from '../../core/types'
 import { useView } from '../view'
-import { isPicture, unshowable } from './pictures'
-import PictureViewer from './PictureViewer.vue'
+import FileViewer from './FileViewer.vue'
+import { canPreview } from './previews'
 
 defineOptions({ inheritAttrs: false })
 const { task } = defineProps<{ task: UploadTask }>()
@@ -13,7 +13,10 @@ const isOpen = ref(false)
 
 function onClick(event: MouseEvent): void {
   view.emitPreview(task, event)
-  isOpen.value = !event.defaultPrevented && isPicture(task) && !unshowable.has(task)
+  if (event.defaultPrevented || !canPreview(task, view)) return
+  // With Element Plus 2.8 and older, a dialog takes back a focus that moves straight from it to the viewer.
+  button.value?.blur()
+  isOpen.value = true
 }
 
 async function close(): Promise<void> {
@@ -39,5 +42,5 @@ onDeactivated(() => {
   >
     <slot />
   </button>
-  <PictureViewer v-if="isOpen" :first="task" @close="close" />
+  <FileViewer v-if="isOpen" :first="task" @close="close" />
 </template>

@@ -9,7 +9,7 @@ import { useView } from '../view'
 const FRESH_MS = 5000
 
 const { task } = defineProps<{ task: UploadTask }>()
-const { url, renew } = useStoredUrl(task, useView())
+const { url, renew } = useStoredUrl(task, useView(), 'download')
 let renewedAt = 0
 let isRenewing = false
 

@@ -2,37 +2,56 @@
 import { computed, ref, watchEffect } from 'vue'
 import { useThumbnail } from '../../composables/useThumbnail'
 import type { UploadTask } from '../../core/types'
-import { useStoredUrl } from './stored-url'
 import { useView } from '../view'
 import FileIcon from './FileIcon.vue'
+import { canPreview, isPicture, playerOf, unshowable } from './previews'
 import PreviewTrigger from './PreviewTrigger.vue'
-import { isPicture, unshowable } from './pictures'
+import { takesPurpose, useStoredUrl } from './stored-url'
+import VideoFrame from './VideoFrame.vue'
 
 const { task } = defineProps<{ task: UploadTask }>()
 const view = useView()
 
-const local = useThumbnail(() => (isPicture(task) ? task.file : undefined))
-const stored = useStoredUrl(task, view, () => !task.file && isPicture(task))
-const url = computed(() => local.value ?? stored.url.value)
-const brokenUrl = ref<string>()
-const isBroken = computed(
-  () => local.value === null || (url.value !== undefined && url.value === brokenUrl.value),
-)
+const isVideo = computed(() => playerOf(task) === 'video')
+const isWanted = (): boolean => isVideo.value || isPicture(task)
+
+// A content security policy may forbid `blob:` URLs. Then the stored file is shown.
+const isLocalRefused = ref(false)
+const isLocal = (): boolean => Boolean(task.file) && !isLocalRefused.value
+const local = useThumbnail(() => (isWanted() && isLocal() ? task.file : undefined))
+const stored = useStoredUrl(task, view, 'thumbnail', () => isWanted() && !isLocal())
+const url = computed(() => (isLocal() ? local.value : stored.url.value))
+
+const brokenUrl = ref<string | null>()
+const isBroken = computed(() => url.value === null || (Boolean(url.value) && url.value === brokenUrl.value))
 watchEffect(() => {
   if (isBroken.value) unshowable.add(task)
   else unshowable.delete(task)
 })
 
+// For a video's thumbnail, `resolve-url` may give a picture.
+const hasPoster = ref(false)
+const showsFrame = computed(() => isVideo.value && !hasPoster.value)
+const drawnUrl = ref<string>()
+const hasUrl = computed(() => Boolean(url.value) && !isBroken.value)
+const hasPicture = computed(() => hasUrl.value && (!showsFrame.value || url.value === drawnUrl.value))
+const isButton = computed(
+  () => view.hasPreviewListener || (playerOf(task) ? canPreview(task, view) : hasPicture.value),
+)
+
 let mayHaveExpired = true
 
 function onError(): void {
-  brokenUrl.value = url.value
-  if (mayHaveExpired) void stored.renew()
-  mayHaveExpired = false
+  if (isLocal()) {
+    isLocalRefused.value = true
+  } else if (showsFrame.value && takesPurpose(view)) {
+    hasPoster.value = true
+  } else {
+    brokenUrl.value = url.value
+    if (mayHaveExpired && !showsFrame.value) void stored.renew()
+    mayHaveExpired = false
+  }
 }
-
-const hasPicture = computed(() => Boolean(url.value) && !isBroken.value)
-const isButton = computed(() => hasPicture.value || view.hasPreviewListener)
 </script>
 
 <template>
@@ -42,15 +61,11 @@ const isButton = computed(() => hasPicture.value || view.hasPreviewListener)
     class="chunked-upload__thumbnail"
     :class="{ 'has-picture': hasPicture }"
   >
-    <img
-      v-if="hasPicture"
-      :src="url"
-      alt=""
-      loading="lazy"
-      decoding="async"
-      draggable="false"
-      @error="onError"
-    />
-    <slot v-else><FileIcon :task /></slot>
+    <template v-if="url && !isBroken">
+      <VideoFrame v-if="showsFrame" v-show="hasPicture" :src="url" @load="drawnUrl = url" @error="onError" />
+      <img v-else :src="url" alt="" loading="lazy" decoding="async" draggable="false" @error="onError" />
+    </template>
+    <slot v-if="!hasPicture"><FileIcon :task /></slot>
+    <span v-else-if="isVideo" class="chunked-upload__play" />
   </component>
 </template>

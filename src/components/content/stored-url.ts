@@ -5,8 +5,15 @@ import type { View } from '../view'
 
 type Url = string | undefined
 
-/** What `resolve-url` returned last, so that a row's thumbnail and link share one call. */
-const cache = new WeakMap<UploadTask, { fileKey: string; url: Promise<Url> }>()
+type Purpose = 'thumbnail' | 'preview' | 'download'
+
+/** What `resolve-url` returned last for a row, by purpose. */
+const cache = new WeakMap<UploadTask, { fileKey: string; urls: Map<Purpose, Promise<Url>> }>()
+
+/** False also for a function that hides its second parameter: behind a default value, or in a wrapper. */
+export function takesPurpose({ props }: View): boolean {
+  return (props.resolveUrl?.length ?? 0) > 1
+}
 
 function fileKeyOf({ result }: UploadTask): string {
   return result ? `${result.id} ${result.url}` : ''
@@ -15,32 +22,39 @@ function fileKeyOf({ result }: UploadTask): string {
 /** Where a row's stored file can be fetched. A signed link expires, so `renew` asks for another. */
 export async function storedUrl(
   task: UploadTask,
-  { props }: View,
+  view: View,
+  purpose: Purpose,
   { renew }: { renew: boolean },
 ): Promise<Url> {
   const { result } = task
-  const { resolveUrl } = props
+  const { resolveUrl } = view.props
   if (!result || !resolveUrl) return safeLink(result?.url)
 
   const fileKey = fileKeyOf(task)
-  const cached = cache.get(task)
-  if (cached?.fileKey === fileKey) {
-    const url = await cached.url
+  if (cache.get(task)?.fileKey !== fileKey) cache.set(task, { fileKey, urls: new Map() })
+  const { urls } = cache.get(task)!
+  // A function of one parameter is called once for the whole row. It is asked for the download: if it does
+  // read the purpose, the whole file can stand in for a thumbnail, but not the other way round.
+  const shared = takesPurpose(view) ? purpose : 'download'
+  const cached = urls.get(purpose) ?? urls.get(shared)
+  if (cached) {
+    const url = await cached
     // Content that the app has fetched does not expire.
     const isLocal = /^(blob|data):/.test(url ?? '')
     if (!renew || isLocal) return url
   }
 
+  const asked = renew ? purpose : shared
   const resolve = async (): Promise<Url> => {
-    const resolved = await resolveUrl({ ...result, name: task.name })
+    const resolved = await resolveUrl({ ...result, name: task.name }, asked)
     return safeLink(resolved ?? undefined)
   }
   const url = resolve().catch((error: unknown) => {
-    cache.delete(task)
+    urls.delete(asked)
     console.error(error)
     return undefined
   })
-  cache.set(task, { fileKey, url })
+  urls.set(asked, url)
   return url
 }
 
@@ -48,6 +62,7 @@ export async function storedUrl(
 export function useStoredUrl(
   task: UploadTask,
   view: View,
+  purpose: Purpose,
   isWanted = (): boolean => true,
 ): { url: Ref<Url>; renew(): Promise<void> } {
   const url = shallowRef<Url>()
@@ -60,7 +75,7 @@ export function useStoredUrl(
 
   async function update({ renew }: { renew: boolean }): Promise<void> {
     const inputsBefore = inputs()
-    const next = isWanted() ? await storedUrl(task, view, { renew }) : undefined
+    const next = isWanted() ? await storedUrl(task, view, purpose, { renew }) : undefined
     if (inputs() !== inputsBefore) return
     // A renewal that fails leaves the old link.
     if (next || !renew) url.value = next

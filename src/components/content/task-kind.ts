@@ -7,5 +7,8 @@ export function kindOfTask({ name, file, result }: UploadTask): FileKind | undef
   const kind = kindOf({ name, type: file?.type ?? result?.type })
   if (file || typeof result?.url !== 'string') return kind
   if (kind && kind !== 'other') return kind
-  return kindOf({ name: nameInUrl(result.url) }) ?? kind
+  const kindInUrl = kindOf({ name: nameInUrl(result.url) })
+  // A strange extension in the URL may be a route's, as in `download.htm`.
+  if (kindInUrl === 'other' && !name.includes('.')) return kind
+  return kindInUrl ?? kind
 }

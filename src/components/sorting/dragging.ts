@@ -3,6 +3,9 @@ import { idOf } from './items'
 
 // A finger that moves sooner than this scrolls the page.
 const HOLD_MS = 200
+const SLIDE_MS = 150
+const CONTROLS =
+  '.chunked-upload__actions, .chunked-upload__panel, .chunked-upload__toggle, input, textarea, select'
 
 interface DraggingOptions {
   direction: 'horizontal' | 'vertical'
@@ -13,18 +16,28 @@ interface DraggingOptions {
 
 /** Lets the list's items be dragged by mouse or finger. Gives a function that ends this. */
 export function sortByDragging(list: HTMLElement, { direction, order, onDrop }: DraggingOptions): () => void {
+  // SortableJS takes what is left of the first card for the start of the list, and right of the last for its end.
+  // Told that the list is vertical, it goes by the card under the pointer alone.
+  const isMirrored = (): boolean => direction === 'horizontal' && getComputedStyle(list).direction === 'rtl'
+
   const sortable = new Sortable(list, {
-    direction,
+    direction: () => (isMirrored() ? 'vertical' : direction),
     // Without the browser's own drag and drop, no drop zone can take the item for a file.
     forceFallback: true,
     fallbackTolerance: 4,
     delay: HOLD_MS,
     delayOnTouchOnly: true,
     touchStartThreshold: 8,
-    animation: matchMedia('(prefers-reduced-motion: reduce)').matches ? 0 : 150,
     ghostClass: 'is-moving',
-    filter: '.chunked-upload__actions, input, textarea, select',
+    filter: CONTROLS,
     preventOnFilter: false,
+    onStart({ item }) {
+      // After a slide, SortableJS would misjudge a mirrored card that the pointer has come back to.
+      const isStill = isMirrored() || matchMedia('(prefers-reduced-motion: reduce)').matches
+      sortable.option('animation', isStill ? 0 : SLIDE_MS)
+      copyFrame(item, Sortable.ghost)
+    },
+    onMove: ({ related }, { target }) => !isMirrored() || related.contains(target as Node),
     onEnd({ item }) {
       const { previousElementSibling: previous, nextElementSibling: next } = item
       putBack(list, item, order())
@@ -33,6 +46,12 @@ export function sortByDragging(list: HTMLElement, { direction, order, onDrop }: 
     },
   })
   return () => sortable.destroy()
+}
+
+/** What follows the pointer is a clone of the item, and a cloned canvas is blank. */
+function copyFrame(item: HTMLElement, clone: HTMLElement | null): void {
+  const frame = item.querySelector('canvas')
+  if (frame?.width && frame.height) clone?.querySelector('canvas')?.getContext('2d')?.drawImage(frame, 0, 0)
 }
 
 /** Undoes the drag in the DOM, which is Vue's to change. Vue may have added and removed items meanwhile. */

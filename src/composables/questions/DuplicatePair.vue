@@ -1,15 +1,16 @@
 <script setup lang="ts">
-import { Document } from '@element-plus/icons-vue'
-import { ElIcon } from 'element-plus'
+import { kindOf } from '../../core/file-kind'
 import { mayBePicture } from '../../core/thumbnail'
 import type { Wording } from '../../locales/wording'
+import KindIcon from '../KindIcon.vue'
 import { useTheme } from '../useTheme'
 import { useThumbnail } from '../useThumbnail'
 
 const { file, original } = defineProps<{ file: File; original: string | undefined; wording: Wording }>()
 const theme = useTheme()
+const kind = kindOf(file)
 // The content is the same, and so are the size and the picture.
-const thumbnail = useThumbnail(() => (mayBePicture(file) ? file : undefined), true)
+const thumbnail = useThumbnail(() => (mayBePicture(kind, file.size) ? file : undefined), true)
 const pair = [
   { name: file.name, role: 'duplicateNew' },
   { name: original, role: 'duplicateEarlier' },
@@ -26,7 +27,7 @@ const pair = [
     >
       <div class="chunked-upload__thumbnail">
         <img v-if="thumbnail" :src="thumbnail" alt="" />
-        <ElIcon v-else :size="20" aria-hidden="true"><Document /></ElIcon>
+        <KindIcon v-else :kind :size="20" />
       </div>
       <div class="chunked-upload__body">
         <!-- Drawn from the title, so that a search of the dialog for a name finds the sentence alone. -->

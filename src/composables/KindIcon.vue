@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { ElIcon } from 'element-plus'
-import type { FileKind } from '../../core/file-kind'
+import type { FileKind } from '../core/file-kind'
 
 const { kind = 'other' } = defineProps<{ kind?: FileKind }>()
 
