@@ -48,7 +48,13 @@ test('stored files with odd names are tried as pictures, unless they are plainly
   const app = await open(CARDS)
   const { bytes } = await makePicture(app.page, 'a.png')
   app.server.intercept = (req, res) => res.end(bytes)
-  const pictures = ['/b.jpg!thumb', '/b.jpg@100w', '/get.do?id=7', '/c.jfif', { name: 'Front v1.2', url: '/7' }]
+  const pictures = [
+    '/b.jpg!thumb',
+    '/b.jpg@100w',
+    '/get.do?id=7',
+    '/c.jfif',
+    { name: 'Front v1.2', url: '/7' },
+  ]
   const others = ['/no.zip', '/no.exe', '/no.dwg', { name: 'Plan v1.2', url: '/no.pdf' }]
   await setModel(app, [...pictures, ...others])
   await expect.poll(sizesIn(app.rows())).toEqual(pictures.map(() => '40x30'))

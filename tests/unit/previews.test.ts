@@ -41,13 +41,16 @@ async function urlsUsed(resolveUrl) {
   return { thumbnail, link, preview }
 }
 
-test.for(['/', 'blob:'])('resolve-url is asked for each purpose, with URLs that start with %s', async (start) => {
-  expect(await urlsUsed((_file, purpose) => start + purpose)).toEqual({
-    thumbnail: `${start}thumbnail`,
-    link: `${start}download`,
-    preview: `${start}preview`,
-  })
-})
+test.for(['/', 'blob:'])(
+  'resolve-url is asked for each purpose, with URLs that start with %s',
+  async (start) => {
+    expect(await urlsUsed((_file, purpose) => start + purpose)).toEqual({
+      thumbnail: `${start}thumbnail`,
+      link: `${start}download`,
+      preview: `${start}preview`,
+    })
+  },
+)
 
 test.for([
   ['a default value', (_file, purpose = 'download') => `blob:${purpose}`],
