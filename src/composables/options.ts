@@ -31,6 +31,11 @@ export type BeforeUpload = (
   ...context: BeforeUploadContext[]
 ) => MaybePromise<boolean | string | Blob | null | void>
 
+/** What `before-add` may give for a file. Nothing leaves the file out. */
+type TakenFile = MaybePromise<Blob | null | undefined>
+
+export type BeforeAdd = (files: File[]) => MaybePromise<Iterable<TakenFile> | Blob | boolean | null | void>
+
 /** The props that are plain values. */
 export interface UploadValues {
   /** The finished uploads, in the order in which they were picked. */
@@ -114,7 +119,7 @@ export interface UploadHooks {
   /** Judges a 2xx JSON response, for a back end with its own envelope. */
   isSuccess?: (body: TransportResponse['data']) => boolean
   /** Gets the files of one pick, before any row or check, and gives those to take. It is the place to crop. */
-  beforeAdd?: (files: File[]) => MaybePromise<Iterable<File> | null | void>
+  beforeAdd?: BeforeAdd
   /** Gives what to upload in a file's place. It runs before the checks of type and size. */
   transform?: (file: File) => MaybePromise<Blob | null | void>
   /** `false`, a string or a throw refuses the file, and the text is shown. A Blob replaces it. It may change the file's own `data`. */

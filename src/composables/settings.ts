@@ -94,6 +94,11 @@ export function parseChoice<Choice extends string>(
   throw new TypeError(`"${name}" must be "${choices.join('" or "')}", not "${String(given)}"`)
 }
 
+/** True while the field takes no files. */
+export function isLocked(options: UploaderOptions): boolean {
+  return Boolean(toValue(options.disabled) || toValue(options.readonly))
+}
+
 export function connectionOf(options: UploaderOptions): Connection {
   return {
     axios: optionIn(options, 'axios') as Connection['axios'],

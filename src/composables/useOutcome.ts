@@ -1,57 +1,108 @@
+import { nextTick } from 'vue'
 import type { UploadTask } from '../core/types'
 import { isRestored, type Task } from '../engine/task'
-import type { RemoveReason, TaskList } from '../engine/task-list'
+import type { RemoveReason } from '../engine/task-list'
 import type { SubmitResult } from './exposed'
+import type { Parts } from './parts'
 import { isUnaskedStop, wereUnderWay } from './record/stop-notice'
+import { until } from './until'
 
 export interface Outcome {
-  /** Runs `wait`, and then says how each file has ended. */
-  after(wait: () => Promise<void>): Promise<SubmitResult>
+  /** For `submit()`: waits until `v-model` is final, and then says how each file has ended. */
+  result(): Promise<SubmitResult>
   onPick(): void
+  /** A file has started, so `complete` will be due. */
+  onStart(): void
+  /** A file has failed, maybe before any has started. */
+  onError(task: Task): void
   /** Forgets the stops that no `submit()` has reported, as the user has moved on. */
   forgetStops(): void
 }
 
-/** One `submit()` that waits. */
-interface Submission {
+interface OutcomeOptions {
+  /** True if nothing is under way, and the app has the last value. */
+  isFinal(): boolean
+  isUnmounted(): boolean
+}
+
+/** A `submit()` that waits, or the `complete` event that is due. */
+interface Report {
   stopped: UploadTask[]
   /** True once the user has picked again. Before that, a file can only give way to one that was submitted with it. */
   hasLaterPick: boolean
 }
 
-/** Gathers what `submit()` resolves to. A stopped file has left the list, so it is noted as it leaves. */
-export function useOutcome(list: TaskList): Outcome {
-  const waiting = new Set<Submission>()
+/** Gathers the result of `submit()` and `complete`. A stopped file has left the list, so it is noted as it leaves. */
+export function useOutcome({ options, list }: Parts, { isFinal, isUnmounted }: OutcomeOptions): Outcome {
+  const submissions = new Map<Report, (result: SubmitResult) => void>()
+  let completion: Report | undefined
+  let hasStarted = false
   let unreported: UploadTask[] = []
+
+  function dueReports(): Report[] {
+    return completion ? [completion, ...submissions.keys()] : [...submissions.keys()]
+  }
 
   function onAdd(task: Task): void {
     if (isRestored(task)) unreported = unreported.filter(({ name }) => name !== task.row.name)
   }
 
   function onRemove(tasks: Task[], reason: RemoveReason): void {
-    for (const submission of waiting) {
-      for (const { row } of stoppedFor(submission, tasks, reason)) submission.stopped.push(row)
+    for (const report of dueReports()) {
+      for (const { row } of stoppedFor(report, tasks, reason)) report.stopped.push(row)
     }
-    if (waiting.size || !isUnaskedStop(reason)) return
+    if (submissions.size || !isUnaskedStop(reason)) return
     for (const { row } of wereUnderWay(tasks)) unreported.push(row)
   }
 
-  async function after(wait: () => Promise<void>): Promise<SubmitResult> {
-    const stopped = [...unreported]
-    const submission = { stopped, hasLaterPick: false }
-    waiting.add(submission)
-    await wait()
-    waiting.delete(submission)
-    forgetStops()
+  function openReport(stopped: UploadTask[]): Report {
+    if (!dueReports().length) void reportWhenFinal()
+    return { stopped, hasLaterPick: false }
+  }
 
+  /** All results are made before the app gets any, since it may then clear the list. */
+  async function reportWhenFinal(): Promise<void> {
+    const isOver = (): boolean => isUnmounted() || isFinal()
+    do {
+      await until(isOver)
+      await nextTick()
+    } while (!isOver())
+
+    for (const [report, resolve] of submissions) resolve(resultOf(report))
+    if (submissions.size) forgetStops()
+    submissions.clear()
+
+    // A refusal completes nothing while other files wait for `submit()`.
+    const hasEnded = hasStarted || !list.rows.value.some(({ status }) => status === 'ready')
+    const report = completion
+    completion = undefined
+    hasStarted = false
+    if (report && hasEnded && !isUnmounted()) options.onComplete?.(resultOf(report))
+  }
+
+  function resultOf({ stopped }: Report): SubmitResult {
     const uploadedHere = list.finished().filter(({ picked }) => picked)
     const failed = list.rows.value.filter(({ error }) => error)
     return { succeeded: uploadedHere.map(({ row }) => row), failed, stopped } as SubmitResult
   }
 
+  function result(): Promise<SubmitResult> {
+    return new Promise((resolve) => submissions.set(openReport([...unreported]), resolve))
+  }
+
   function onPick(): void {
     forgetStops()
-    for (const submission of waiting) submission.hasLaterPick = true
+    for (const report of dueReports()) report.hasLaterPick = true
+  }
+
+  function onStart(): void {
+    hasStarted = true
+    completion ??= openReport([])
+  }
+
+  function onError(task: Task): void {
+    // A restored row may be refused as the page loads.
+    if (!isRestored(task)) completion ??= openReport([])
   }
 
   function forgetStops(): void {
@@ -59,11 +110,11 @@ export function useOutcome(list: TaskList): Outcome {
   }
 
   list.subscribe({ onAdd, onRemove })
-  return { after, onPick, forgetStops }
+  return { result, onPick, onStart, onError, forgetStops }
 }
 
-/** Those of the leaving tasks that this `submit()` reports as stopped. */
-function stoppedFor({ hasLaterPick }: Submission, tasks: Task[], reason: RemoveReason): Task[] {
+/** Those of the leaving tasks that this report lists as stopped. */
+function stoppedFor({ hasLaterPick }: Report, tasks: Task[], reason: RemoveReason): Task[] {
   if (reason === 'skipped' || reason === 'replaced') return []
   if (reason === 'superseded' && !hasLaterPick) return []
   // The user has not dismissed these, so a failed file must not drop out of the result with its row.

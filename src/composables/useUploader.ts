@@ -1,5 +1,5 @@
-import { computed, getCurrentScope, nextTick, onScopeDispose, shallowRef, toValue } from 'vue'
-import { isBlob, isFile } from '../core/blobs'
+import { computed, getCurrentScope, onScopeDispose, shallowRef, toValue } from 'vue'
+import { asFile, isBlob } from '../core/blobs'
 import type { UploadTask } from '../core/types'
 import { createEngine } from '../engine/engine'
 import { canRetry, isRunning, isUnderWay } from '../engine/life-cycle'
@@ -13,10 +13,9 @@ import type { UploaderOptions } from './options'
 import { reportStops } from './record/stop-notice'
 import { useRecord } from './record/useRecord'
 import { useRestore } from './restore/useRestore'
-import { useSettings, type Settings } from './settings'
+import { isLocked, useSettings, type Settings } from './settings'
 import { useFileValidation } from './steps/useFileValidation'
 import { useUpload } from './steps/useUpload'
-import { until } from './until'
 import { useLeaveWarning } from './useLeaveWarning'
 import { useOptionalCode } from './useOptionalCode'
 import { useOutcome } from './useOutcome'
@@ -50,9 +49,13 @@ export function useUploader(options: UploaderOptions): Uploader {
     destination: destinations.current,
     validationError: validation.validationError,
     onAdmit: validation.onAdmit,
+    onStart: () => outcome.onStart(),
     upload: useUpload(parts, validation.validate),
     onStored: (task, file, signal) => storedFiles.add(task, file, signal),
-    onError: (task, error) => options.onError?.(error, task.row),
+    onError(task, error) {
+      outcome.onError(task)
+      options.onError?.(error, task.row)
+    },
     onRemoveRequest: (task) => void storedFiles.remove(task),
   })
 
@@ -60,8 +63,17 @@ export function useUploader(options: UploaderOptions): Uploader {
   const record = useRecord(options, model, stopUnfinished)
   const storedFiles = useStoredFiles(parts, { engine, model, record })
   const restore = useRestore(parts, { engine, destinations, storedFiles, record, take })
-  const intake = useIntake(parts, { engine, destinations, record, claim: restore.claim })
-  const outcome = useOutcome(list)
+  const outcome = useOutcome(parts, {
+    isFinal: () => !busy.value && !model.isAwaitingEcho(),
+    isUnmounted: () => isUnmounted.value,
+  })
+  const intake = useIntake(parts, {
+    engine,
+    destinations,
+    record,
+    claim: restore.claim,
+    onPick: outcome.onPick,
+  })
   reportStops(parts)
 
   const busy = computed(() => intake.isBehind() || someOf(list.rows.value, isUnderWay))
@@ -72,15 +84,15 @@ export function useUploader(options: UploaderOptions): Uploader {
 
   function add(given: File | Iterable<File> | null | undefined): void {
     const blobs = isBlob(given) ? [given] : [...(given ?? [])]
+    if (!blobs.every(isBlob)) throw new TypeError('add() takes a File, or a list of them')
     if (blobs.length) take(blobs.map(asFile))
   }
 
   function take(files: File[] | Promise<File[]>): void {
-    if (isUnmounted.value || toValue(options.disabled)) return
+    if (isUnmounted.value || isLocked(options)) return
     record.stopIfChanged()
     // A user who picks files sees the record, so it has loaded.
     record.loading.end()
-    outcome.onPick()
     intake.take(files)
   }
 
@@ -97,11 +109,10 @@ export function useUploader(options: UploaderOptions): Uploader {
       }
     }
 
-    return outcome.after(async () => {
-      intake.afterwards(startReadyFiles)
-      await until(() => isUnmounted.value || (!busy.value && !model.isAwaitingEcho()))
-      await nextTick()
-    })
+    const result = outcome.result()
+    intake.submitUndecided(destination)
+    intake.afterwards(startReadyFiles)
+    return result
   }
 
   function stopUnfinished(reason: RemoveReason): void {
@@ -126,6 +137,7 @@ export function useUploader(options: UploaderOptions): Uploader {
   }
 
   function move(from: number, to: number): void {
+    if (toValue(options.readonly)) return
     const before = list.results()
     list.move(from, to)
     const hasNewOrder = list.results().some((file, index) => file !== before[index])
@@ -173,9 +185,4 @@ function someOf(rows: UploadTask[], test: (row: UploadTask) => boolean): boolean
     if (test(rows[index]!)) return true
   }
   return false
-}
-
-function asFile(blob: Blob): File {
-  if (!isBlob(blob)) throw new TypeError('add() takes a File, or a list of them')
-  return isFile(blob) ? blob : new File([blob], 'blob', { type: blob.type })
 }

@@ -7,3 +7,7 @@ export function isFile(value: unknown): value is File {
 export function isBlob(value: unknown): value is Blob {
   return value instanceof Blob || isFile(value) || Object.prototype.toString.call(value) === '[object Blob]'
 }
+
+export function asFile(blob: Blob): File {
+  return isFile(blob) ? blob : new File([blob], 'blob', { type: blob.type })
+}

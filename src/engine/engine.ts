@@ -22,6 +22,8 @@ export interface EngineOptions {
   validationError(task: Task): UploadError | undefined
   /** Called once a file is taken. If it rejects, the task fails. */
   onAdmit(task: Task, willStart: boolean): Promise<void>
+  /** A task was queued, resumed or retried. */
+  onStart(): void
   /** Takes one task through every step. It returns the stored file, or nothing for a skipped duplicate. */
   upload(task: Task, turn: Turn): Promise<UploadedFile | undefined>
   /** The server has the file. Unless `signal` aborts first, the owner lets the task succeed. */
@@ -60,6 +62,7 @@ export function createEngine(list: TaskList, options: EngineOptions): Engine {
   function start(task: Task): void {
     const signal = task.life.start()
     if (!signal) return
+    options.onStart()
     task.destination ??= options.destination()
     const lastRun = task.idle
     const running = queue.inTurn(task, signal, async (turn) => {

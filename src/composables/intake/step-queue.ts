@@ -30,6 +30,8 @@ export class StepQueue {
   private run(): void {
     const runAgain = (): void => this.run()
     let waiting: ReturnType<QueuedStep> = undefined
+    // A step may call a listener of the app, which may add steps.
+    this.isBehind.value = true
     try {
       for (let count = 0; count < STEPS_PER_MACROTASK && this.steps.length && !waiting; count++) {
         const step = this.steps.shift()!

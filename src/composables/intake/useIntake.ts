@@ -1,22 +1,28 @@
-import { toValue } from 'vue'
+import { shallowReactive, toValue, unref } from 'vue'
+import { abortable, throwIfAborted } from '../../core/abort'
 import { needsTable } from '../../core/accept'
 import { flawOf, fullName, isSystemFile, withComposedName } from '../../core/file-origin'
+import { createLimiter } from '../../core/limiter'
 import type { Destination } from '../../engine/destination'
 import type { Engine } from '../../engine/engine'
-import type { Batch } from '../../engine/task'
+import type { Batch, Task } from '../../engine/task'
 import type { RemoveReason } from '../../engine/task-list'
 import type { Destinations } from '../destination/useDestinations'
+import type { BeforeAdd } from '../options'
 import type { Parts } from '../parts'
 import type { ShownRecord } from '../record/useRecord'
 import { loadTypeTable, typeTable } from '../type-table'
+import { runBeforeAdd } from './before-add'
 import { replaceFailedRows } from './failed-rows'
 import { StepQueue } from './step-queue'
 
 export interface Intake {
   /** Gives each file a row. In a pick of hundreds, most get theirs a moment later. */
   take(files: File[] | Promise<File[]>): void
-  /** Calls back once every file has its row, which is mostly at once. */
+  /** Calls back once every file has its row, which is mostly at once. It does not wait for `before-add`. */
   afterwards(callback: () => void): void
+  /** For `submit()`: the picks that wait for `before-add` will start when they have their rows. */
+  submitUndecided(destination: () => Destination): void
   isBehind(): boolean
   /** The files that have no row yet leave for this reason, as those in the list do. */
   stop(reason: RemoveReason): void
@@ -28,13 +34,15 @@ export interface IntakeOptions {
   record: ShownRecord
   /** Gives files to restored rows that wait for them, and returns the others. Nothing if no row waits. */
   claim(files: File[]): Promise<File[]> | undefined
+  /** A pick is on its way into the list. One that `before-add` turns down never is. */
+  onPick(): void
 }
 
 /** One pick, drop or paste on its way into the list. */
 interface PendingPick {
   files: File[]
-  /** How many of them have their row. */
-  admitted: number
+  /** Of those files that have their row. */
+  tasks: Task[]
   stopReason?: RemoveReason
   batch: Batch
   /** Makes a file's destination. There is none yet if the files wait for `submit()`. */
@@ -44,10 +52,14 @@ interface PendingPick {
 /** Turns picked files into tasks. */
 export function useIntake(
   { options, settings, list }: Parts,
-  { engine, destinations, record, claim }: IntakeOptions,
+  { engine, destinations, record, claim, onPick }: IntakeOptions,
 ): Intake {
   const steps = new StepQueue()
   const pendingPicks = new Set<PendingPick>()
+  /** The picks that wait for `before-add`. That may take minutes, so they stay out of `steps`. */
+  const undecidedPicks = shallowReactive(new Map<PendingPick, AbortController>())
+  // The hook may open a dialog.
+  const hookTurns = createLimiter(() => 1)
   let pickCount = 0
 
   function take(picked: File[] | Promise<File[]>): void {
@@ -55,13 +67,52 @@ export function useIntake(
     pickCount++
     const pick: PendingPick = {
       files: Array.isArray(picked) ? picked : [],
-      admitted: 0,
+      tasks: [],
       batch: { order: pickCount, size: 0, record: record.current() },
       destination: autoUpload ? destinations.forPick() : undefined,
     }
 
     const finding = Array.isArray(picked) ? undefined : picked.then((files) => onFound(pick, files))
     pendingPicks.add(pick)
+    const hook = unref(options.beforeAdd)
+    if (hook) void decide(pick, finding, hook)
+    else enqueue(pick, finding)
+  }
+
+  async function decide(
+    pick: PendingPick,
+    finding: Promise<void> | undefined,
+    hook: BeforeAdd,
+  ): Promise<void> {
+    const stopping = new AbortController()
+    const { signal } = stopping
+
+    async function askHook(): Promise<void> {
+      await finding
+      throwIfAborted(signal)
+      // The file of a restored row has passed the hook on an earlier visit.
+      await giveToRestoredRows(pick)
+      throwIfAborted(signal)
+      pick.files = withoutLeftovers(pick.files)
+      pick.files = await runBeforeAdd(hook, pick.files)
+    }
+
+    undecidedPicks.set(pick, stopping)
+    try {
+      // A hook whose dialog has closed with its record may never return.
+      await hookTurns.run(() => abortable(askHook(), signal), signal)
+      record.stopIfChanged()
+      throwIfAborted(signal)
+    } catch {
+      pick.files = []
+    }
+    undecidedPicks.delete(pick)
+    if (pick.files.length) enqueue(pick)
+    else pendingPicks.delete(pick)
+  }
+
+  function enqueue(pick: PendingPick, finding?: Promise<void>): void {
+    onPick()
     steps.add(
       () => finding,
       () => giveToRestoredRows(pick),
@@ -94,15 +145,21 @@ export function useIntake(
     pick.batch.size = pick.files.length
     replaceFailedRows(list, pick.files, settings().multiple)
     const rowSteps = pick.files.map((file) => () => addRow(pick, file))
-    steps.addNext([...rowSteps, () => void pendingPicks.delete(pick)])
+    steps.addNext([...rowSteps, () => finish(pick)])
   }
 
   function addRow(pick: PendingPick, file: File): void {
     const { batch, destination } = pick
-    pick.admitted++
     const task = engine.createTask({ file: withComposedName(file) }, batch)
+    pick.tasks.push(task)
     task.destination = destination?.()
     engine.admit(task, destination ? 'start' : 'wait')
+  }
+
+  function finish(pick: PendingPick): void {
+    pendingPicks.delete(pick)
+    const inList = pick.tasks.filter(({ life }) => !life.signal.aborted)
+    if (inList.length) options.onAdd?.(inList.map(({ row }) => row))
   }
 
   /** Leaves out empty folders and unwanted system files. A folder that comes to nothing gets a notice. */
@@ -116,8 +173,14 @@ export function useIntake(
     return wanted
   }
 
+  function submitUndecided(destination: () => Destination): void {
+    for (const pick of undecidedPicks.keys()) pick.destination ??= destination
+  }
+
   function stop(reason: RemoveReason): void {
     steps.clear()
+    for (const stopping of undecidedPicks.values()) stopping.abort()
+    undecidedPicks.clear()
     for (const pick of pendingPicks) {
       pendingPicks.delete(pick)
       pick.stopReason = reason
@@ -125,15 +188,16 @@ export function useIntake(
     }
   }
 
-  function removeRest({ files, admitted, batch }: PendingPick, reason: RemoveReason): void {
-    const tasks = files.slice(admitted).map((file) => engine.createTask({ file }, batch))
-    list.remove(tasks, reason)
+  function removeRest({ files, tasks, batch }: PendingPick, reason: RemoveReason): void {
+    const rest = files.slice(tasks.length).map((file) => engine.createTask({ file }, batch))
+    list.remove(rest, reason)
   }
 
   return {
     take,
     afterwards: (callback) => steps.add(callback),
-    isBehind: () => steps.isBehind.value,
+    submitUndecided,
+    isBehind: () => steps.isBehind.value || undecidedPicks.size > 0,
     stop,
   }
 }

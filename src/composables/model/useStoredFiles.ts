@@ -1,4 +1,4 @@
-import { unref } from 'vue'
+import { toValue, unref } from 'vue'
 import { UploadError } from '../../core/error'
 import { nextMacrotask } from '../../core/next-macrotask'
 import type { UploadedFile } from '../../core/types'
@@ -89,6 +89,7 @@ export function useStoredFiles(
   }
 
   async function remove(task: Task): Promise<void> {
+    if (toValue(options.readonly)) return
     const file = task.row.result!
     const beforeRemove = unref(options.beforeRemove)
     try {

@@ -1,4 +1,3 @@
-import { toValue } from 'vue'
 import { ignore, sleep, throwIfAborted } from '../../core/abort'
 import { randomId } from '../../core/hex'
 import type { Engine } from '../../engine/engine'
@@ -7,6 +6,7 @@ import type { Destinations } from '../destination/useDestinations'
 import type { StoredFiles } from '../model/useStoredFiles'
 import type { Parts } from '../parts'
 import type { ShownRecord } from '../record/useRecord'
+import { isLocked } from '../settings'
 import { until } from '../until'
 import { giveFile, MissingFiles } from './missing-files'
 import { bePresent, isPresent } from './presence'
@@ -66,7 +66,7 @@ export function openSession(
 
   /** A form is often disabled while it loads. */
   async function untilReady(): Promise<void> {
-    await until(() => !toValue(options.disabled) && !record.loading.showsLastRecord.value, signal)
+    await until(() => !isLocked(options) && !record.loading.showsLastRecord.value, signal)
   }
 
   async function restoreOrphans(): Promise<void> {
