@@ -106,7 +106,7 @@ onUpdated(adjustElUpload)
     v-show="!isHidden || $slots.beside"
     ref="upload"
     class="chunked-upload__picker"
-    :class="{ 'has-zone': drag, 'has-hidden-trigger': isHidden }"
+    :class="{ 'has-zone': drag, 'has-beside': $slots.beside, 'has-hidden-trigger': isHidden }"
     :accept="limits.accept.join()"
     :multiple="limits.multiple"
     :disabled="view.disabled"

@@ -4,12 +4,13 @@ import type { Wording } from '../../locales/wording'
 
 /** Gives a function that shows a text in an ElMessage. Texts that come while it is open join it. */
 export function useMessage(type: 'error' | 'warning', wording: () => Wording): (text: string) => void {
+  // Older versions of Element Plus colour the text only if it has this class.
   const contentClass = useNamespace('message').e('content')
   const texts = shallowReactive(new Set<string>())
 
   function message(): VNode {
     const lines = wording().shortened([...texts])
-    return h('p', { class: [contentClass, 'chunked-upload-message'] }, lines.join('\n'))
+    return h('span', { class: [contentClass, 'chunked-upload-message'] }, lines.join('\n'))
   }
 
   return (text) => {
