@@ -80,7 +80,7 @@ const uploader = useUploader({
   viaProps: true,
   modelValue: () => given.modelValue,
   formModel: () => form?.model,
-  disabled: isDisabled,
+  disabled: isLocked,
   'onUpdate:modelValue': (value) => emit('update:modelValue', value),
   onAdd: (added) => emit('add', added),
   onComplete: (result) => emit('complete', result),
@@ -123,7 +123,7 @@ function take(files: Promise<File[]>): void {
 }
 
 const { open, pickerOptions, receiver, draggedOver } = usePicking(
-  { ...options, disabled: isDisabled },
+  { ...options, disabled: isLocked },
   { limits: uploader.settings, add, take },
 )
 

@@ -75,8 +75,11 @@ test('an app that listens for errors gets no message for them, but still for not
 
 test('without a list, an outage is a message', { tags: ['slow'] }, async ({ open }) => {
   const app = await showBare(open, '')
-  app.server.intercept = (req, res, pass, { step }) => (step === 'open' ? pass() : reply(req, res, 502, ''))
-  await app.pick(makeFile('a.bin', 2_000_000))
+  const first = makeFile('a.txt', 5)
+  await app.pick(first)
+  await app.expectFiles('a', first)
+  app.server.intercept = (req, res) => reply(req, res, 502, '')
+  await app.pick(makeFile('b.txt', 5))
   await expect
     .poll(() => messagesOf(app), { timeout: 30_000 })
     .toEqual([expect.stringContaining('The server is not')])

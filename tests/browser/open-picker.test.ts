@@ -92,10 +92,11 @@ test('open() replaces the file of a filled field, whose picker is hidden', async
 test.for(['disabled', 'readonly'])('a %s field opens nothing and takes nothing', async (lock, { open }) => {
   const template = `<el-form><el-form-item label="Files">${FIELD}</el-form-item></el-form>`
   const app = await showWith(open, template, { [lock]: true, dropTarget: 'body' })
-  let opened = 0
-  app.page.on('filechooser', () => opened++)
+  const opened = []
+  app.page.on('filechooser', (picker) => opened.push(picker))
   await app.page.getByText('Files', { exact: true }).click()
   await app.click('Open')
+  await app.page.evaluate(() => window.upload.value.add(new File(['added'], 'added')))
   for (const selector of ['.chunked-upload', 'body']) {
     await app.isTaken(selector, 'drop', { file: 'dropped' })
     expect(await app.isTaken(selector, 'paste', { file: 'pasted' })).toBe(false)
@@ -107,7 +108,15 @@ test.for(['disabled', 'readonly'])('a %s field opens nothing and takes nothing',
     await pickerAfter(app, () => app.page.getByText('Files', { exact: true }).click())
   ).setFiles(file.path)
   await app.expectFiles('a', file)
-  expect(opened).toBe(1)
+  expect(opened).toHaveLength(1)
+})
+
+test('a readonly useChunkedUpload takes nothing', async ({ open }) => {
+  const app = await showWith(open, '<Headless />', { readonly: true, dropTarget: 'body' })
+  await app.click('Open')
+  await app.page.evaluate(() => window.upload.value.add(new File(['added'], 'added')))
+  expect(await app.isTaken('body', 'drop', { file: 'dropped' })).toBe(false)
+  expect(await app.page.evaluate(() => window.upload.value.tasks.value.length)).toBe(0)
 })
 
 test('with #trigger, the default slot lies beside it, opens nothing, and stays when the field is filled', async ({
@@ -123,13 +132,13 @@ test('with #trigger, the default slot lies beside it, opens nothing, and stays w
   const [pick, send] = [await app.box('#pick'), await app.box('#send')]
   expect(send.y).toBe(pick.y)
   expect(send.x).toBeGreaterThanOrEqual(pick.x + pick.width)
-  let opened = 0
-  app.page.on('filechooser', () => opened++)
+  const opened = []
+  app.page.on('filechooser', (picker) => opened.push(picker))
   await app.click('Send')
   const file = makeFile('a.txt', 50)
   await (await pickerAfter(app, () => app.click('Pick'))).setFiles(file.path)
   await app.expectStored(await app.uploaded(), file)
-  expect(opened).toBe(1)
+  expect(opened).toHaveLength(1)
   expect(await app.page.locator('#pick').isVisible()).toBe(false)
   expect(await app.page.locator('#send').isVisible()).toBe(true)
 })

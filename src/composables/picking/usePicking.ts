@@ -25,7 +25,7 @@ export interface Picking {
 export function usePicking(options: UploaderOptions, { limits, add, take }: Taker): Picking {
   const receiver: Receiver = {
     take,
-    isEnabled: () => !toValue(options.disabled) && !toValue(options.readonly),
+    isEnabled: () => !toValue(options.disabled),
     opensFolders: () => Boolean(toValue(options.directory) || toValue(options.dropFolders)),
     keepsHandles: () => Boolean(toValue(options.restoreKey)),
   }
