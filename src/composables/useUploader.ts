@@ -2,7 +2,7 @@ import { computed, getCurrentScope, onScopeDispose, shallowRef, toValue } from '
 import { asFile, isBlob } from '../core/blobs'
 import type { UploadTask } from '../core/types'
 import { createEngine } from '../engine/engine'
-import { canRetry, isRunning, isUnderWay } from '../engine/life-cycle'
+import { canRetry, isMoving, isRunning, isUnderWay } from '../engine/life-cycle'
 import { TaskList, type RemoveReason } from '../engine/task-list'
 import { useDestinations } from './destination/useDestinations'
 import type { SubmitResult, UseChunkedUploadReturn } from './exposed'
@@ -14,11 +14,13 @@ import { reportStops } from './record/stop-notice'
 import { useRecord } from './record/useRecord'
 import { useRestore } from './restore/useRestore'
 import { isLocked, useSettings, type Settings } from './settings'
+import { useTotalSize } from './steps/total-size'
 import { useFileValidation } from './steps/useFileValidation'
 import { useUpload } from './steps/useUpload'
 import { useLeaveWarning } from './useLeaveWarning'
 import { useOptionalCode } from './useOptionalCode'
 import { useOutcome } from './useOutcome'
+import { useWakeLock } from './useWakeLock'
 import { useWording } from './useWording'
 
 /** The public face of an uploader, and what only the component needs. */
@@ -42,7 +44,8 @@ export function useUploader(options: UploaderOptions): Uploader {
   const parts = { options, settings, wording, list }
 
   const destinations = useDestinations(parts)
-  const validation = useFileValidation(parts, destinations)
+  const totalSize = useTotalSize(parts)
+  const validation = useFileValidation(parts, destinations, totalSize)
   const engine = createEngine(list, {
     settings,
     wording,
@@ -53,6 +56,7 @@ export function useUploader(options: UploaderOptions): Uploader {
     upload: useUpload(parts, validation.validate),
     onStored: (task, file, signal) => storedFiles.add(task, file, signal),
     onError(task, error) {
+      totalSize.count(task, 0)
       outcome.onError(task)
       options.onError?.(error, task.row)
     },
@@ -72,7 +76,7 @@ export function useUploader(options: UploaderOptions): Uploader {
     destinations,
     record,
     claim: restore.claim,
-    onPick: outcome.onPick,
+    onPick,
   })
   reportStops(parts)
 
@@ -80,6 +84,7 @@ export function useUploader(options: UploaderOptions): Uploader {
   const isUnmounted = shallowRef(false)
   useOptionalCode(settings)
   useLeaveWarning(() => someOf(list.rows.value, isRunning))
+  useWakeLock(() => Boolean(toValue(options.keepAwake)) && isSending())
   if (getCurrentScope()) onScopeDispose(unmount)
 
   function add(given: File | Iterable<File> | null | undefined): void {
@@ -94,6 +99,15 @@ export function useUploader(options: UploaderOptions): Uploader {
     // A user who picks files sees the record, so it has loaded.
     record.loading.end()
     intake.take(files)
+  }
+
+  function onPick(): void {
+    outcome.onPick()
+    totalSize.recountStored()
+  }
+
+  function isSending(): boolean {
+    return !engine.isWaitingForServer() && someOf(list.rows.value, isMoving)
   }
 
   async function submit(): Promise<SubmitResult> {

@@ -20,6 +20,8 @@ export interface Traits {
   takesDataAtEnd?: boolean
   /** More that a session is bound to, beside `data`. */
   addressOf?(file: TransportFile): Promise<Record<string, unknown>>
+  /** The file goes in one request, so no error speaks of a chunk. */
+  sendsWhole?: boolean
   /** A chunk can start anywhere, even though its size is fixed. */
   byOffset?: boolean
   /** Asked when no response has named the file: the chunks that the server still holds, if it waits for others. */

@@ -1,4 +1,5 @@
 import { abortable, ignore } from '../core/abort'
+import { traitsOf } from '../core/built-in'
 import type { UploadError } from '../core/error'
 import type { UploadedFile } from '../core/types'
 import type { Wording } from '../locales/wording'
@@ -84,7 +85,9 @@ export function createEngine(list: TaskList, options: EngineOptions): Engine {
   }
 
   function fail(task: Task, thrown: unknown): void {
-    const error = errorForUser(thrown, task.row.name, task.failedStep, options.wording())
+    const sendsWhole = task.destination && traitsOf(task.destination.transport).sendsWhole
+    const step = sendsWhole ? 'whole-file' : task.failedStep
+    const error = errorForUser(thrown, task.row.name, step, options.wording())
     const hasFailed = task.life.fail(error)
     if (!hasFailed) return
     if (isAuthError(error)) task.needsCredentials = true

@@ -4,7 +4,15 @@ import type { TextKey, Wording } from '../locales/wording'
 
 export type Step = 'check' | 'chunk' | 'merge'
 
-const TEXT_OF_STEP: Record<Step, TextKey> = { check: 'errorCheck', chunk: 'errorChunk', merge: 'errorMerge' }
+/** A transport that sends the whole file at once has no steps that a user would know. */
+type FailedStep = Step | 'whole-file'
+
+const TEXT_OF_STEP: Record<FailedStep, TextKey> = {
+  'whole-file': 'errorRefusedByServer',
+  check: 'errorCheck',
+  chunk: 'errorChunk',
+  merge: 'errorMerge',
+}
 const TEXT_OF_CODE: Partial<Record<UploadErrorCode, TextKey>> = {
   'too-large': 'errorTooLargeForServer',
   'no-space': 'errorNoSpace',
@@ -24,7 +32,7 @@ export class Rejection {
 export function errorForUser(
   thrown: unknown,
   name: string,
-  step: Step | undefined,
+  step: FailedStep | undefined,
   { t }: Wording,
 ): UploadError {
   if (thrown instanceof Rejection) return thrown.error
@@ -35,7 +43,7 @@ export function errorForUser(
   return new UploadError(error.code, message, { status: error.status, cause: error.cause })
 }
 
-function textFor(error: UploadError, step: Step | undefined): TextKey {
+function textFor(error: UploadError, step: FailedStep | undefined): TextKey {
   if (error instanceof MissingCodeError) return 'errorReload'
   if (error.code === 'server') return TEXT_OF_STEP[step ?? 'check']
   const text = TEXT_OF_CODE[error.code]

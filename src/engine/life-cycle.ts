@@ -80,6 +80,11 @@ export function isRunning(task: UploadTask): boolean {
   return isOneOf(ACTIVITIES, task)
 }
 
+/** Running, and waiting for neither the user nor the network. */
+export function isMoving(task: UploadTask): boolean {
+  return isRunning(task) && !isOneOf(['confirming', 'offline'], task)
+}
+
 export function isUnderWay(task: UploadTask): boolean {
   return isRunning(task) || task.status === 'paused'
 }

@@ -1,3 +1,4 @@
+import { withTraits } from '../core/built-in'
 import { toSearchParams } from '../core/request/body'
 import type { TransportRequestConfig } from '../core/request/types'
 import { defineTransport, type Transport, type TransportFile } from '../core/transport'
@@ -25,7 +26,7 @@ export function singleRequestTransport(options: SingleRequestTransportOptions): 
     return { data: toSearchParams(Object.entries(fields)) }
   }
 
-  return defineTransport({
+  const transport = defineTransport({
     id: `single-request ${url}`,
     fitChunkSize: (_chunkSize, fileSize) => fileSize,
 
@@ -35,6 +36,7 @@ export function singleRequestTransport(options: SingleRequestTransportOptions): 
       return finalResult(response, file, options)
     },
   })
+  return withTraits({ sendsWhole: true }, transport)
 }
 
 function dataUrlOf(blob: Blob): Promise<string> {

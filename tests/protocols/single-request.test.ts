@@ -57,7 +57,9 @@ test.for(['singleRequestTransport', 'simpleUploaderTransport'])(
     await app.load()
     server.intercept = (call, pass) => (call.part ? { queued: true } : pass())
     await app.pick(file)
-    expect((await app.failed()).message).toMatch(/The server could not .* a.bin .*\{"queued":true\}/)
+    expect((await app.failed()).message).toMatch(
+      /The server (refused|could not .*) a.bin .*\{"queued":true\}/,
+    )
     expect(await app.model()).toBeNull()
   },
 )

@@ -355,10 +355,7 @@ test('a file that the server has written over under its name leaves the list', a
     onRemove: ({ hash }) => removed.push(hash),
   })
   await upload.submit()
-  expect([upload.model.value.map(({ hash }) => hash), removed]).toEqual([
-    [md5('other'), md5('new')],
-    [md5('old')],
-  ])
+  expect([upload.model.value.map(({ hash }) => hash), removed]).toEqual([[md5('other'), md5('new')], []])
 })
 
 describe('a native server in another language', () => {

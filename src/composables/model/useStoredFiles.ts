@@ -7,6 +7,7 @@ import { Rejection } from '../../engine/error-message'
 import type { Task } from '../../engine/task'
 import type { Parts } from '../parts'
 import type { ShownRecord } from '../record/useRecord'
+import { unsignedUrl } from './unsigned-url'
 import type { ModelSync } from './useModelSync'
 import { entryFor } from './value'
 
@@ -70,10 +71,11 @@ export function useStoredFiles(
       task.remote?.reset()
       task.life.succeed(file)
     }
+    const gone = notInValue(replaced.map(({ row }) => row.result!))
     model.publish()
     // Before the listeners, which may empty the value again.
     record.stopIfChanged()
-    for (const { row } of replaced) options.onRemove?.(row.result!)
+    for (const file of gone) options.onRemove?.(file)
     for (const { file } of arrivals) options.onSuccess?.(file)
   }
 
@@ -101,8 +103,23 @@ export function useStoredFiles(
     record.stopIfChanged()
     if (task.life.signal.aborted) return
     list.remove([task], 'cancelled')
+    const isGone = notInValue([file]).length > 0
     model.publish()
-    options.onRemove?.(file)
+    if (isGone) options.onRemove?.(file)
+  }
+
+  /** On `remove` an app may delete the file, so it must not hear of a URL that another entry still has. */
+  function notInValue(files: UploadedFile[]): UploadedFile[] {
+    if (!files.length) return files
+    const kept = new Set(list.results().map(addressOf))
+    return files.filter((file) => !file.url || !kept.has(addressOf(file)))
+  }
+
+  function addressOf(file: UploadedFile): string {
+    const { url } = entryFor(file, model.format())
+    // An app may store a URL without the origin that the server gave it.
+    const path = String(url).replace(/^(\w+:)?\/\/[^/]*/, '')
+    return unsignedUrl(path).replace(/\?$/, '')
   }
 
   return { add, remove }

@@ -4,6 +4,7 @@ import { nameInUrl } from '../../core/file-name'
 import { toHex } from '../../core/hex'
 import type { UploadedFile } from '../../core/types'
 import type { AnyModel } from '../options'
+import { splitUrls } from './split-urls'
 
 /** How `v-model` is written. */
 export interface Format {
@@ -16,7 +17,7 @@ export interface Format {
 const originalTexts = new WeakMap<UploadedFile, string>()
 
 export function filesOf(value: AnyModel | undefined, separator: string | undefined): UploadedFile[] {
-  const items = typeof value === 'string' && separator ? value.split(separator) : [value].flat()
+  const items = typeof value === 'string' && separator ? splitUrls(value, separator) : [value].flat()
   const files: UploadedFile[] = []
   for (const item of items) {
     if (typeof item === 'object' && item) files.push(item)
@@ -41,6 +42,8 @@ export function valueOf(files: UploadedFile[], { asUrls, multiple, separator }: 
 /** A new file's entry. A separator in its URL is percent-encoded, or the URL would be taken for two. */
 export function entryFor(file: UploadedFile, { asUrls, separator }: Format): UploadedFile {
   if (!asUrls || !separator || !file.url) return file
+  // Encoding would break the comma of a `data:` URL.
+  if (file.url.startsWith('data:') && splitUrls(file.url, separator).length === 1) return file
   const hex = toHex(new TextEncoder().encode(separator)).toUpperCase()
   const encoded = hex.replace(/../g, '%$&')
   return { ...file, url: file.url.split(separator).join(encoded) }

@@ -44,20 +44,21 @@ export class UnsavedFiles {
     await deleteRows(rows.filter((row) => !wanted.includes(row)))
   }
 
-  /** As many of them as the limit leaves room for. */
+  /** As many of them as the limits leave room for. */
   private notInList(rows: SavedRow[]): SavedRow[] {
     const { settings, list } = this.parts
-    const { multiple, limit } = settings()
+    const { multiple, limit, maxTotalSize } = settings()
     const counted = multiple ? list.all() : list.unfinished()
-    const taken = counted.filter(({ untracked }) => !untracked.error).length
-    const room = (multiple ? limit : 1) - taken
+    const taken = counted.filter(({ untracked }) => !untracked.error)
+    const room = (multiple ? limit : 1) - taken.length
+    const bytesTaken = taken.reduce((sum, { untracked }) => sum + untracked.size, 0)
 
     const files = rows.map(({ result }) => result!)
     const matches = matchFiles(list.results(), files)
     const missing = rows.filter((_, index) => matches[index] === undefined)
     // In a field for one file, the last pick is the one that the user meant.
     if (!multiple) missing.sort((a, b) => (a.id < b.id ? 1 : -1))
-    return missing.slice(0, Math.max(room, 0))
+    return fitting(missing, maxTotalSize - bytesTaken).slice(0, Math.max(room, 0))
   }
 
   private askAbout(rows: SavedRow[]): Promise<boolean> {
@@ -71,4 +72,14 @@ export class UnsavedFiles {
     }
     return ask(question, this.options.signal)
   }
+}
+
+function fitting(rows: SavedRow[], bytes: number): SavedRow[] {
+  let left = bytes
+  return rows.filter(({ result }) => {
+    const size = result!.size ?? 0
+    if (size > left) return false
+    left -= size
+    return true
+  })
 }

@@ -1,4 +1,5 @@
 import { throwIfAborted } from '../../core/abort'
+import { traitsOf } from '../../core/built-in'
 import { UploadError } from '../../core/error'
 import type { ByteRange } from '../../core/ranges'
 import type { Chunk, ChunkResult, TransportContext } from '../../core/transport'
@@ -68,7 +69,7 @@ export async function sendChunk(run: Run, chunk: Chunk, { isLast, signal }: Chun
     if (!(error instanceof UploadError)) throw error
     // A request that took too long for a gateway may pass if it is smaller.
     if (error.code === 'network' || error.status === 408 || error.status === 504) sizer?.failed(chunk.size)
-    if (error.status !== 413) throw error
+    if (error.status !== 413 || traitsOf(transport).sendsWhole) throw error
     const hasShrunk = sizer?.refused(chunk.size)
     if (!hasShrunk) throw new UploadError('chunk-too-large', error.message, error)
   } finally {

@@ -17,6 +17,7 @@ import type { Destinations } from '../destination/useDestinations'
 import type { Parts } from '../parts'
 import { loadTypeTable, typeTable } from '../type-table'
 import { countError, isFromEarlierPick, readError, sizeError, typeError } from './limits'
+import type { TotalSize } from './total-size'
 
 // A transform may hold a whole picture in memory.
 const TRANSFORMS_AT_ONCE = 2
@@ -32,7 +33,11 @@ export interface FileValidation {
 }
 
 /** Type, size, count and the app's own hooks. A "no" is thrown as a `Rejection`. */
-export function useFileValidation(parts: Parts, destinations: Destinations): FileValidation {
+export function useFileValidation(
+  parts: Parts,
+  destinations: Destinations,
+  totalSize: TotalSize,
+): FileValidation {
   const { options, settings, wording, list } = parts
   const transforms = createLimiter(() => TRANSFORMS_AT_ONCE)
   // Groups let hundreds of files start at once, and a hook may ask a server.
@@ -43,7 +48,19 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
     // What `before-upload` has put in the file's place is not held to `accept`.
     const checksNow = !task.approvedFile && !needsSlowChecks(task)
     const limitError = checksNow ? typeOrSizeError(file) : undefined
-    return readError(file, parts) ?? limitError ?? countError(task, parts)
+    const error = readError(file, parts) ?? limitError ?? countError(task, parts)
+    return error ?? (hasFinalSize(task) ? totalSize.errorFor(task, file) : undefined)
+  }
+
+  /** False while a hook may still put another file in its place, or a check may refuse it. */
+  function hasFinalSize(task: Task): boolean {
+    return Boolean(task.approvedFile) || (!needsSlowChecks(task) && !unref(options.beforeUpload))
+  }
+
+  function takeRoom(task: Task, file: File): void {
+    const error = totalSize.errorFor(task, file)
+    if (error) throw new Rejection(error)
+    totalSize.count(task, file.size)
   }
 
   function typeOrSizeError(file: File): UploadError | undefined {
@@ -57,6 +74,7 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
 
   async function onAdmit(task: Task, willStart: boolean): Promise<void> {
     const { multiple } = settings()
+    if (hasFinalSize(task)) totalSize.count(task, task.row.size)
     const hasSlowChecks = needsSlowChecks(task) || asksHookEarly(task)
     if (!task.approvedFile && hasSlowChecks) task.slowChecks ??= createSlowChecks(task)
     // Among many files that start, the checks wait for the file's turn, so that few results are in memory.
@@ -79,6 +97,7 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
       if (needsTable(file, settings().accept)) await loadTypeTable()
       const error = typeOrSizeError(file)
       if (error) throw new Rejection(error)
+      if (!unref(options.beforeUpload)) takeRoom(task, file)
       if (!asksHookEarly(task)) return
       // A pick that is still waiting for its own hook would hold this one up.
       const undecided = earlierPicks(task).filter(({ approvedFile }) => !approvedFile)
@@ -121,6 +140,7 @@ export function useFileValidation(parts: Parts, destinations: Destinations): Fil
     const toSend = isBlob(verdict) ? inPlaceOf(file, verdict) : file
     const error = isBlob(verdict) && sizeError(toSend, parts)
     if (error) throw new Rejection(error)
+    takeRoom(task, toSend)
     row.file = toSend
     task.approvedFile = file
   }
