@@ -41,10 +41,6 @@ function seekFrame(video: HTMLVideoElement, url: string): Promise<unknown> {
       video.currentTime = FRAME_AT_S
     }
     video.onseeked = resolve
-    // WebKit does not seek in a recording that has no index.
-    video.onloadeddata = (event) => {
-      if (!video.seeking) resolve(event)
-    }
     video.onerror = reject
     setTimeout(reject, TIMEOUT_MS)
     video.preload = 'metadata'
