@@ -29,6 +29,7 @@ export default defineConfig({
       'element-plus',
       '@element-plus/icons-vue',
       'axios',
+      'cropperjs',
       'hash-wasm',
       'idb-keyval',
       'spark-md5',

@@ -5,11 +5,14 @@ import type { Example } from './examples'
 defineProps<{ example: Example }>()
 
 const titleId = useId()
-const texts = import.meta.glob<string>(['../examples/*', '../server/*'], {
-  query: '?raw',
-  import: 'default',
-  eager: true,
-})
+const texts = import.meta.glob<string>(
+  ['../examples/*', '../server/*', '../../docs/recipes/*.vue', '../../docs/recipes/check-dimensions.ts'],
+  {
+    query: '?raw',
+    import: 'default',
+    eager: true,
+  },
+)
 </script>
 
 <template>

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { assignment } from './assignment'
 import { conditions } from './conditions'
 import { customBackEnd } from './custom-back-end'
+import { importUsers } from './import-users'
 import { privateFiles } from './private-files'
 import type { Middleware } from './routes'
 
@@ -18,6 +19,7 @@ export function createMiddlewares(directory: string): Middleware[] {
     uploads,
     assignment(uploads.files),
     privateFiles(uploads.files),
+    importUsers(join(directory, 'imports')),
     customBackEnd(join(directory, 'custom')),
   ]
 }

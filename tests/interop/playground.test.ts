@@ -1,12 +1,15 @@
-import { readFileSync } from 'node:fs'
+import axe from 'axe-core'
+import { cpSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { test } from '../support/browser'
 import { filesIn, makeFile, MiB, tempFolder } from '../support/files'
-import { copyCheckout, serve, VITE } from '../support/package'
+import { CHECKOUT, copyCheckout, serve, VITE } from '../support/package'
+import { lookAt, paintStripes } from '../support/painted'
 
 test('the playground starts cold, and never reloads', { timeout: 240_000 }, async ({ browser }) => {
   const folder = copyCheckout(tempFolder())
+  cpSync(join(CHECKOUT, 'docs/recipes'), join(folder, 'docs/recipes'), { recursive: true })
   const page = await browser.newPage({ baseURL: await serve(folder, VITE, 'playground', '--port', '0') })
   onTestFinished(() => page.close())
   const surprises = []
@@ -17,7 +20,7 @@ test('the playground starts cold, and never reloads', { timeout: 240_000 }, asyn
 
   const example = (name) => page.getByRole('region', { name }).locator('.demo')
   const click = (where, name) => where.getByRole('button', { name }).click()
-  const pick = (where, { path }) => where.locator('input[type=file]').setInputFiles(path)
+  const pick = (where, { path }) => where.locator('input[type=file]').first().setInputFiles(path)
   const toggle = (name) => page.getByRole('banner').getByText(name).click()
   const modelOf = async (where) => JSON.parse(await where.getByLabel('v-model').innerText())
   const download = async ({ url }) => (await page.request.get(url)).body()
@@ -84,6 +87,82 @@ test('the playground starts cold, and never reloads', { timeout: 240_000 }, asyn
   const custom = example('Your own back end')
   await pick(custom, archive)
   expect((await download(await modelOf(custom))).equals(archive.bytes)).toBe(true)
+
+  const uploaded = (where, count) =>
+    expect.poll(() => where.locator('[data-status=success]').count()).toBe(count)
+  await page.evaluate(axe.source)
+  const violations = (where) =>
+    where.evaluate(async (element) => {
+      await Promise.allSettled(document.getAnimations().map(({ finished }) => finished))
+      // el-dialog has a <header>, which axe takes for a second banner of the page.
+      const rules = { 'landmark-no-duplicate-banner': { enabled: false } }
+      const results = await window.axe.run(element, { rules })
+      return results.violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))
+    })
+
+  const shapes = example('Card sizes and shapes')
+  await click(shapes, 'Add sample photos')
+  await uploaded(shapes, 5)
+  const sizes = await shapes
+    .locator('.chunked-upload__row')
+    .evaluateAll((all) => all.map((card) => `${card.offsetWidth}x${card.offsetHeight}`))
+  expect(sizes).toEqual(['40x40', '60x60', '96x96', '240x96', '96x96'])
+
+  const kinds = example('Kinds of files')
+  await click(kinds, 'Add sample files')
+  await uploaded(kinds, 6)
+  await click(kinds, 'Preview clip')
+  await expect.poll(() => page.locator('video').evaluate((video) => video.videoWidth)).toBe(640)
+  await page.keyboard.press('Escape')
+  await click(kinds, 'Preview tone')
+  await expect.poll(() => page.locator('audio').evaluate((audio) => audio.duration)).toBe(2)
+  await page.keyboard.press('Escape')
+  await kinds.getByText('Read-only').click()
+  expect(await kinds.getByRole('button', { name: 'Remove' }).count()).toBe(0)
+
+  const toolbar = example('A toolbar')
+  const trip = tempFolder()
+  makeFile('trip/plan.txt', 'A plan', trip)
+  const chooser = page.waitForEvent('filechooser')
+  await toolbar.getByRole('button', { name: 'Folder' }).click()
+  await (await chooser).setFiles(join(trip, 'trip'))
+  await expect.poll(() => modelOf(toolbar)).toEqual({ files: ['trip/plan.txt'] })
+
+  const slots = example('Slots in a row')
+  await pick(slots, makeFile('minutes.txt', 'Minutes'))
+  await click(slots, 'Add a note')
+  await slots.getByLabel('Note on minutes.txt').fill('Signed')
+
+  // The manual's recipes. Their details have tests of their own.
+  const cropping = example('Cropping and dimensions')
+  await pick(cropping, await paintStripes(page, 'wide.png', 900, 300))
+  await page.locator('cropper-selection').hover()
+  expect.soft(await violations(page.getByRole('dialog'))).toEqual([])
+  await click(page.getByRole('dialog'), 'Crop')
+  await uploaded(cropping, 1)
+  expect(await lookAt(page, (await modelOf(cropping)).photos[0])).toMatchObject({ width: 800, height: 800 })
+
+  const importing = example('An import dialog')
+  await click(importing, 'Import users')
+  const importDialog = page.getByRole('dialog', { name: 'Import users' })
+  await pick(importDialog, makeFile('users.csv', 'name\nAnn\nBob\n'))
+  await importDialog.getByRole('button', { name: 'Import', exact: true }).click()
+  await importing.getByText('Users so far: 2').waitFor()
+  expect.soft(await violations(importDialog)).toEqual([])
+  await click(importDialog, 'Close this dialog')
+
+  const editor = example('Pictures in an editor')
+  await pick(editor, await paintStripes(page, 'view.png', 40, 30))
+  await expect.poll(() => editor.getByRole('textbox').inputValue()).toContain('![view.png]')
+
+  const table = example('In a table')
+  await pick(table, await paintStripes(page, 'lamp.png', 30, 40))
+  await uploaded(table, 1)
+
+  const demos = [shapes, kinds, toolbar, slots, cropping, importing, editor, table]
+  for (const demo of demos) expect.soft(await violations(demo), 'light').toEqual([])
+  await toggle('Dark')
+  for (const demo of demos) expect.soft(await violations(demo), 'dark').toEqual([])
 
   // Vite does not hand out what was uploaded.
   const uploads = join(folder, 'playground', 'uploads')
