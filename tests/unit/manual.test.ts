@@ -50,7 +50,7 @@ test('the manual shows each recipe as it is', () => {
 
 test('the links between its pages lead somewhere', () => {
   const targets = pages.flatMap(({ path, text }) =>
-    [...text.matchAll(LOCAL_LINK)].map(([, target]) => join(dirname(path), target)),
+    [...text.replace(CODE_BLOCK, '').matchAll(LOCAL_LINK)].map(([, target]) => join(dirname(path), target)),
   )
   expect(targets).toContain(join(CHECKOUT, 'docs', 'api.md'))
   expect(targets.filter((target) => !existsSync(target))).toEqual([])
