@@ -132,7 +132,7 @@ onUpdated(adjustElUpload)
     <slot v-else name="trigger">
       <div v-if="view.cards" class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
         <ElIcon class="chunked-upload__cloud" aria-hidden="true"><Plus /></ElIcon>
-        <span class="chunked-upload__label">{{ buttonText }}</span>
+        <span>{{ buttonText }}</span>
       </div>
       <ElButton v-else :disabled="view.disabled" :icon="UploadFilled">
         {{ buttonText }}
