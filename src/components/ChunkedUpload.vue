@@ -80,7 +80,7 @@ const uploader = useUploader({
   viaProps: true,
   modelValue: () => given.modelValue,
   formModel: () => form?.model,
-  disabled: isLocked,
+  disabled: isDisabled,
   'onUpdate:modelValue': (value) => emit('update:modelValue', value),
   onAdd: (added) => emit('add', added),
   onComplete: (result) => emit('complete', result),
@@ -123,7 +123,7 @@ function take(files: Promise<File[]>): void {
 }
 
 const { open, pickerOptions, receiver, draggedOver } = usePicking(
-  { ...options, disabled: isLocked },
+  { ...options, disabled: isDisabled },
   { limits: uploader.settings, add, take },
 )
 

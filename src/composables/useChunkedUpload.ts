@@ -1,4 +1,4 @@
-import { toValue, type MaybeRefOrGetter } from 'vue'
+import type { MaybeRefOrGetter } from 'vue'
 import { withAppDefaults } from './app-defaults'
 import type { UseChunkedUploadReturn } from './exposed'
 import type { Binding, DefaultFormat, DefaultModel, ModelFor, ValueFormat } from './model/typing'
@@ -34,8 +34,7 @@ export function useChunkedUpload(
   },
 ): UseChunkedUploadReturn
 export function useChunkedUpload(given: AllOptions): UseChunkedUploadReturn {
-  const filled = withAppDefaults(given)
-  const options = { ...filled, disabled: () => toValue(filled.disabled) || toValue(filled.readonly) }
+  const options = withAppDefaults(given)
   const { exposed, settings, take } = useUploader(options)
   const { open } = usePicking(options, { limits: settings, add: exposed.add, take })
   return { ...exposed, open }

@@ -191,6 +191,19 @@ test('if the fetch at mount fails, files upload where they can, and nothing is f
   expect(await app.preloadErrors()).toBeLessThanOrEqual(failures)
 })
 
+test('the code that saves rows is fetched at mount, and without it files still upload', async ({ open }) => {
+  const app = await openPage(open)
+  app.deploy()
+  await app.mount({ restoreKey: 'order:1' })
+  expect(app.scripts.splice(0)).not.toEqual([])
+
+  await app.page.evaluate(() => Object.assign(window.state.props, { restoreKey: 'order:2' }))
+  const file = makeFile('a.bin', 5)
+  await app.pick(file)
+  await app.expectStored(await app.uploaded(), file)
+  expect(app.scripts).toEqual([])
+})
+
 test('if the hasher for a strict CSP cannot be fetched, the message says to reload', async ({ open }) => {
   const app = await openPage(open, { 'Content-Security-Policy': "script-src 'self'" })
   app.deploy()

@@ -17,7 +17,7 @@ export function replaceFailedRows(list: TaskList, files: File[], multiple: boole
   }
 }
 
-/** The name alone does not tell: every pasted image is called image.png. */
+/** The name alone does not tell: two files may share it. */
 async function replaceIfSame(list: TaskList, task: Task, file: File): Promise<void> {
   const earlier = task.picked!
   const hasChangedOnDisk = task.row.error?.code === 'unreadable'

@@ -1,7 +1,7 @@
 import { toValue, type Ref } from 'vue'
 import type { UseChunkedUploadReturn } from '../exposed'
 import type { UploaderOptions } from '../options'
-import type { Limits } from '../settings'
+import { isLocked, type Limits } from '../settings'
 import { openPicker, type PickerOptions } from './open-picker'
 import type { Receiver } from './transfers'
 import { useDropTarget } from './useDropTarget'
@@ -25,7 +25,7 @@ export interface Picking {
 export function usePicking(options: UploaderOptions, { limits, add, take }: Taker): Picking {
   const receiver: Receiver = {
     take,
-    isEnabled: () => !toValue(options.disabled),
+    isEnabled: () => !isLocked(options),
     opensFolders: () => Boolean(toValue(options.directory) || toValue(options.dropFolders)),
     keepsHandles: () => Boolean(toValue(options.restoreKey)),
   }

@@ -3,7 +3,10 @@ import { withComposedName, withPath } from '../../core/file-origin'
 import type { Engine } from '../../engine/engine'
 import type { Task } from '../../engine/task'
 import { fingerprint } from '../../hashing/fingerprint'
+import { openPicker } from '../picking/open-picker'
 import type { SavedRow } from './saved-rows'
+
+const ANY_ONE_FILE = { accept: [], multiple: false, directory: false, keepsHandles: false }
 
 interface Permissions {
   requestPermission(options: { mode: 'read' }): Promise<PermissionState>
@@ -27,7 +30,7 @@ export class MissingFiles {
       const file = handle && (await fileOf(handle).catch(ignore))
       if (file && (await this.giveToItsRow(file))) return
       handle = undefined
-      openPicker(this.take)
+      openPicker(ANY_ONE_FILE, this.take)
     }
   }
 
@@ -73,11 +76,4 @@ export function giveFile(task: Task, file: File, { path }: SavedRow): void {
 async function fileOf(handle: FileSystemFileHandle): Promise<File> {
   await (handle as unknown as Permissions).requestPermission({ mode: 'read' })
   return handle.getFile()
-}
-
-function openPicker(take: (files: File[]) => void): void {
-  const input = document.createElement('input')
-  input.type = 'file'
-  input.onchange = () => take([...(input.files ?? [])])
-  input.click()
 }

@@ -1,11 +1,23 @@
-import { watch } from 'vue'
+import { shallowRef, watch } from 'vue'
+import { ignore } from '../../core/abort'
 import type { Parts } from '../parts'
-import { openSession, type RestoreSession, type SessionOptions } from './session'
+import type { RestoreSession, SessionOptions } from './session'
 
 export interface Restore {
   /** Gives files to the rows that wait for them, and returns the others. Nothing if no row waits. */
   claim(files: File[]): Promise<File[]> | undefined
   close(): void
+}
+
+// The rest of this folder, which only a field with a `restore-key` fetches.
+const sessionModule = shallowRef<typeof import('./session')>()
+let isRequested = false
+
+/** It is fetched only once, also after a failure: many apps reload the page when an import fails. */
+async function loadSessionModule(): Promise<void> {
+  if (isRequested || !globalThis.document) return
+  isRequested = true
+  sessionModule.value = await import('./session').catch(ignore)
 }
 
 /** Saves and restores rows while there is a `restore-key`. Each key gets a session of its own. */
@@ -20,10 +32,12 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
   }
 
   watch(
-    options.record.restoreKey,
-    (key) => {
+    [options.record.restoreKey, sessionModule],
+    ([key, module]) => {
       close()
-      if (key) session = openSession(key, lastClosed, parts, options)
+      if (!key) return
+      if (module) session = module.openSession(key, lastClosed, parts, options)
+      else void loadSessionModule()
     },
     { immediate: true },
   )
