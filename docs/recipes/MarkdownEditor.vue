@@ -18,14 +18,6 @@ function insertPicture({ name, url }: UploadedFile): void {
   textarea.setRangeText(`![${alt}](<${url}>)`, caret, caret, 'end')
   emit('update:modelValue', textarea.value)
 }
-
-/** `drop-target` leaves a drop on a text box to that box, and a textarea takes no files. */
-function dropOnText(event: DragEvent): void {
-  if (!event.dataTransfer?.files.length) return
-  event.preventDefault()
-  event.stopPropagation()
-  upload.value!.add(event.dataTransfer.files)
-}
 </script>
 
 <template>
@@ -52,7 +44,6 @@ function dropOnText(event: DragEvent): void {
       type="textarea"
       :rows="6"
       aria-label="Text"
-      @drop="dropOnText"
       @update:model-value="emit('update:modelValue', $event)"
     />
   </div>

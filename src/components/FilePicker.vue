@@ -5,6 +5,7 @@ import {
   ElIcon,
   ElUpload,
   useNamespace,
+  type UploadFile,
   type UploadInstance,
   type UploadRequestOptions,
 } from 'element-plus'
@@ -80,6 +81,11 @@ function clearElUploadList(): void {
   upload.value?.clearFiles()
 }
 
+/** For cards, el-upload makes a URL for each file, which would keep that file in memory too. */
+function revokeElUploadUrl({ url }: UploadFile): void {
+  if (url) URL.revokeObjectURL(url)
+}
+
 function preferHandlePicker(event: Event): void {
   if (!usesHandlePicker(options)) return
   event.preventDefault()
@@ -114,6 +120,7 @@ onUpdated(adjustElUpload)
     :show-file-list="false"
     :before-upload="clearElUploadList"
     :http-request="collect"
+    :on-change="revokeElUploadUrl"
     v-bind="{ onChangeCapture: takeLongPick }"
   >
     <div v-if="drag" :class="draggerClass">

@@ -99,8 +99,7 @@ describe('the recipe that crops photos', { tags: ['slow'] }, () => {
   }
 
   test.for(Object.keys(WAYS_OUT))('leaves no trace after %s', async (way, { open }) => {
-    // As rows: for cards, el-upload makes an object URL of its own for each picked file.
-    const app = await open(mountCropPhotos, { arg: { listType: 'picture' } })
+    const app = await open(mountCropPhotos)
     const { page } = app
     const first = await paintStripes(page, 'first.png', 400, 300, ['red'])
     const second = await paintStripes(page, 'second.png', 400, 300, ['blue'])

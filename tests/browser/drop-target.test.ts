@@ -61,12 +61,14 @@ test('a drop goes once, to the innermost field or target', async ({ open }) => {
   await app.expectFiles('b', files[1], files[2], files[4], named('pasted'))
 })
 
-test('a target leaves text and inputs alone, but takes a screenshot that is pasted in one', async ({
-  open,
-}) => {
-  const app = await show(open, '<Headless /><textarea /><input type="file" /><p>Text</p>', {
-    options: { dropTarget: 'body' },
-  })
+test('a target leaves text and inputs alone, but takes a file that a text box cannot', async ({ open }) => {
+  const app = await show(
+    open,
+    '<Headless /><textarea /><input type="file" /><p>Text</p><h1 contenteditable @drop.prevent />',
+    {
+      options: { dropTarget: 'body' },
+    },
+  )
   const texts = { 'text/plain': 'cells' }
   expect(await app.isTaken('textarea', 'paste', { texts })).toBe(false)
   expect(await app.isTaken('textarea', 'paste', { texts, file: 'picture of cells' })).toBe(false)
@@ -74,7 +76,9 @@ test('a target leaves text and inputs alone, but takes a screenshot that is past
   expect(await app.isTaken('input', 'drop', { file: 'for the input' })).toBe(false)
   expect(await app.isTaken('p', 'drop', { texts: { 'text/uri-list': app.server.url } })).toBe(false)
   await app.isTaken('textarea', 'paste', { file: 'screenshot' })
-  await app.expectFiles('a', named('screenshot'))
+  await app.isTaken('h1', 'drop', { file: 'for the editor' })
+  await app.isTaken('textarea', 'drop', { file: 'dropped' })
+  await app.expectFiles('a', named('screenshot'), named('dropped'))
 })
 
 const FIELD = '<Field v-model="state.a" multiple drop-target="body" />'

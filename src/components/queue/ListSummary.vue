@@ -46,7 +46,7 @@ onBeforeUnmount(() => setFilter(false))
 </script>
 
 <template>
-  <div v-if="totals.files > 1 || canFilter" class="chunked-upload__summary">
+  <div v-if="totals.files > 1 || canFilter" class="chunked-upload__summary" :class="{ 'is-short': !isLong }">
     <div>
       <bdi>{{ line }}</bdi>
     </div>

@@ -120,12 +120,18 @@ function onDragStart(event: DragEvent): void {
 }
 
 function onDrag(event: DragEvent): void {
-  if (draggedKind(event) !== 'files' || isInInput(event)) return
+  if (draggedKind(event) !== 'files' || isForInput(event)) return
   const found = findZone(elementsOf(event))
   if (!found) return
   event.preventDefault()
   if (event.type === 'drop') takeDrop(event, found.zone.receiver)
   else found.zone.draggedOver.value = found.element
+}
+
+/** A file input takes its own drops, and so may a rich text editor. A plain text box cannot. */
+function isForInput(event: DragEvent): boolean {
+  const isFileInput = elementsOf(event)[0]?.matches('[type=file]')
+  return isFileInput || (isInInput(event) && event.defaultPrevented)
 }
 
 function endDrag(): void {
