@@ -17,7 +17,8 @@ async function mountWrapper({ recipe, props: { modelValue, ...props }, defaults,
   const slots = { empty: () => 'Add a logo', tip: () => 'Best at 200 px' }
   const field = () =>
     Vue.h(Wrapper, { ...props, modelValue: state.model, 'onUpdate:modelValue': onUpdate }, slots)
-  const render = () => Vue.h(ElementPlus.ElForm, { disabled: isFormDisabled }, field)
+  const item = () => Vue.h(ElementPlus.ElFormItem, field)
+  const render = () => Vue.h(ElementPlus.ElForm, { disabled: isFormDisabled, style: 'width: 400px' }, item)
   const transport = lib.singleRequestTransport({ url: '/upload' })
   Vue.createApp({ render })
     .use(lib.ChunkedUpload, { transport, ...defaults })
@@ -144,4 +145,11 @@ test('ImageUpload gives its cards the old size, and passes on the old slots', as
   await app.uploaded()
   const card = await app.page.locator('.chunked-upload__row').boundingBox()
   expect(card).toMatchObject({ width: 200, height: 100 })
+})
+
+test.for(['100%', 'auto'])('ImageUpload fills its line with a width of %s', async (width, { open }) => {
+  const app = await openWrapper(open, 'ImageUpload', { modelValue: '/old.png', width, height: '50px' })
+  await app.until('success')
+  const card = await app.page.locator('.chunked-upload__row').boundingBox()
+  expect(card).toMatchObject({ width: 400, height: 50 })
 })
