@@ -18,10 +18,10 @@ import { useListener } from './behaviours/useListener'
 import { useNotices } from './behaviours/useNotices'
 import FilePicker from './FilePicker.vue'
 import ListPlacement from './ListPlacement.vue'
+import { draggingCode, mediaCode } from './optional-code'
 import type { ChunkedUploadProps } from './props'
 import ListSummary from './queue/ListSummary.vue'
 import type { ChunkedUploadSlots } from './slots'
-import { useDraggingModule } from './sorting/useDraggingModule'
 import TaskList from './TaskList.vue'
 import TaskRow from './TaskRow.vue'
 import { useLayout } from './useLayout'
@@ -150,15 +150,18 @@ const view = reactive({
   disabled: isLocked,
   props,
   cards,
+  hasThumbnails: computed(() => cards.value || props.listType === 'picture'),
   tasks,
   replace: computed(() => (isFilled.value ? open : undefined)),
-  dragging: useDraggingModule(() => Boolean(props.sortable)),
   hasPreviewListener: useListener('onPreview'),
   emitPreview: (task: UploadTask, event: MouseEvent) => emit('preview', task, event),
   announce,
   move: uploader.move,
 })
 provide(VIEW, view)
+
+draggingCode.fetchWhen(() => props.sortable)
+mediaCode.fetchWhen(() => view.hasThumbnails || view.hasPreviewListener)
 
 const exposed = { ...uploader.exposed, add, open }
 defineExpose(exposed)

@@ -20,7 +20,6 @@ const isCompact = inject(IS_COMPACT)!
 
 // Not a stored file that came with `v-model`.
 const isUploaded = computed(() => Boolean(task.result && task.file))
-const hasThumbnail = computed(() => view.cards || view.props.listType === 'picture')
 // The text lies on the card itself, where there is little room.
 const isCaption = computed(() => view.cards && !isCompact.value)
 const name = computed(() => task.path ?? task.name)
@@ -35,7 +34,7 @@ const status = computed(() => statusLine(task, view.wording, view.cards))
     :task
   >
     <template #picture>
-      <TaskThumbnail v-if="hasThumbnail" :task>
+      <TaskThumbnail v-if="view.hasThumbnails" :task>
         <slot name="icon"><FileIcon :task /></slot>
       </TaskThumbnail>
       <div v-else class="chunked-upload__figure">

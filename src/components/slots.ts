@@ -15,6 +15,8 @@ export interface ChunkedUploadSlots {
   trigger?(): unknown
   /** Text under the picker. */
   tip?(): unknown
+  /** For code that calls the slot, as written for earlier releases. A template takes the last signature. */
+  file?(props: Pick<FileSlotProps, 'task'>): unknown
   /** One whole row or card. */
   file?(props: FileSlotProps): unknown
   /** The icon of a file that has no thumbnail. */

@@ -2,7 +2,6 @@ import { inject, type InjectionKey } from 'vue'
 import type { UploadTask } from '../core/types'
 import type { Wording } from '../locales/wording'
 import type { ChunkedUploadProps } from './props'
-import type { DraggingModule } from './sorting/useDraggingModule'
 
 /** What every part of the component reads. It is reactive. */
 export interface View {
@@ -12,11 +11,10 @@ export interface View {
   /** With the app's defaults. */
   readonly props: ChunkedUploadProps
   readonly cards: boolean
+  readonly hasThumbnails: boolean
   readonly tasks: UploadTask[]
   /** Opens the file picker, where a row has taken the drop zone's place. */
   readonly replace: (() => void) | undefined
-  /** What sorts by dragging, once it has been fetched. */
-  readonly dragging: DraggingModule | undefined
   readonly hasPreviewListener: boolean
   emitPreview(task: UploadTask, event: MouseEvent): void
   announce(text: string): void

@@ -1,3 +1,4 @@
+import vue from '@vitejs/plugin-vue'
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -53,6 +54,7 @@ export async function buildReleasedHarness(commit, folder) {
   await build({
     configFile: false,
     root: join(import.meta.dirname, 'harness'),
+    plugins: [vue()],
     base: `/${commit}/`,
     logLevel: 'error',
     resolve: { alias },

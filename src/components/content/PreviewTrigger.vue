@@ -1,13 +1,14 @@
 <script setup lang="ts">
 import { nextTick, onDeactivated, ref } from 'vue'
 import type { UploadTask } from '../../core/types'
+import { mediaCode } from '../optional-code'
 import { useView } from '../view'
-import FileViewer from './FileViewer.vue'
 import { canPreview } from './previews'
 
 defineOptions({ inheritAttrs: false })
 const { task } = defineProps<{ task: UploadTask }>()
 const view = useView()
+const media = mediaCode.module
 const button = ref<HTMLElement>()
 const isOpen = ref(false)
 
@@ -42,5 +43,5 @@ onDeactivated(() => {
   >
     <slot />
   </button>
-  <FileViewer v-if="isOpen" :first="task" @close="close" />
+  <component :is="media.FileViewer" v-if="isOpen && media" :first="task" @close="close" />
 </template>

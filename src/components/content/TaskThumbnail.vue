@@ -2,15 +2,17 @@
 import { computed, ref, watchEffect } from 'vue'
 import { useThumbnail } from '../../composables/useThumbnail'
 import type { UploadTask } from '../../core/types'
+import { mediaCode } from '../optional-code'
 import { useView } from '../view'
 import FileIcon from './FileIcon.vue'
 import { canPreview, isPicture, playerOf, unshowable } from './previews'
 import PreviewTrigger from './PreviewTrigger.vue'
 import { takesPurpose, useStoredUrl } from './stored-url'
-import VideoFrame from './VideoFrame.vue'
+import { kindOfTask } from './task-kind'
 
 const { task } = defineProps<{ task: UploadTask }>()
 const view = useView()
+const media = mediaCode.module
 
 const isVideo = computed(() => playerOf(task) === 'video')
 const isWanted = (): boolean => isVideo.value || isPicture(task)
@@ -48,7 +50,8 @@ function onError(): void {
     hasPoster.value = true
   } else {
     brokenUrl.value = url.value
-    if (mayHaveExpired && !showsFrame.value) void stored.renew()
+    // Any other file is more likely no picture than behind an expired link.
+    if (mayHaveExpired && kindOfTask(task) === 'picture') void stored.renew()
     mayHaveExpired = false
   }
 }
@@ -62,8 +65,23 @@ function onError(): void {
     :class="{ 'has-picture': hasPicture }"
   >
     <template v-if="url && !isBroken">
-      <VideoFrame v-if="showsFrame" v-show="hasPicture" :src="url" @load="drawnUrl = url" @error="onError" />
-      <img v-else :src="url" alt="" loading="lazy" decoding="async" draggable="false" @error="onError" />
+      <component
+        :is="media.VideoFrame"
+        v-if="showsFrame && media"
+        v-show="hasPicture"
+        :src="url"
+        @load="drawnUrl = url"
+        @error="onError"
+      />
+      <img
+        v-else-if="!showsFrame"
+        :src="url"
+        alt=""
+        loading="lazy"
+        decoding="async"
+        draggable="false"
+        @error="onError"
+      />
     </template>
     <slot v-if="!hasPicture"><FileIcon :task /></slot>
     <span v-else-if="isVideo" class="chunked-upload__play" />

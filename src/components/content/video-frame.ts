@@ -13,7 +13,8 @@ const players = /* @__PURE__ */ createLimiter(() => 2)
 /** Stops a player's sound and its download, and frees its decoder. */
 export function release(player: HTMLMediaElement): void {
   player.removeAttribute('src')
-  player.load()
+  // Not under jsdom, which would log an error in an app's tests.
+  if (player.networkState !== player.NETWORK_EMPTY) player.load()
 }
 
 /**

@@ -5,7 +5,7 @@ import { idOf } from './items'
 const HOLD_MS = 200
 const SLIDE_MS = 150
 const CONTROLS =
-  '.chunked-upload__actions, .chunked-upload__panel, .chunked-upload__toggle, input, textarea, select'
+  '.chunked-upload__actions, .chunked-upload__extra, .chunked-upload__panel, .chunked-upload__toggle, input, textarea, select'
 
 interface DraggingOptions {
   direction: 'horizontal' | 'vertical'

@@ -1,5 +1,6 @@
 import { nextTick, watch, type Ref } from 'vue'
 import type { UploadTask } from '../../core/types'
+import { draggingCode } from '../optional-code'
 import { useView } from '../view'
 import { handleOf, idOf } from './items'
 import { indexAfterKey } from './keys'
@@ -60,7 +61,7 @@ export function useSorting(
   }
 
   watch(
-    [() => isEnabled() && listElement(), () => view.dragging],
+    [() => isEnabled() && listElement(), draggingCode.module],
     ([list, dragging], _before, onCleanup) => {
       if (!list) return
       list.addEventListener('keydown', onKeydown)
