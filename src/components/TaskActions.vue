@@ -27,6 +27,9 @@ function labelAttributes(key: TextKey): { title: string; 'aria-label': string } 
 
 const link = computed(() => safeLink(task.result?.url))
 
+// An upload that began before `readonly` can still be ended, or it would hold up the form.
+const hasButtons = computed(() => !view.disabled || (view.props.readonly && !task.result))
+
 // One button whose job changes, so that it keeps the focus.
 const mainAction = computed((): Action | undefined => {
   if (task.status === 'paused') return { key: 'resume', icon: VideoPlay, run: task.resume }
@@ -47,7 +50,7 @@ const mainAction = computed((): Action | undefined => {
       v-bind="labelAttributes('download')"
     />
     <DownloadLink v-else-if="link" :href="link" :download="task.name" v-bind="labelAttributes('download')" />
-    <template v-if="!view.disabled">
+    <template v-if="hasButtons">
       <ElButton
         v-if="mainAction"
         text
@@ -58,6 +61,7 @@ const mainAction = computed((): Action | undefined => {
         @click="mainAction.run()"
       />
       <ElButton
+        class="chunked-upload__remove"
         text
         circle
         :disabled="false"

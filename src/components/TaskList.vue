@@ -2,7 +2,7 @@
 import { computed, provide, ref, toRaw } from 'vue'
 import type { UploadTask } from '../core/types'
 import CardGauge from './cards/CardGauge.vue'
-import { IS_COMPACT } from './cards/compact'
+import { hasRoom, IS_COMPACT, type CardShape } from './cards/compact'
 import { useListWindow } from './queue/useListWindow'
 import type { FileSlotProps } from './slots'
 import SortHandle from './sorting/SortHandle.vue'
@@ -18,8 +18,8 @@ const range = useListWindow(scroller, () => tasks.length)
 const shown = computed(() => (range.value ? tasks.slice(range.value.first, range.value.end) : tasks))
 useSorting(scroller, { isEnabled: () => sortable, shown: () => shown.value })
 
-const lacksRoom = ref(false)
-const isCompact = computed(() => view.cards && lacksRoom.value)
+const shape = ref<CardShape>()
+const isCompact = computed(() => view.cards && shape.value !== undefined && !hasRoom(shape.value))
 provide(IS_COMPACT, isCompact)
 
 /** Among all tasks, and not only among those that are shown. Raw, so that the search tracks nothing. */
@@ -29,7 +29,12 @@ function indexOf(task: UploadTask): number {
 </script>
 
 <template>
-  <div ref="scroller" class="chunked-upload__list" :class="{ 'is-long': range, 'is-compact': isCompact }">
+  <div
+    ref="scroller"
+    class="chunked-upload__list"
+    :class="{ 'is-long': range, 'is-compact': isCompact }"
+    :style="shape && { '--chunked-upload-curve': `${shape.radius}px` }"
+  >
     <div role="list" :style="range?.spacing">
       <div
         v-for="(task, index) in shown"
@@ -46,6 +51,6 @@ function indexOf(task: UploadTask): number {
         <slot :task :index="indexOf(task)" />
       </div>
     </div>
-    <CardGauge v-if="view.cards" @measure="lacksRoom = $event" />
+    <CardGauge v-if="view.cards" @measure="shape = $event" />
   </div>
 </template>

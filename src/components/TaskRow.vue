@@ -30,11 +30,11 @@ const status = computed(() => statusLine(task, view.wording, view.cards))
   <component
     :is="isCompact ? CompactCard : PlainRow"
     class="chunked-upload__row"
-    :class="{ 'is-done': isUploaded, 'has-extra': $slots.extra }"
+    :class="{ 'is-done': isUploaded }"
     :task
   >
     <template #picture>
-      <TaskThumbnail v-if="view.hasThumbnails" :task>
+      <TaskThumbnail v-if="view.hasThumbnails" :task :data-name="task.name">
         <slot name="icon"><FileIcon :task /></slot>
       </TaskThumbnail>
       <div v-else class="chunked-upload__figure">

@@ -51,6 +51,7 @@ test('cards and the picker take the shape that the app gives, and a click on the
   for (const [shape, width, height, isCompact] of [
     [{}, 148, 148, false],
     [{ size: '40px' }, 40, 40, true],
+    [{ size: '100px' }, 100, 100, false],
     [{ radius: '0' }, 148, 148, false],
     [{ radius: '50%' }, 148, 148, true],
     [{ width: '300px', height: '3.5rem' }, 300, 56, true],
@@ -69,16 +70,14 @@ test('cards and the picker take the shape that the app gives, and a click on the
   expect(await app.model()).toHaveLength(1)
 
   await setShape(app, { fit: 'contain' })
-  expect(await card.locator('img').evaluate((image) => getComputedStyle(image).objectFit)).toBe('contain')
+  const fit = () => card.locator('img').evaluate((image) => getComputedStyle(image).objectFit)
+  await expect.poll(fit).toBe('contain')
 })
 
 /** Each opens the panel of the only card, and presses a button. */
 const HANDS = {
   mouse: (app) => ({
-    async openPanel() {
-      await app.page.mouse.move(600, 600)
-      await app.rows().hover()
-    },
+    openPanel: () => button(app, 'Details of').click(),
     press: (name) => button(app, name).click(),
   }),
   async finger(app) {
@@ -173,6 +172,108 @@ test.for(['ltr', 'rtl'])(
   },
 )
 
+const stored = (count) => Array.from({ length: count }, (_, n) => `/${n}.pdf`)
+
+test('under the mouse a small card tells its name, and takes no click from the cards behind', async ({
+  open,
+}) => {
+  const app = await open(
+    cards({ size: '60px' }, { multiple: true, valueFormat: 'url', modelValue: stored(12) }),
+  )
+  await app.page.setViewportSize({ width: 320, height: 600 })
+  await app.rows().first().hover()
+  await expect.poll(() => panel(app).allInnerTexts()).toEqual(['0.pdf'])
+  const { x, y, width, height } = await panel(app).boundingBox()
+  const underIt = await app.page.evaluate(
+    ([x, y]) =>
+      document.elementFromPoint(x, y).closest('[data-status]').querySelector('[data-name]').dataset.name,
+    [x + width / 2, y + height / 2],
+  )
+  expect(underIt).toBe('4.pdf')
+})
+
+/** Runs in the page: two small cards with the app's own controls, in a popover or in a box that scrolls. */
+function mountControls(around) {
+  const { state, mountApp, ElementPlus } = window
+  Object.assign(state, { model: ['/a.pdf', '/b.pdf'], isPublic: false, command: '' })
+  const field = `
+    <ChunkedUpload v-model="state.model" action="/api/upload" multiple value-format="url" list-type="picture-card"
+      :before-remove="confirm" style="--chunked-upload-card-size: 48px">
+      <template #file-extra><el-switch v-model="state.isPublic" aria-label="Public" /></template>
+      <template #file-actions>
+        <el-dropdown trigger="click" :teleported="false" @command="state.command = $event">
+          <el-button link>More things to do</el-button>
+          <template #dropdown>
+            <el-dropdown-menu><el-dropdown-item command="share">Share</el-dropdown-item></el-dropdown-menu>
+          </template>
+        </el-dropdown>
+      </template>
+    </ChunkedUpload>`
+  mountApp({
+    setup: () => ({ state, confirm: () => ElementPlus.ElMessageBox.confirm('Sure?') }),
+    template: around.replace('FIELD', field),
+  })
+}
+
+test("the app's own controls work in the panel, and one panel is open at a time", async ({ open }) => {
+  const arg = '<el-popover visible width="300"><template #reference><b>Files</b></template>FIELD</el-popover>'
+  const app = await open(mountControls, { arg })
+  const { page } = app
+  await button(app, 'Details of a.pdf').press('Enter')
+  await button(app, 'Details of b.pdf').press('Enter')
+  await expect.poll(() => panel(app).allInnerTexts()).toEqual([expect.stringContaining('b.pdf')])
+  expect((await panel(app).locator('.chunked-upload__body').boundingBox()).width).toBeGreaterThan(120)
+
+  await panel(app).locator('.el-switch__core').click()
+  await button(app, 'More things to do').click()
+  await page.getByRole('menuitem', { name: 'Share' }).click()
+  expect(await page.evaluate(() => [window.state.isPublic, window.state.command])).toEqual([true, 'share'])
+})
+
+test(
+  'the panel gives the focus back after a question, and closes when its card scrolls away',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const arg = '<section style="height: 200px; overflow: auto">FIELD<div style="height: 900px" /></section>'
+    const app = await open(mountControls, { arg })
+    await button(app, 'Details of a.pdf').press('Enter')
+    await button(app, 'Remove a.pdf').press('Enter')
+    await button(app, 'Cancel').press('Enter')
+    await expect.poll(() => focused(app)).toBe('Details of a.pdf')
+
+    await app.page.keyboard.press('Enter')
+    await panel(app).waitFor()
+    await app.page.locator('section').evaluate((box) => box.scrollTo(0, 100))
+    await expect.poll(() => panel(app).count()).toBe(0)
+  },
+)
+
+test('without the Popover API, the panel lies under its card in a box that was moved', async ({ open }) => {
+  const before = (page) =>
+    page.addInitScript(() => {
+      delete HTMLElement.prototype.showPopover
+      delete HTMLElement.prototype.hidePopover
+    })
+  const arg = '<div style="transform: translate(300px, 100px); width: 200px">FIELD</div>'
+  const app = await open(mountControls, { arg, before })
+  await button(app, 'Details of a.pdf').click()
+  const card = await app.page.locator('.chunked-upload__row').first().boundingBox()
+  const { x, y, width } = await panel(app).boundingBox()
+  expect([x + width / 2, y]).toEqual([card.x + card.width / 2, card.y + card.height + 6])
+})
+
+test('an upload that was paused before readonly can still be resumed', async ({ open }) => {
+  const app = await open({ multiple: true, modelValue: [{ name: 'stored.pdf', url: '/stored' }] })
+  const release = app.server.hold(({ step }) => step === 'chunk')
+  await app.pick(makePicture('a.png'))
+  await app.click('Pause a.png')
+  await app.page.evaluate(() => Object.assign(window.state.props, { readonly: true }))
+  release()
+  await app.click('Resume a.png')
+  await app.until('success', 'success')
+  expect(await button(app, 'Remove').count()).toBe(0)
+})
+
 test.for(['', 'dark'])(
   'no status of a small card has an axe violation in the mode "%s", also with its panel open',
   { tags: ['slow'] },
@@ -244,6 +345,7 @@ test('the row slots add to rows and cards, follow the app, and give the place in
     expect(await app.rows().locator('b').count()).toBe(1)
     expect(await app.rows().nth(1).locator('.chunked-upload__icon').count()).toBe(1)
     await app.rows().nth(1).hover()
+    if (looks.size) await button(app, 'Details of b.zip').click()
     await button(app, 'Star b.zip').click()
     await page.getByText('cover at 1').waitFor()
     expect(await button(app, 'Remove b.zip').count()).toBe(1)

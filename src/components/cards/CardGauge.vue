@@ -1,11 +1,8 @@
 <script setup lang="ts">
 import { onBeforeUnmount, onMounted, ref } from 'vue'
+import type { CardShape } from './compact'
 
-// A card has room for its caption and buttons from this size on, unless its corners would cut them off.
-const LEAST_SIDE_PX = 120
-const MOST_RADIUS_PX = 20
-
-const emit = defineEmits<{ measure: [isCompact: boolean] }>()
+const emit = defineEmits<{ measure: [shape: CardShape] }>()
 
 // Two hidden boxes, since only the browser can work out the app's CSS: a card, and what its corners leave of it.
 const card = ref<HTMLElement>()
@@ -15,8 +12,9 @@ function measure(): void {
   const { offsetWidth: width, offsetHeight: height } = card.value!
   // As in a closed dialog.
   if (!width) return
-  const radius = (width - inside.value!.offsetWidth) / 2
-  emit('measure', Math.min(width, height) < LEAST_SIDE_PX || radius > MOST_RADIUS_PX)
+  const shortSide = Math.min(width, height)
+  const corners = width - inside.value!.offsetWidth
+  emit('measure', { shortSide, radius: Math.min(corners, shortSide) / 2 })
 }
 
 // An app's tests may have no observer.

@@ -18,7 +18,7 @@ const { state, onPointerEnter, onPointerLeave, onClick } = usePanel({ card, togg
 </script>
 
 <template>
-  <div ref="card" @pointerenter="onPointerEnter" @pointerleave="onPointerLeave" @click="onClick">
+  <div ref="card" @pointerenter="onPointerEnter" @pointerleave="onPointerLeave" @click.capture="onClick">
     <slot name="picture" />
     <ElProgress
       v-if="isUnderWay(task)"
@@ -36,11 +36,17 @@ const { state, onPointerEnter, onPointerLeave, onClick } = usePanel({ card, togg
       type="button"
       class="chunked-upload__toggle"
       :aria-label="view.wording.t('details', { name: task.name })"
-      :aria-expanded="state !== 'closed'"
+      :aria-expanded="state === 'open'"
     >
       <span class="chunked-upload__mark" />
     </button>
-    <div v-show="state !== 'closed'" ref="panel" class="chunked-upload__panel" popover="manual">
+    <div
+      v-show="state !== 'closed'"
+      ref="panel"
+      class="chunked-upload__panel"
+      :data-state="state"
+      popover="manual"
+    >
       <slot />
     </div>
   </div>

@@ -1,7 +1,7 @@
 import { onBeforeUnmount, shallowRef, watch, type Ref } from 'vue'
-import { placeBeside } from './placement'
+import { isInSight, placeBeside } from './placement'
 
-// Long enough to pass over a card, or to cross the gap to its panel.
+// Long enough to pass over a card.
 const HOVER_MS = 200
 
 interface PanelElements {
@@ -10,8 +10,8 @@ interface PanelElements {
   panel: Ref<HTMLElement | undefined>
 }
 
-/** A panel that the mouse has opened closes when the mouse leaves. A pinned one waits for a click, or for Escape. */
-type PanelState = 'closed' | 'hovered' | 'pinned'
+/** Under the mouse, the panel is a tooltip. It has no buttons, which would take clicks meant for the cards behind it. */
+type PanelState = 'closed' | 'tooltip' | 'open'
 
 interface Panel {
   state: Readonly<Ref<PanelState>>
@@ -26,13 +26,6 @@ export function usePanel({ card, toggle, panel }: PanelElements): Panel {
   let hoverTimer: ReturnType<typeof setTimeout> | undefined
   let frame = 0
 
-  function changeSoon(from: PanelState, to: PanelState): void {
-    clearTimeout(hoverTimer)
-    hoverTimer = setTimeout(() => {
-      if (state.value === from) state.value = to
-    }, HOVER_MS)
-  }
-
   function close(): void {
     clearTimeout(hoverTimer)
     state.value = 'closed'
@@ -40,28 +33,43 @@ export function usePanel({ card, toggle, panel }: PanelElements): Panel {
 
   function onPointerEnter({ pointerType, buttons }: PointerEvent): void {
     // A pressed button is a drag that passes by.
-    if (pointerType === 'mouse' && !buttons) changeSoon('closed', 'hovered')
+    if (pointerType !== 'mouse' || buttons) return
+    hoverTimer = setTimeout(() => {
+      if (state.value === 'closed') state.value = 'tooltip'
+    }, HOVER_MS)
+  }
+
+  function onPointerLeave(): void {
+    if (state.value !== 'open') close()
   }
 
   function onClick(event: MouseEvent): void {
-    const path = event.composedPath()
-    if (path.includes(panel.value!)) return
     const button = (event.target as Element).closest('button')
+    if (event.composedPath().includes(panel.value!)) {
+      // `before-remove` may open a message box, which could not give the focus back to a closed panel.
+      if (button?.matches('.chunked-upload__remove')) toggle.value!.focus()
+      return
+    }
     const opensPreview = button && button !== toggle.value
-    if (opensPreview || state.value === 'pinned') close()
-    else state.value = 'pinned'
+    if (opensPreview || state.value === 'open') close()
+    else state.value = 'open'
+  }
+
+  /** A dropdown or a confirmation that the app has put in the panel opens elsewhere in the page. */
+  function isInAppPopper({ target }: Event): boolean {
+    const popper = (target as Element).closest?.('[class*="-popper"]')
+    return Boolean(popper && !popper.contains(card.value!) && !card.value!.contains(popper))
   }
 
   function onPressOrFocus(event: Event): void {
     const path = event.composedPath()
-    // A dropdown or a confirmation that the app has put in the panel opens elsewhere in the page.
-    const isInPopper = (event.target as Element).closest('[class*="-popper"]')
-    if (isInPopper || path.includes(panel.value!)) state.value = 'pinned'
-    else if (!path.includes(toggle.value!)) close()
+    // Safari gives the focus of a pressed button to the list item around it.
+    const isInside = path.includes(card.value!) || path[0] === card.value!.parentNode
+    if (!isInside && !isInAppPopper(event)) close()
   }
 
   function onKeydown(event: KeyboardEvent): void {
-    if (event.key !== 'Escape') return
+    if (event.key !== 'Escape' || isInAppPopper(event)) return
     // A dialog around the field stays open.
     event.stopPropagation()
     if (panel.value!.matches(':focus-within')) toggle.value!.focus()
@@ -70,9 +78,8 @@ export function usePanel({ card, toggle, panel }: PanelElements): Panel {
 
   /** On each frame, since a card also moves with the rows, tables and dialogs around it. */
   function follow(): void {
-    const box = card.value!.getBoundingClientRect()
-    if (!box.width) return close()
-    placeBeside(panel.value!, box)
+    if (!isInSight(toggle.value!)) return close()
+    placeBeside(panel.value!, card.value!.getBoundingClientRect())
     frame = requestAnimationFrame(follow)
   }
 
@@ -98,5 +105,5 @@ export function usePanel({ card, toggle, panel }: PanelElements): Panel {
   )
   onBeforeUnmount(close)
 
-  return { state, onPointerEnter, onPointerLeave: () => changeSoon('hovered', 'closed'), onClick }
+  return { state, onPointerEnter, onPointerLeave, onClick }
 }

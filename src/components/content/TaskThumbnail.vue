@@ -50,8 +50,9 @@ function onError(): void {
     hasPoster.value = true
   } else {
     brokenUrl.value = url.value
-    // Any other file is more likely no picture than behind an expired link.
-    if (mayHaveExpired && kindOfTask(task) === 'picture') void stored.renew()
+    // A file with an odd extension is more likely no picture than behind an expired link.
+    const isLikelyPicture = kindOfTask(task) === 'picture' || !task.name.includes('.')
+    if (mayHaveExpired && isLikelyPicture && !showsFrame.value) void stored.renew()
     mayHaveExpired = false
   }
 }
