@@ -60,6 +60,7 @@ defineSlots<ChunkedUploadSlots>()
 
 // Not `useTemplateRef`: in a built library, it makes early Vue 3.5 warn on each render.
 const root = ref<HTMLElement | null>(null)
+const picker = ref<InstanceType<typeof FilePicker>>()
 
 const options = withAppDefaults(toRefs(given))
 const props: ChunkedUploadProps = reactive(options)
@@ -86,6 +87,7 @@ const uploader = useUploader({
   onComplete: (result) => emit('complete', result),
   onProgress: (task) => emit('progress', task),
   onDuplicate: (task, original) => emit('duplicate', task, original),
+  hidesRows: (): boolean => !hasList.value,
   onNotice: note,
   onNoticeOutdated: withdraw,
   onSuccess(file) {
@@ -124,7 +126,7 @@ function take(files: Promise<File[]>): void {
 
 const { open, pickerOptions, receiver, draggedOver } = usePicking(
   { ...options, disabled: isDisabled },
-  { limits: uploader.settings, add, take },
+  { limits: uploader.settings, add, take, guardPick: uploader.guardPick, input: () => picker.value?.input },
 )
 
 const labelAttributes = useFormField({
@@ -179,13 +181,14 @@ defineExpose(exposed)
     <ListPlacement :is-list-first="cards">
       <FilePicker
         v-if="!props.readonly"
+        ref="picker"
         :limits
         :options="pickerOptions()"
         :drag="hasDropZone()"
         :is-hidden="hidesPicker"
         :shows-limits="hasList && props.showLimits !== false"
-        @open="open"
-        @pick="add"
+        :add
+        :guard-pick="uploader.guardPick"
       >
         <template v-if="$slots.trigger" #trigger><slot name="trigger" /></template>
         <template v-else-if="$slots.default" #trigger><slot /></template>

@@ -1,35 +1,33 @@
 <script setup lang="ts">
 import { Plus, UploadFilled } from '@element-plus/icons-vue'
+import { ElButton, ElIcon, ElUpload, useNamespace, type UploadInstance } from 'element-plus'
+import { computed, onMounted, onUpdated, ref, watch } from 'vue'
 import {
-  ElButton,
-  ElIcon,
-  ElUpload,
-  useNamespace,
-  type UploadFile,
-  type UploadInstance,
-  type UploadRequestOptions,
-} from 'element-plus'
-import { computed, onMounted, onUpdated, ref } from 'vue'
-import { configureInput, usesHandlePicker, type PickerOptions } from '../composables/picking/open-picker'
+  openPicker,
+  usesHandlePicker,
+  type OnPick,
+  type PickerOptions,
+} from '../composables/picking/open-picker'
+import type { GuardPick } from '../composables/picking/pick-guard'
 import type { Limits } from '../composables/settings'
 import { describeTypes } from '../composables/type-table'
 import { nextMacrotask } from '../core/next-macrotask'
 import { useView } from './view'
 
-// In files.
-const LONG_PICK = 100
-
-const { limits, options, showsLimits } = defineProps<{
+const { limits, options, drag, showsLimits, add, guardPick } = defineProps<{
   limits: Limits
   options: PickerOptions
   drag: boolean
   isHidden: boolean
   showsLimits: boolean
+  /** Not an event, since a pick may end after this component has gone. */
+  add: OnPick
+  guardPick: GuardPick
 }>()
-const emit = defineEmits<{ pick: [files: File[]]; open: [] }>()
 defineSlots<{ trigger?(): unknown; beside?(): unknown }>()
 const view = useView()
 const upload = ref<UploadInstance>()
+const input = ref<HTMLInputElement>()
 // Only the look of el-upload's dragger is used. The dragger itself would take every drag, also the app's own.
 const draggerClass = useNamespace('upload').b('dragger')
 
@@ -51,60 +49,55 @@ const hint = computed(() => {
 
 const buttonText = computed(() => view.wording.t(options.directory ? 'selectFolder' : 'selectFile'))
 
-const batch: File[] = []
+/** For the picker that is open. Files may also be set on the input with no picker. */
+let guardedAdd: OnPick | undefined
 
-/** The files of one pick come one by one, within one macrotask. */
-function gather(file: File): void {
-  batch.push(file)
-  if (batch.length > 1) return
-  nextMacrotask(() => emit('pick', batch.splice(0)))
+function onInputClick(event: Event): void {
+  if (usesHandlePicker(options)) {
+    event.preventDefault()
+    openPicker(options, guardPick(add))
+  } else {
+    guardedAdd = guardPick(add)
+  }
 }
 
-/** Stands in for el-upload's request, only to learn of the file. */
-function collect({ file }: UploadRequestOptions): Promise<never> {
-  gather(file)
-  // It never settles, so el-upload has nothing to report.
-  return new Promise(() => undefined)
-}
-
-/** el-upload asks for the size of every file at once, which would block the page for seconds. */
-function takeLongPick(event: Event): void {
-  const element = event.target as HTMLInputElement
-  if (!element.files || element.files.length <= LONG_PICK) return
-  event.stopPropagation()
-  for (const file of element.files) gather(file)
+/** el-upload must find the input empty. It would keep every file in memory, and block the page to read their sizes. */
+function takePick(event: Event): void {
+  const element = input.value
+  if (event.target !== element) return
+  const files = [...element.files!]
   element.value = ''
-}
-
-/** el-upload's own list would keep every file in memory. */
-function clearElUploadList(): void {
-  upload.value?.clearFiles()
-}
-
-/** For cards, el-upload makes a URL for each file, which would keep that file in memory too. */
-function revokeElUploadUrl({ url }: UploadFile): void {
-  if (url) URL.revokeObjectURL(url)
-}
-
-function preferHandlePicker(event: Event): void {
-  if (!usesHandlePicker(options)) return
-  event.preventDefault()
-  emit('open')
+  const onPick = guardedAdd ?? add
+  guardedAdd = undefined
+  // The app's own listeners come first.
+  if (files.length) nextMacrotask(() => onPick(files))
 }
 
 function adjustElUpload(): void {
-  const input: HTMLInputElement | null = upload.value?.$el.querySelector('input[type=file]')
-  if (!input) return
-  // It has no `capture` prop, and its `directory` came with Element Plus 2.13.1.
-  configureInput(input, options)
-  input.addEventListener('click', preferHandlePicker)
+  const element: HTMLInputElement | null = upload.value?.$el.querySelector('input[type=file]')
+  if (!element) return
+  input.value = element
+  element.addEventListener('click', onInputClick)
+  // Its own `directory` prop came with Element Plus 2.13.1.
+  element.toggleAttribute('webkitdirectory', options.directory)
+  const trigger = element.parentElement!
+  // Apps style the zone by this class.
+  trigger.classList.toggle('is-drag', drag)
   // It makes its trigger a button, which must not hold another one.
-  const trigger = input.parentElement
-  if (!trigger?.querySelector('button, a[href]')) return
+  if (!trigger.querySelector('button, a[href]')) return
   for (const name of ['role', 'tabindex', 'aria-disabled']) trigger.removeAttribute(name)
 }
 onMounted(adjustElUpload)
 onUpdated(adjustElUpload)
+
+// el-upload has no `capture` prop. Without ours, the attribute is the app's to set.
+watch([input, () => options.capture], ([element, capture], _before, onCleanup) => {
+  if (capture === undefined) return
+  element?.setAttribute('capture', capture)
+  onCleanup(() => element?.removeAttribute('capture'))
+})
+
+defineExpose({ input })
 </script>
 
 <template>
@@ -118,10 +111,8 @@ onUpdated(adjustElUpload)
     :disabled="view.disabled"
     :list-type="view.cards ? 'picture-card' : 'text'"
     :show-file-list="false"
-    :before-upload="clearElUploadList"
-    :http-request="collect"
-    :on-change="revokeElUploadUrl"
-    v-bind="{ onChangeCapture: takeLongPick }"
+    :auto-upload="false"
+    v-bind="{ onChangeCapture: takePick }"
   >
     <div v-if="drag" :class="draggerClass">
       <slot name="trigger">

@@ -67,7 +67,7 @@ export interface UploadValues {
   /** An element or a selector, such as `body`, that takes drops and pastes for the field. */
   dropTarget?: string | HTMLElement | null
   /** As on `<input>`: a phone opens its camera in place of the picker. */
-  capture?: boolean | 'user' | 'environment'
+  capture?: boolean | '' | 'user' | 'environment'
   /** Leaves out of a folder what the operating system put there, such as `.DS_Store`. */
   skipSystemFiles?: boolean
   /** Names the record that the field shows, such as by its id. When it changes, unfinished uploads stop. */
@@ -155,8 +155,8 @@ export type UseChunkedUploadOptions = UploadListeners & {
   axios?: MaybeRefOrGetter<UploadHooks['axios']>
 }
 
-/** Why files came to nothing without an error: as a duplicate, with their record, or as no files at all. */
-export type Notice = 'skipped' | 'stopped' | 'emptyFolder'
+/** Why files came to nothing without an error. Each is the key of its text. */
+export type Notice = 'skipped' | 'stopped' | 'superseded' | 'interrupted' | 'notUploaded' | 'emptyFolder'
 
 /** The same, with what only the component gives. */
 export type UploaderOptions = UseChunkedUploadOptions & {
@@ -164,6 +164,8 @@ export type UploaderOptions = UseChunkedUploadOptions & {
   viaProps?: boolean
   /** The `model` of the el-form around the field. */
   formModel?(): object | undefined
+  /** True if the user sees no rows. */
+  hidesRows?(): boolean
   onNotice?(notice: Notice, names: string[]): void
   onNoticeOutdated?(notice: Notice, name: string): void
 }

@@ -35,7 +35,7 @@ export function useChunkedUpload(
 ): UseChunkedUploadReturn
 export function useChunkedUpload(given: AllOptions): UseChunkedUploadReturn {
   const options = withAppDefaults(given)
-  const { exposed, settings, take } = useUploader(options)
-  const { open } = usePicking(options, { limits: settings, add: exposed.add, take })
+  const { exposed, settings, take, guardPick } = useUploader(options)
+  const { open } = usePicking(options, { limits: settings, add: exposed.add, take, guardPick })
   return { ...exposed, open }
 }

@@ -10,6 +10,7 @@ import { useIntake } from './intake/useIntake'
 import { useModelSync } from './model/useModelSync'
 import { useStoredFiles } from './model/useStoredFiles'
 import type { UploaderOptions } from './options'
+import { createPickGuard, type GuardPick } from './picking/pick-guard'
 import { reportStops } from './record/stop-notice'
 import { useRecord } from './record/useRecord'
 import { useRestore } from './restore/useRestore'
@@ -29,6 +30,7 @@ export interface Uploader {
   settings(): Settings
   /** Takes files that are still being found, for the record and destination of this moment. */
   take(files: Promise<File[]>): void
+  guardPick: GuardPick
   /** Moves a row, and its file in `v-model`. */
   move(from: number, to: number): void
   /** Cancels what is unfinished. */
@@ -66,7 +68,14 @@ export function useUploader(options: UploaderOptions): Uploader {
   const model = useModelSync(parts, engine)
   const record = useRecord(options, model, stopUnfinished)
   const storedFiles = useStoredFiles(parts, { engine, model, record })
-  const restore = useRestore(parts, { engine, destinations, storedFiles, record, take })
+  const guardPick = createPickGuard(parts, { engine, record, takesFiles })
+  const restore = useRestore(parts, {
+    engine,
+    destinations,
+    storedFiles,
+    record,
+    expectPick: () => guardPick(take),
+  })
   const outcome = useOutcome(parts, {
     isFinal: () => !busy.value && !model.isAwaitingEcho(),
     isUnmounted: () => isUnmounted.value,
@@ -93,8 +102,12 @@ export function useUploader(options: UploaderOptions): Uploader {
     if (blobs.length) take(blobs.map(asFile))
   }
 
+  function takesFiles(): boolean {
+    return !isUnmounted.value && !isLocked(options)
+  }
+
   function take(files: File[] | Promise<File[]>): void {
-    if (isUnmounted.value || isLocked(options)) return
+    if (!takesFiles()) return
     record.stopIfChanged()
     // A user who picks files sees the record, so it has loaded.
     record.loading.end()
@@ -187,6 +200,7 @@ export function useUploader(options: UploaderOptions): Uploader {
     exposed: { tasks: list.rows, busy, add, submit, clear, pauseAll, resumeAll, retryAll },
     settings,
     take,
+    guardPick,
     move,
     reset,
     isWaitingForServer: engine.isWaitingForServer,

@@ -59,6 +59,9 @@ export interface UploadLocale {
   announceMoved?: string
   skipped: string
   stopped?: string
+  superseded?: string
+  interrupted?: string
+  notUploaded?: string
   emptyFolder?: string
   notAFile?: string
   outage?: string

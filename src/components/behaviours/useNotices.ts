@@ -1,4 +1,4 @@
-import { computed, onMounted, shallowRef, watch, type ComputedRef, type Ref } from 'vue'
+import { computed, getCurrentInstance, onMounted, shallowRef, watch, type ComputedRef, type Ref } from 'vue'
 import type { TextKey, Wording } from '../../locales/wording'
 import { useListener } from './useListener'
 import { useMessage } from './useMessage'
@@ -27,6 +27,7 @@ interface Notices {
 
 /** Tells the user what no row shows. */
 export function useNotices({ wording, hasList, isWaitingForServer }: NoticesOptions): Notices {
+  const instance = getCurrentInstance()!
   const hasErrorListener = useListener('onError')
   const showError = useMessage('error', wording)
   const showWarning = useMessage('warning', wording)
@@ -56,7 +57,8 @@ export function useNotices({ wording, hasList, isWaitingForServer }: NoticesOpti
   }
 
   function tellNotice(text: string): void {
-    if (hasList()) announce(text)
+    // A picker may stay open for longer than the field.
+    if (hasList() && !instance.isUnmounted) announce(text)
     else showWarning(text)
   }
 

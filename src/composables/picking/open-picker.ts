@@ -5,12 +5,13 @@ export interface PickerOptions {
   accept: string[]
   multiple: boolean
   directory: boolean
-  capture?: boolean | string
+  /** The value of the attribute, which may be empty. */
+  capture?: string
   /** Handles let a file be opened again after a reload. */
   keepsHandles: boolean
 }
 
-type OnPick = (files: File[]) => void
+export type OnPick = (files: File[]) => void
 
 interface WindowWithPicker {
   showOpenFilePicker?(options: object): Promise<FileSystemFileHandle[]>
@@ -27,24 +28,19 @@ export function openPicker(options: PickerOptions, onPick: OnPick): void {
 
 /** Only Chromium's own picker gives handles, and it offers neither folders nor the camera. */
 export function usesHandlePicker({ keepsHandles, directory, capture }: PickerOptions): boolean {
-  return keepsHandles && !directory && !capture && Boolean((window as WindowWithPicker).showOpenFilePicker)
-}
-
-export function configureInput(input: HTMLInputElement, options: PickerOptions): void {
-  const { accept, multiple, directory, capture } = options
-  input.accept = accept.join()
-  input.multiple = multiple
-  input.toggleAttribute('webkitdirectory', directory)
-  if (capture) input.setAttribute('capture', capture === true ? '' : capture)
-  else input.removeAttribute('capture')
+  const fits = keepsHandles && !directory && capture === undefined
+  return fits && Boolean((window as WindowWithPicker).showOpenFilePicker)
 }
 
 /** Each pick has an input of its own, so nothing is left over from the last one. */
-function openInput(options: PickerOptions, onPick: OnPick): void {
+function openInput({ accept, multiple, directory, capture }: PickerOptions, onPick: OnPick): void {
   const input = document.createElement('input')
   input.type = 'file'
   input.style.display = 'none'
-  configureInput(input, options)
+  input.accept = accept.join()
+  input.multiple = multiple
+  input.toggleAttribute('webkitdirectory', directory)
+  if (capture !== undefined) input.setAttribute('capture', capture)
   input.addEventListener('cancel', () => input.remove())
   input.addEventListener('change', () => {
     input.remove()

@@ -3,6 +3,7 @@ import type { UseChunkedUploadReturn } from '../exposed'
 import type { UploaderOptions } from '../options'
 import { isLocked, type Limits } from '../settings'
 import { openPicker, type PickerOptions } from './open-picker'
+import type { GuardPick } from './pick-guard'
 import type { Receiver } from './transfers'
 import { useDropTarget } from './useDropTarget'
 
@@ -11,6 +12,9 @@ interface Taker {
   limits(): Limits
   add(files: File[]): void
   take(files: Promise<File[]>): void
+  guardPick: GuardPick
+  /** The field's own input, if it has one. */
+  input?(): HTMLInputElement | undefined
 }
 
 export interface Picking {
@@ -22,7 +26,10 @@ export interface Picking {
 }
 
 /** Sets up the picker and the drop target from an uploader's options. */
-export function usePicking(options: UploaderOptions, { limits, add, take }: Taker): Picking {
+export function usePicking(
+  options: UploaderOptions,
+  { limits, add, take, guardPick, input }: Taker,
+): Picking {
   const receiver: Receiver = {
     take,
     isEnabled: () => !isLocked(options),
@@ -32,16 +39,26 @@ export function usePicking(options: UploaderOptions, { limits, add, take }: Take
 
   function pickerOptions(directory = Boolean(toValue(options.directory))): PickerOptions {
     const { accept, multiple } = limits()
-    const capture = toValue(options.capture)
+    const capture = captureAttribute(toValue(options.capture))
     return { accept, multiple, directory, capture, keepsHandles: receiver.keepsHandles() }
   }
 
   function open(given?: object): void {
     // An event has no `directory`, so it counts as no options.
     const { directory }: { directory?: boolean } = given ?? {}
-    if (receiver.isEnabled()) openPicker(pickerOptions(directory), add)
+    if (!receiver.isEnabled()) return
+    const wanted = pickerOptions(directory)
+    // The app may have put attributes or listeners on that input.
+    const ownInput = input?.()
+    if (ownInput && wanted.directory === pickerOptions().directory) ownInput.click()
+    else openPicker(wanted, guardPick(add))
   }
 
   const draggedOver = useDropTarget(() => toValue(options.dropTarget), receiver)
   return { open, pickerOptions, receiver, draggedOver }
+}
+
+function captureAttribute(capture: boolean | string | undefined): string | undefined {
+  if (capture === true) return ''
+  return typeof capture === 'string' ? capture : undefined
 }

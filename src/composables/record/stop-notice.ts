@@ -2,6 +2,7 @@ import { toValue } from 'vue'
 import { UploadError } from '../../core/error'
 import { isRestored, type Task } from '../../engine/task'
 import type { RemoveReason } from '../../engine/task-list'
+import type { Notice } from '../options'
 import type { Parts } from '../parts'
 import { parseKey } from './same-record'
 
@@ -15,24 +16,29 @@ export function wereUnderWay(tasks: Task[]): Task[] {
   return tasks.filter(({ untracked }) => !untracked.result && !untracked.error)
 }
 
-/** Tells the user of each file that a change of the record stops. */
-export function reportStops({ options, wording, list }: Parts): void {
-  function onRemove(tasks: Task[], reason: RemoveReason): void {
-    if (!isUnaskedStop(reason)) return
-    const rows = wereUnderWay(tasks).map(({ row }) => row)
-    if (!rows.length) return
-    if (parseKey(toValue(options.recordKey)) === undefined) hintAtRecordKey()
+/** Names the files in a notice. `useChunkedUpload` has no line for notices, so there each is an error. */
+export function tellStop({ options, wording }: Parts, notice: Notice, tasks: Task[]): void {
+  if (options.onNotice) {
+    const names = tasks.map(({ row }) => row.name)
+    return options.onNotice(notice, names)
+  }
+  for (const { row } of tasks) {
+    const message = wording().t(notice, { names: row.name })
+    options.onError?.(new UploadError('refused', message), row)
+  }
+}
 
-    if (options.onNotice) {
-      const names = rows.map(({ name }) => name)
-      options.onNotice('stopped', names)
-    } else if (reason === 'another-record') {
-      // `useChunkedUpload` has no line for notices.
-      for (const row of rows) {
-        const message = wording().t('stopped', { names: row.name })
-        options.onError?.(new UploadError('refused', message), row)
-      }
-    }
+/** Tells the user of each file that a change of the record stops, or that gives way to a later pick unseen. */
+export function reportStops(parts: Parts): void {
+  const { options, list } = parts
+
+  function onRemove(tasks: Task[], reason: RemoveReason): void {
+    const stopped = wereUnderWay(tasks)
+    if (!stopped.length) return
+    if (reason === 'superseded' && options.hidesRows?.()) tellStop(parts, 'superseded', stopped)
+    if (!isUnaskedStop(reason)) return
+    if (parseKey(toValue(options.recordKey)) === undefined) hintAtRecordKey()
+    if (options.onNotice || reason === 'another-record') tellStop(parts, 'stopped', stopped)
   }
 
   /** With `restore-key`, a stopped file comes back when its record does. */

@@ -8,6 +8,8 @@ import { changeBetween, changeOfData, idIn, parseKey, type RecordChange, type Sn
 export interface ShownRecord {
   /** Stands for the record that is shown. Each task carries that of its pick. */
   current(): symbol
+  /** How many changes have stopped the unfinished files. */
+  changeCount(): number
   /** Its `restore-key`. */
   restoreKey(): string | undefined
   loading: Loading
@@ -24,6 +26,7 @@ export function useRecord(
   const loading = new Loading()
   let shown = takeSnapshot()
   let current = Symbol('record')
+  let changeCount = 0
   const restoreKey = shallowRef(shown.restoreKey)
   if (shown.restoreKey) loading.begin(false)
 
@@ -45,6 +48,7 @@ export function useRecord(
     const change = decide(before, shown)
     restoreKey.value = shown.restoreKey
     if (change === 'none') return
+    changeCount++
     if (change === 'another-record') {
       current = Symbol('record')
       model.startOver()
@@ -80,7 +84,13 @@ export function useRecord(
   // After the render, when the form's model and all our props have arrived.
   watch(takeSnapshot, stopIfChanged, { flush: 'post' })
 
-  return { current: () => current, restoreKey: () => restoreKey.value, loading, stopIfChanged }
+  return {
+    current: () => current,
+    changeCount: () => changeCount,
+    restoreKey: () => restoreKey.value,
+    loading,
+    stopIfChanged,
+  }
 }
 
 function idOf({ recordKey, formId }: Snapshot): string | undefined {

@@ -3,7 +3,7 @@ import { withComposedName, withPath } from '../../core/file-origin'
 import type { Engine } from '../../engine/engine'
 import type { Task } from '../../engine/task'
 import { fingerprint } from '../../hashing/fingerprint'
-import { openPicker } from '../picking/open-picker'
+import { openPicker, type OnPick } from '../picking/open-picker'
 import type { SavedRow } from './saved-rows'
 
 const ANY_ONE_FILE = { accept: [], multiple: false, directory: false, keepsHandles: false }
@@ -16,10 +16,10 @@ interface Permissions {
 export class MissingFiles {
   private readonly waiting = new Map<Task, SavedRow>()
 
-  /** `take` gets the files that the user picks for a row. */
+  /** `expectPick` is called as the picker opens for a row. */
   constructor(
     private readonly engine: Engine,
-    private readonly take: (files: File[]) => void,
+    private readonly expectPick: () => OnPick,
   ) {}
 
   add(task: Task, saved: SavedRow): void {
@@ -30,7 +30,7 @@ export class MissingFiles {
       const file = handle && (await fileOf(handle).catch(ignore))
       if (file && (await this.giveToItsRow(file))) return
       handle = undefined
-      openPicker(ANY_ONE_FILE, this.take)
+      openPicker(ANY_ONE_FILE, this.expectPick())
     }
   }
 

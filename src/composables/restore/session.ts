@@ -5,13 +5,14 @@ import type { Batch, Task } from '../../engine/task'
 import type { Destinations } from '../destination/useDestinations'
 import type { StoredFiles } from '../model/useStoredFiles'
 import type { Parts } from '../parts'
+import type { OnPick } from '../picking/open-picker'
 import type { ShownRecord } from '../record/useRecord'
 import { isLocked } from '../settings'
 import { until } from '../until'
 import { giveFile, MissingFiles } from './missing-files'
 import { bePresent, isPresent } from './presence'
 import { RowSaver } from './row-saver'
-import { copyOf, holdersOf, takeOver, type SavedRow } from './saved-rows'
+import { copyOf, deleteRows, holdersOf, takeOver, type SavedRow } from './saved-rows'
 import { UnsavedFiles } from './unsaved-files'
 
 // Time for the page before a reload to let go of its rows.
@@ -22,8 +23,8 @@ export interface SessionOptions {
   destinations: Destinations
   storedFiles: StoredFiles
   record: ShownRecord
-  /** Takes files as a pick. */
-  take(files: File[]): void
+  /** Gives what takes the files of a picker that opens now. */
+  expectPick(): OnPick
 }
 
 /** The time for which an uploader has one `restore-key`. */
@@ -40,14 +41,14 @@ export function openSession(
   key: string,
   earlierClosed: Promise<unknown>,
   parts: Parts,
-  { engine, destinations, storedFiles, record, take }: SessionOptions,
+  { engine, destinations, storedFiles, record, expectPick }: SessionOptions,
 ): RestoreSession {
   const { options, settings, list } = parts
   const holder = randomId()
   const closing = new AbortController()
   const { signal } = closing
   const presence = bePresent(holder)
-  const missingFiles = new MissingFiles(engine, take)
+  const missingFiles = new MissingFiles(engine, expectPick)
   const unsavedFiles = new UnsavedFiles(parts, { signal, untilReady, addBack })
   const saver = new RowSaver(list, {
     key,
@@ -77,7 +78,14 @@ export function openSession(
     throwIfClosed()
 
     const batch = batchOf(unfinished)
-    unfinished.forEach((saved, index) => restoreRow(saved, copies[index], batch))
+    const stuck: SavedRow[] = []
+    for (const [index, saved] of unfinished.entries()) {
+      const file = copies[index]
+      const needsClick = !file || saved.status === 'paused'
+      if (needsClick && options.hidesRows?.()) stuck.push(saved)
+      else restoreRow(saved, file, batch)
+    }
+    if (stuck.length) giveUp(stuck)
     for (const saved of rows) {
       if (saved.result) unsavedFiles.add(saved)
     }
@@ -101,6 +109,13 @@ export function openSession(
     if (file) giveFile(task, file, saved)
     else missingFiles.add(task, saved)
     engine.admit(task, saved.status === 'queued' ? 'start' : 'wait')
+  }
+
+  /** Nobody can resume a row that is not shown. Its bytes stay on the server, for when the file is picked again. */
+  function giveUp(rows: SavedRow[]): void {
+    const names = rows.map(({ name }) => name)
+    options.onNotice?.('interrupted', names)
+    deleteRows(rows).catch(ignore)
   }
 
   function addBack(rows: SavedRow[]): void {
