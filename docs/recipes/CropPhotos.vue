@@ -7,6 +7,7 @@ import { onBeforeUnmount, onDeactivated, ref, shallowRef, watch } from 'vue'
 defineOptions({ inheritAttrs: false })
 
 const SIZE = { width: 800, height: 800 }
+const DOUBLE_CLICK_MS = 500
 const TEMPLATE = `
   <cropper-canvas style="position: absolute; width: 100%; height: 100%; min-width: 0; min-height: 0">
     <cropper-image></cropper-image>
@@ -26,16 +27,18 @@ const photo = shallowRef<{ file: File; choose(choice: Choice): void }>()
 const url = ref('')
 const isUnreadable = ref(false)
 let selection: CropperSelection | null = null
+let chosenAt = 0
 
-async function cropAll(files: File[]): Promise<File[]> {
-  const cropped: File[] = []
+async function cropAll(files: File[]): Promise<(File | undefined)[]> {
+  const cropped: (File | undefined)[] = []
   for (const file of files) {
     const choice = await new Promise<Choice>((choose) => {
       photo.value = { file, choose }
     })
     photo.value = undefined
     if (choice === 'cancel') return []
-    if (choice !== 'skip') cropped.push(choice)
+    // A gap keeps the other photos in their positions, and so in their folders.
+    cropped.push(choice === 'skip' ? undefined : choice)
   }
   return cropped
 }
@@ -62,8 +65,20 @@ function onKeydown({ key }: KeyboardEvent): void {
   if (key === '-') selection?.$zoom(-0.1)
 }
 
+/** The second half of a double click would decide the next photo. */
+function isTooSoon(): boolean {
+  return Date.now() - chosenAt < DOUBLE_CLICK_MS
+}
+
+function skip(): void {
+  if (isTooSoon()) return
+  chosenAt = Date.now()
+  photo.value?.choose('skip')
+}
+
 async function crop(): Promise<void> {
-  if (!photo.value || !selection?.width) return
+  if (isTooSoon() || !photo.value || !selection?.width) return
+  chosenAt = Date.now()
   const { file, choose } = photo.value
   const canvas = await selection.$toCanvas({ ...SIZE, beforeDraw: paintWhite })
   const blob = await new Promise<Blob | null>((resolve) => canvas.toBlob(resolve, 'image/jpeg', 0.9))
@@ -108,7 +123,7 @@ onDeactivated(cancel)
     </div>
     <template #footer>
       <ElButton @click="cancel">Cancel</ElButton>
-      <ElButton @click="photo?.choose('skip')">Skip</ElButton>
+      <ElButton @click="skip">Skip</ElButton>
       <ElButton type="primary" :disabled="isUnreadable" @click="crop">Crop</ElButton>
     </template>
   </ElDialog>

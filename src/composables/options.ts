@@ -62,7 +62,7 @@ export interface UploadValues {
   limit?: number | string
   /** Takes folders. Implies `multiple`. */
   directory?: boolean
-  /** Opens dropped folders, while the picker takes files. Implies `multiple`. */
+  /** Opens dropped folders, while the picker takes files. Implies `multiple`, unless that is `false`. */
   dropFolders?: boolean
   /** An element or a selector, such as `body`, that takes drops and pastes for the field. */
   dropTarget?: string | HTMLElement | null

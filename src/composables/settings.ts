@@ -69,7 +69,7 @@ export function parseLimits(options: UploaderOptions): Limits {
     minSize,
     maxTotalSize: parseOptionalSize(toValue(options.maxTotalSize), 'max-total-size') ?? Infinity,
     multiple: Boolean(
-      toValue(options.multiple) || toValue(options.directory) || toValue(options.dropFolders),
+      toValue(options.directory) || (toValue(options.multiple) ?? toValue(options.dropFolders)),
     ),
     // As in el-upload, 0 is no limit.
     limit: parseOptionalCount(toValue(options.limit), 'limit', 0) || Infinity,

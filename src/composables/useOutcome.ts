@@ -9,8 +9,8 @@ import { until } from './until'
 
 export interface Outcome {
   /** For `submit()`: waits until `v-model` is final, and then says how each file has ended. */
-  result(): Promise<SubmitResult>
-  onPick(): void
+  result(pickCount: number): Promise<SubmitResult>
+  onPick(order: number): void
   /** A file has started, so `complete` will be due. */
   onStart(): void
   /** A file has failed, maybe before any has started. */
@@ -28,6 +28,8 @@ interface OutcomeOptions {
 /** A `submit()` that waits, or the `complete` event that is due. */
 interface Report {
   stopped: UploadTask[]
+  /** The picks up to this one were submitted, though they may still wait for `before-add`. */
+  pickCount: number
   /** True once the user has picked again. Before that, a file can only give way to one that was submitted with it. */
   hasLaterPick: boolean
 }
@@ -55,9 +57,9 @@ export function useOutcome({ options, list }: Parts, { isFinal, isUnmounted }: O
     for (const { row } of wereUnderWay(tasks)) unreported.push(row)
   }
 
-  function openReport(stopped: UploadTask[]): Report {
+  function openReport(stopped: UploadTask[], pickCount = 0): Report {
     if (!dueReports().length) void reportWhenFinal()
-    return { stopped, hasLaterPick: false }
+    return { stopped, pickCount, hasLaterPick: false }
   }
 
   /** All results are made before the app gets any, since it may then clear the list. */
@@ -86,13 +88,13 @@ export function useOutcome({ options, list }: Parts, { isFinal, isUnmounted }: O
     return { succeeded: uploadedHere.map(({ row }) => row), failed, stopped } as SubmitResult
   }
 
-  function result(): Promise<SubmitResult> {
-    return new Promise((resolve) => submissions.set(openReport([...unreported]), resolve))
+  function result(pickCount: number): Promise<SubmitResult> {
+    return new Promise((resolve) => submissions.set(openReport([...unreported], pickCount), resolve))
   }
 
-  function onPick(): void {
+  function onPick(order: number): void {
     forgetStops()
-    for (const report of dueReports()) report.hasLaterPick = true
+    for (const report of dueReports()) report.hasLaterPick ||= order > report.pickCount
   }
 
   function onStart(): void {

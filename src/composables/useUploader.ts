@@ -114,8 +114,8 @@ export function useUploader(options: UploaderOptions): Uploader {
     intake.take(files)
   }
 
-  function onPick(): void {
-    outcome.onPick()
+  function onPick(order: number): void {
+    outcome.onPick(order)
     totalSize.recountStored()
   }
 
@@ -136,15 +136,15 @@ export function useUploader(options: UploaderOptions): Uploader {
       }
     }
 
-    const result = outcome.result()
-    intake.submitUndecided(destination)
-    intake.afterwards(startReadyFiles)
+    const result = outcome.result(intake.pickCount())
+    intake.submit(destination, startReadyFiles)
     return result
   }
 
   function stopUnfinished(reason: RemoveReason): void {
     intake.stop(reason)
     list.remove(list.unfinished(), reason)
+    restore.onStop()
   }
 
   function reset(): void {

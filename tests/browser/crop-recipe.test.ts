@@ -30,9 +30,18 @@ async function shown({ page }, name) {
   return selection
 }
 
+/** Clicks a second after the last choice, by the page's date. */
+async function choose(app, button) {
+  await app.page.evaluate(() => {
+    const { now } = Date
+    Date.now = () => now() + 1000
+  })
+  await app.click(button)
+}
+
 async function crop(app, name) {
   await shown(app, name)
-  await app.click('Crop')
+  await choose(app, 'Crop')
 }
 
 async function dragBy({ mouse }, element, x, y) {
@@ -63,15 +72,15 @@ describe('the recipe that crops photos', { tags: ['slow'] }, () => {
     await crop(app, 'middle.png')
     // Further than the picture goes.
     await dragBy(page, await shown(app, 'dragged.png'), 300, 0)
-    await app.click('Crop')
+    await choose(app, 'Crop')
     await shown(app, 'keys.v2.png')
     for (let step = 0; step < 12; step++) await page.keyboard.press('ArrowLeft')
-    await app.click('Crop')
+    await choose(app, 'Crop')
     await crop(app, 'upright.jpg')
     await shown(app, 'clear.png')
     expect(await app.statuses()).toEqual([])
     expect(app.server.requests).toEqual([])
-    await app.click('Crop')
+    await choose(app, 'Crop')
 
     await app.until(...Array(5).fill('success'))
     const seen = {}
@@ -133,11 +142,30 @@ describe('the recipe that crops photos', { tags: ['slow'] }, () => {
       const dialog = app.page.getByRole('dialog', { name })
       await dialog.getByText('This file cannot be opened as a picture.').waitFor()
       expect(await dialog.getByRole('button', { name: 'Crop' }).isDisabled()).toBe(true)
-      await app.click('Skip')
+      await choose(app, 'Skip')
     }
     await crop(app, 'photo.png')
     expect(await app.uploaded()).toMatchObject([{ name: 'photo.jpg' }])
     expect(await app.statuses()).toEqual(['success'])
+  })
+
+  test.for(['Crop', 'Skip'])('a double click on %s decides one photo', async (button, { open }) => {
+    const app = await open(mountCropPhotos)
+    const photo = (name, colour) => paintStripes(app.page, name, 400, 300, [colour])
+    await app.pick(await photo('first.png', 'red'), await photo('second.png', 'blue'))
+    await shown(app, 'first.png')
+    // The date stands still, so the two clicks are close together however slow the page is.
+    await app.page.evaluate(() => {
+      const now = Date.now() + 1
+      Date.now = () => now
+    })
+    await app.click(button)
+    await shown(app, 'second.png')
+    await app.click(button)
+    await app.page.waitForTimeout(300)
+    expect(await app.page.getByRole('dialog', { name: 'second.png' }).count()).toBe(1)
+    await crop(app, 'second.png')
+    await expect.poll(async () => (await app.model()).at(-1)?.name).toBe('second.jpg')
   })
 
   test('puts no photo into a record that came while the dialog was open', async ({ open }) => {
@@ -145,7 +173,7 @@ describe('the recipe that crops photos', { tags: ['slow'] }, () => {
     await app.pick(await paintStripes(app.page, 'old.png', 400, 300, ['red']))
     await shown(app, 'old.png')
     await app.page.evaluate(() => Object.assign(window.state, { id: 2 }))
-    await app.click('Crop')
+    await choose(app, 'Crop')
     await expect.poll(() => app.dialog.count()).toBe(0)
     await app.pick(await paintStripes(app.page, 'new.png', 400, 300, ['blue']))
     await crop(app, 'new.png')

@@ -42,8 +42,12 @@ test.for([
   ['a Blob for one of them', ([a, b]) => [a, b.slice(1)], ['p/a.png', 'p/q/b.png']],
   ['one Blob for both', () => new Blob(['zip']), ['blob']],
   ['renamed files', () => [fileOf('1.png', 1), fileOf('2.png', 2)], ['p/1.png', 'p/q/2.png']],
-  ['one converted file', () => [fileOf('b.jpg', 1)], ['p/q/b.jpg']],
-  ['new files in another order', () => [fileOf('b.png', 1), fileOf('a.png', 2)], ['p/q/b.png', 'p/a.png']],
+  ['a gap and a converted file', () => [undefined, fileOf('b.jpg', 1)], ['p/q/b.jpg']],
+  ['a gap and a Blob', ([, b]) => [undefined, b.slice(1)], ['p/q/b.png']],
+  ['swapped names', ([a, b]) => [new File([a], b.name), new File([b], a.name)], ['p/b.png', 'p/q/a.png']],
+  ['a shorter list', () => [fileOf('b.jpg', 1)], ['b.jpg']],
+  ['new files in another order', () => [fileOf('b.png', 1), fileOf('a.png', 2)], ['b.png', 'a.png']],
+  ['a new file after a moved one', ([, b]) => [b, fileOf('1.png', 1)], ['p/q/b.png', '1.png']],
 ])('the hook returns %s', async ([, beforeAdd, paths]) => {
   const upload = headless({ action: '/unused', autoUpload: false, beforeAdd })
   upload.add([inFolder('p/a.png'), inFolder('p/q/b.png')])

@@ -52,6 +52,9 @@ test.for([
   'a.jpg?x-oss-process=style/small,42',
   'get?id=1,get?id=2',
   '/up/a_1.jpg,b_2.jpg',
+  'a.pdf?v=1,b_1.7z,c.pdf?v=1,a=b.pdf,d.pdf?v=1,b_1,/f?id=1,id=2',
+  'a.jpg?x-oss-process=image/resize&v=1,b_1.7z,a.jpg?x-oss-process=style/small,file_7',
+  '/f/img_1,img_2.png,/f/a_1,b_2,/f/a_1,b_2.png,c_3/d.png,/f/img_1,img_2/a.png',
   'https://a.invalid/x_1,https://a.invalid/y?z=1,//a.invalid/z',
 ])('%s is split at each comma', (text) => {
   expect(urlsIn(headless({ ...JOINED, separator: ',', modelValue: ref(text) }))).toEqual(text.split(','))

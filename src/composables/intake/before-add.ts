@@ -2,6 +2,11 @@ import { asFile, isBlob, isFile } from '../../core/blobs'
 import { flawOf, inPlaceOf, pathOf, withComposedName } from '../../core/file-origin'
 import type { BeforeAdd } from '../options'
 
+type Entry = Blob | undefined
+
+/** The files that the hook has put in the place of picked ones. */
+export const madeByHook = new WeakSet<File>()
+
 /** The files that `before-add` takes of one pick. It never rejects. */
 export async function runBeforeAdd(hook: BeforeAdd, picked: File[]): Promise<File[]> {
   // The hook could not read a stand-in, which goes on to be refused by name.
@@ -11,7 +16,7 @@ export async function runBeforeAdd(hook: BeforeAdd, picked: File[]): Promise<Fil
   try {
     const returned = (await hook([...given])) ?? true
     if (typeof returned === 'boolean') return returned ? picked : []
-    return [...inPlacesOf(given, await blobsIn(returned)), ...standIns]
+    return [...inPlacesOf(given, await entriesOf(returned)), ...standIns]
   } catch (thrown) {
     // The Cancel of an ElMessageBox rejects with a string.
     if (thrown instanceof Error) console.error(thrown)
@@ -19,33 +24,41 @@ export async function runBeforeAdd(hook: BeforeAdd, picked: File[]): Promise<Fil
   }
 }
 
-async function blobsIn(returned: Blob | Iterable<unknown>): Promise<Blob[]> {
+/** A file that is left out keeps its position, as a gap. */
+async function entriesOf(returned: Blob | Iterable<unknown>): Promise<Entry[]> {
   const isList = Symbol.iterator in Object(returned)
   const items = await Promise.all(isList ? (returned as Iterable<unknown>) : [returned])
-  const blobs = items.filter(Boolean)
-  if (!blobs.every(isBlob)) throw new TypeError('"before-add" must return a File, or a list of them')
-  return blobs
+  if (!items.filter(Boolean).every(isBlob)) {
+    throw new TypeError('"before-add" must return a File, or a list of them')
+  }
+  return items as Entry[]
 }
 
-/** A new file gets the folder of the one that it replaces, and a Blob its name too. */
-function inPlacesOf(given: File[], returned: Blob[]): File[] {
-  const before = new Set<Blob>(given)
-  const after = new Set(returned)
-  const gone = given.filter((file) => !after.has(file))
-  const added = returned.filter((blob) => !before.has(blob))
-
-  const goneByStem = new Map<string, File | undefined>()
-  // A name that two files have tells nothing.
-  for (const file of gone) goneByStem.set(stemOf(file), goneByStem.has(stemOf(file)) ? undefined : file)
-  const inSameOrder = added.length === gone.length ? gone.values() : undefined
-
-  return returned.map((blob) => {
-    if (before.has(blob)) return blob as File
-    const atSamePlace = inSameOrder?.next().value
-    if (!isFile(blob)) return atSamePlace ? inPlaceOf(atSamePlace, blob) : asFile(blob)
-    const original = goneByStem.get(stemOf(blob)) ?? atSamePlace
-    return original && !pathOf(blob) ? inPlaceOf(original, blob) : blob
+/** A new file gets the folder of the picked file at its position, and a Blob its name too. */
+function inPlacesOf(given: File[], entries: Entry[]): File[] {
+  const picked = new Set<Blob>(given)
+  const originals = keepsPositions(given, entries) ? given : []
+  return entries.flatMap((entry, index) => {
+    if (!entry) return []
+    if (picked.has(entry)) return entry as File
+    const original = originals[index]
+    const file = original && !pathOf(entry as File) ? inPlaceOf(original, entry) : asFile(entry)
+    madeByHook.add(file)
+    return file
   })
+}
+
+/** False if the hook may have filtered or sorted the files. No folder is better than another file's. */
+function keepsPositions(given: File[], entries: Entry[]): boolean {
+  const stems = new Set(given.map(stemOf))
+  function hasMoved(entry: Entry, index: number): boolean {
+    const original = given[index]!
+    if (!isFile(entry) || entry === original) return false
+    if (given.includes(entry)) return true
+    // Numbering may give a file another's name, but leaves it its size.
+    return entry.size !== original.size && stemOf(entry) !== stemOf(original) && stems.has(stemOf(entry))
+  }
+  return entries.length === given.length && !entries.some(hasMoved)
 }
 
 /** The name without its extension, which changes when a picture is converted. */

@@ -9,13 +9,14 @@ export type QueuedStep = () => Promise<unknown> | void
 
 /** Runs steps in order: at once if there are few, and else with breaks in which the page can draw. */
 export class StepQueue {
-  /** True while steps are left for later. */
+  /** True while steps are left for later. It is false while they run, as they call the app's listeners. */
   readonly isBehind = shallowRef(false)
   private steps: QueuedStep[] = []
+  private isRunning = false
 
   add(...steps: QueuedStep[]): void {
     this.steps.push(...steps)
-    if (!this.isBehind.value) this.run()
+    if (!this.isRunning && !this.isBehind.value) this.run()
   }
 
   /** For a running step, to say what comes right after it. */
@@ -31,7 +32,8 @@ export class StepQueue {
     const runAgain = (): void => this.run()
     let waiting: ReturnType<QueuedStep> = undefined
     // A step may call a listener of the app, which may add steps.
-    this.isBehind.value = true
+    this.isRunning = true
+    this.isBehind.value = false
     try {
       for (let count = 0; count < STEPS_PER_MACROTASK && this.steps.length && !waiting; count++) {
         const step = this.steps.shift()!
@@ -39,6 +41,7 @@ export class StepQueue {
       }
     } finally {
       // Also after a listener of the app has thrown.
+      this.isRunning = false
       this.isBehind.value = this.steps.length > 0
       if (waiting) waiting.then(runAgain, runAgain)
       else if (this.isBehind.value) nextMacrotask(runAgain)

@@ -21,8 +21,9 @@ export interface Intake {
   take(files: File[] | Promise<File[]>): void
   /** Calls back once every file has its row, which is mostly at once. It does not wait for `before-add`. */
   afterwards(callback: () => void): void
-  /** For `submit()`: the picks that wait for `before-add` will start when they have their rows. */
-  submitUndecided(destination: () => Destination): void
+  /** Calls `startReadyFiles` at the right moment, and sees to the picks that still wait for `before-add`. */
+  submit(destination: () => Destination, startReadyFiles: () => void): void
+  pickCount(): number
   isBehind(): boolean
   /** The files that have no row yet leave for this reason, as those in the list do. */
   stop(reason: RemoveReason): void
@@ -35,7 +36,7 @@ export interface IntakeOptions {
   /** Gives files to restored rows that wait for them, and returns the others. Nothing if no row waits. */
   claim(files: File[]): Promise<File[]> | undefined
   /** A pick is on its way into the list. One that `before-add` turns down never is. */
-  onPick(): void
+  onPick(order: number): void
 }
 
 /** One pick, drop or paste on its way into the list. */
@@ -61,6 +62,8 @@ export function useIntake(
   // The hook may open a dialog.
   const hookTurns = createLimiter(() => 1)
   let pickCount = 0
+  /** In a field for one file, `submit()` waits for the last pick, which may replace all before it. */
+  let heldSubmit: { lastPick: PendingPick; startReadyFiles(): void } | undefined
 
   function take(picked: File[] | Promise<File[]>): void {
     const autoUpload = toValue(options.autoUpload) ?? true
@@ -109,14 +112,18 @@ export function useIntake(
     undecidedPicks.delete(pick)
     if (pick.files.length) enqueue(pick)
     else pendingPicks.delete(pick)
+    if (heldSubmit?.lastPick !== pick) return
+    const { startReadyFiles } = heldSubmit
+    heldSubmit = undefined
+    if (!pick.stopReason) steps.add(startReadyFiles)
   }
 
   function enqueue(pick: PendingPick, finding?: Promise<void>): void {
-    onPick()
+    onPick(pick.batch.order)
     steps.add(
       () => finding,
-      () => giveToRestoredRows(pick),
       () => waitForTypeTable(pick),
+      () => giveToRestoredRows(pick),
       () => planRows(pick),
     )
   }
@@ -173,8 +180,14 @@ export function useIntake(
     return wanted
   }
 
-  function submitUndecided(destination: () => Destination): void {
-    for (const pick of undecidedPicks.keys()) pick.destination ??= destination
+  function submit(destination: () => Destination, startReadyFiles: () => void): void {
+    const undecided = [...undecidedPicks.keys()]
+    if (undecided.length && !settings().multiple) {
+      heldSubmit = { lastPick: undecided.pop()!, startReadyFiles }
+      return
+    }
+    for (const pick of undecided) pick.destination ??= destination
+    steps.add(startReadyFiles)
   }
 
   function stop(reason: RemoveReason): void {
@@ -196,7 +209,8 @@ export function useIntake(
   return {
     take,
     afterwards: (callback) => steps.add(callback),
-    submitUndecided,
+    submit,
+    pickCount: () => pickCount,
     isBehind: () => steps.isBehind.value || undecidedPicks.size > 0,
     stop,
   }

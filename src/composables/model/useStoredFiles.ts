@@ -101,7 +101,7 @@ export function useStoredFiles(
       return
     }
     record.stopIfChanged()
-    if (task.life.signal.aborted) return
+    if (task.life.signal.aborted || toValue(options.readonly)) return
     list.remove([task], 'cancelled')
     const isGone = notInValue([file]).length > 0
     model.publish()

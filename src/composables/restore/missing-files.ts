@@ -1,8 +1,9 @@
 import { ignore } from '../../core/abort'
-import { withComposedName, withPath } from '../../core/file-origin'
+import { pathOf, withComposedName, withPath } from '../../core/file-origin'
 import type { Engine } from '../../engine/engine'
 import type { Task } from '../../engine/task'
 import { fingerprint } from '../../hashing/fingerprint'
+import { madeByHook } from '../intake/before-add'
 import { openPicker, type OnPick } from '../picking/open-picker'
 import type { SavedRow } from './saved-rows'
 
@@ -50,10 +51,7 @@ export class MissingFiles {
 
   private async giveToItsRow(given: File): Promise<boolean> {
     const file = withComposedName(given)
-    for (const [task, saved] of this.waiting) {
-      const looksSame =
-        saved.name === file.name && saved.size === file.size && saved.lastModified === file.lastModified
-      if (!looksSame) continue
+    for (const [task, saved] of this.rowsThatLookLike(file, madeByHook.has(given))) {
       const ownFingerprint = await fingerprint(file).catch(ignore)
       if (ownFingerprint !== saved.fingerprint || !this.waiting.has(task)) continue
       this.waiting.delete(task)
@@ -65,11 +63,26 @@ export class MissingFiles {
     }
     return false
   }
+
+  private rowsThatLookLike(file: File, isMadeByHook: boolean): [Task, SavedRow][] {
+    const sameSize = [...this.waiting].filter(([, saved]) => saved.size === file.size)
+    const sameName = sameSize.filter(([, saved]) => saved.name === file.name)
+    if (!isMadeByHook) return sameName.filter(([, saved]) => saved.lastModified === file.lastModified)
+
+    // `before-add` may give the same file a new date and a new name each time.
+    const path = pathOf(file)
+    const rows = sameName.length ? sameName : sameSize
+    return rows.filter(([, saved]) => !path || folderOf(path) === folderOf(saved.path ?? ''))
+  }
+}
+
+function folderOf(path: string): string {
+  return path.slice(0, path.lastIndexOf('/') + 1)
 }
 
 export function giveFile(task: Task, file: File, { path }: SavedRow): void {
   task.askForFile = undefined
-  task.picked = path ? withPath(file, path) : file
+  task.picked = path ? withPath(file, folderOf(path) + file.name) : file
   task.row.file = task.picked
 }
 

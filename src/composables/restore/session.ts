@@ -14,6 +14,7 @@ import { bePresent, isPresent } from './presence'
 import { RowSaver } from './row-saver'
 import { copyOf, deleteRows, holdersOf, takeOver, type SavedRow } from './saved-rows'
 import { UnsavedFiles } from './unsaved-files'
+import { pickId, type UserActions } from './user-actions'
 
 // Time for the page before a reload to let go of its rows.
 const SECOND_TRY_MS = 1000
@@ -40,6 +41,7 @@ export interface RestoreSession {
 export function openSession(
   key: string,
   earlierClosed: Promise<unknown>,
+  actions: UserActions,
   parts: Parts,
   { engine, destinations, storedFiles, record, expectPick }: SessionOptions,
 ): RestoreSession {
@@ -72,15 +74,24 @@ export function openSession(
 
   async function restoreOrphans(): Promise<void> {
     await untilReady()
-    const rows = await takeOrphans()
-    const unfinished = rows.filter(({ result }) => !result)
-    const copies = await Promise.all(unfinished.map((saved) => copyOf(saved).catch(ignore)))
+    const orphans = await takeOrphans()
+    const copies = new Map<SavedRow, File | undefined>()
+    async function readCopy(saved: SavedRow): Promise<void> {
+      copies.set(saved, await copyOf(saved).catch(ignore))
+    }
+    await Promise.all(orphans.filter(({ result }) => !result).map(readCopy))
     throwIfClosed()
+
+    // No wait may come between this look at the user's actions and the new rows.
+    const outdated = orphans.filter(isOutdated)
+    if (outdated.length) deleteRows(outdated).catch(ignore)
+    const rows = orphans.filter((saved) => !isOutdated(saved))
+    const unfinished = rows.filter(({ result }) => !result)
 
     const batch = batchOf(unfinished)
     const stuck: SavedRow[] = []
-    for (const [index, saved] of unfinished.entries()) {
-      const file = copies[index]
+    for (const saved of unfinished) {
+      const file = copies.get(saved)
       const needsClick = !file || saved.status === 'paused'
       if (needsClick && options.hidesRows?.()) stuck.push(saved)
       else restoreRow(saved, file, batch)
@@ -89,6 +100,13 @@ export function openSession(
     for (const saved of rows) {
       if (saved.result) unsavedFiles.add(saved)
     }
+  }
+
+  /** True if the row would have left the list by now, had it come back at once. */
+  function isOutdated({ size, path, name }: SavedRow): boolean {
+    const { picks, hasCleared } = actions
+    if (hasCleared) return true
+    return settings().multiple ? picks.has(pickId(size, path ?? name)) : picks.size > 0
   }
 
   /** Takes the rows under this key that no open page shows. */

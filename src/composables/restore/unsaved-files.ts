@@ -38,7 +38,8 @@ export class UnsavedFiles {
 
     const offered = this.notInList(rows)
     const isWanted = offered.length > 0 && (await inTurn(() => this.askAbout(offered), signal))
-    // The record may have loaded while the question was open.
+    // The field may have been locked, or the record loaded, while the question was open.
+    if (isWanted) await untilReady()
     const wanted = isWanted ? this.notInList(offered) : []
     addBack(wanted)
     await deleteRows(rows.filter((row) => !wanted.includes(row)))

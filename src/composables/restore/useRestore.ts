@@ -1,11 +1,15 @@
 import { shallowRef, watch } from 'vue'
 import { ignore } from '../../core/abort'
+import type { Task } from '../../engine/task'
 import type { Parts } from '../parts'
 import type { RestoreSession, SessionOptions } from './session'
+import { notePicks, type UserActions } from './user-actions'
 
 export interface Restore {
   /** Gives files to the rows that wait for them, and returns the others. Nothing if no row waits. */
   claim(files: File[]): Promise<File[]> | undefined
+  /** The unfinished files were stopped. After a pick, that goes for the rows that are not back yet too. */
+  onStop(): void
   close(): void
 }
 
@@ -22,6 +26,9 @@ async function loadSessionModule(): Promise<void> {
 
 /** Saves and restores rows while there is a `restore-key`. Each key gets a session of its own. */
 export function useRestore(parts: Parts, options: SessionOptions): Restore {
+  const { list } = parts
+  const { record } = options
+  let actions: UserActions | undefined
   let session: RestoreSession | undefined
   let lastClosed: Promise<unknown> = Promise.resolve()
 
@@ -31,16 +38,32 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
     session = undefined
   }
 
+  function note(tasks: Task[]): void {
+    if (actions) notePicks(actions, tasks, record.current())
+  }
+
+  function startNoting(key: string | undefined): void {
+    actions = key ? { picks: new Set(), hasCleared: false } : undefined
+    note(list.all())
+  }
+
+  function onStop(): void {
+    if (actions?.picks.size) actions.hasCleared = true
+  }
+
+  // A pick that is stopped before it has its rows is only ever removed.
+  list.subscribe({ onAdd: (task) => note([task]), onRemove: note })
   watch(
-    [options.record.restoreKey, sessionModule],
-    ([key, module]) => {
+    [record.restoreKey, sessionModule],
+    ([key, module], [lastKey]) => {
       close()
+      if (key !== lastKey) startNoting(key)
       if (!key) return
-      if (module) session = module.openSession(key, lastClosed, parts, options)
+      if (module) session = module.openSession(key, lastClosed, actions!, parts, options)
       else void loadSessionModule()
     },
     { immediate: true },
   )
 
-  return { claim: (files) => session?.claim(files), close }
+  return { claim: (files) => session?.claim(files), onStop, close }
 }

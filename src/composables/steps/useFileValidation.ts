@@ -1,4 +1,4 @@
-import { unref } from 'vue'
+import { toValue, unref } from 'vue'
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import { needsTable } from '../../core/accept'
 import { isBlob } from '../../core/blobs'
@@ -11,7 +11,7 @@ import type { Destination } from '../../engine/destination'
 import { Rejection } from '../../engine/error-message'
 import type { LocalFile } from '../../engine/local-file'
 import { DEFAULT_PARALLEL_FILES } from '../../engine/queue'
-import { openFile, type Task } from '../../engine/task'
+import { isRestored, openFile, type Task } from '../../engine/task'
 import type { Turn } from '../../engine/turn'
 import type { Destinations } from '../destination/useDestinations'
 import type { Parts } from '../parts'
@@ -45,6 +45,9 @@ export function useFileValidation(
 
   function validationError(task: Task): UploadError | undefined {
     const file = task.row.file!
+    // `readonly` may have been turned on while the pick waited, such as for `before-add`.
+    const isNew = !task.approvedFile && !isRestored(task)
+    if (isNew && toValue(options.readonly)) return refusalOf(file)
     // What `before-upload` has put in the file's place is not held to `accept`.
     const checksNow = !task.approvedFile && !needsSlowChecks(task)
     const limitError = checksNow ? typeOrSizeError(file) : undefined
@@ -180,11 +183,15 @@ export function useFileValidation(
     }
   }
 
-  function rejectionOf({ name }: File, thrown?: unknown): Rejection {
-    if (thrown instanceof UploadError && thrown.message) return new Rejection(thrown)
+  function rejectionOf(file: File, thrown?: unknown): Rejection {
+    return new Rejection(refusalOf(file, thrown))
+  }
+
+  function refusalOf({ name }: File, thrown?: unknown): UploadError {
+    if (thrown instanceof UploadError && thrown.message) return thrown
     const message = messageOf(thrown) || wording().t('errorRefused', { name })
     const cause = typeof thrown === 'string' ? undefined : thrown
-    return new Rejection(new UploadError('refused', message, { cause }))
+    return new UploadError('refused', message, { cause })
   }
 
   /** A later pick that passes its checks replaces this file, which is then not worth sending. */
