@@ -1,14 +1,38 @@
 <script setup lang="ts">
 import { ElButton, ElInput } from 'element-plus'
 import { ChunkedUpload, type UploadedFile } from 'element-plus-chunked-upload'
-import { ref } from 'vue'
+import { ref, watch } from 'vue'
 
-defineProps<{ modelValue: string; recordKey?: string | number }>()
+const props = defineProps<{ modelValue: string; recordKey?: string | number }>()
 const emit = defineEmits<{ 'update:modelValue': [text: string] }>()
 
 const editor = ref<HTMLElement>()
 const input = ref<InstanceType<typeof ElInput>>()
 const upload = ref<InstanceType<typeof ChunkedUpload>>()
+
+// While an input method (IME) composes a word, a change of the text would break it, so pictures wait here.
+let waiting: UploadedFile[] | undefined
+watch(
+  () => props.recordKey,
+  () => {
+    waiting = undefined
+  },
+)
+
+function onCompositionStart(): void {
+  waiting ??= []
+}
+
+function onCompositionEnd(): void {
+  const pictures = waiting ?? []
+  waiting = undefined
+  pictures.forEach(insertPicture)
+}
+
+function onSuccess(picture: UploadedFile): void {
+  if (waiting) waiting.push(picture)
+  else insertPicture(picture)
+}
 
 function insertPicture({ name, url }: UploadedFile): void {
   const textarea = input.value!.textarea!
@@ -32,7 +56,7 @@ function insertPicture({ name, url }: UploadedFile): void {
         :show-file-list="false"
         :drop-target="editor"
         :record-key="recordKey"
-        @success="insertPicture"
+        @success="onSuccess"
       >
         <template #trigger><ElButton>Insert picture</ElButton></template>
       </ChunkedUpload>
@@ -44,6 +68,8 @@ function insertPicture({ name, url }: UploadedFile): void {
       type="textarea"
       :rows="6"
       aria-label="Text"
+      @compositionstart="onCompositionStart"
+      @compositionend="onCompositionEnd"
       @update:model-value="emit('update:modelValue', $event)"
     />
   </div>

@@ -214,6 +214,19 @@ describe("the editor's picture button", { tags: ['slow'] }, () => {
     await expectBytes(app, droppedUrl, dropped)
   })
 
+  test('waits for the word that an input method is composing', async ({ open }) => {
+    const { app, outline } = await openEditor(open)
+    const release = app.server.hold(() => true)
+    const session = await app.page.context().newCDPSession(app.page)
+    await session.send('Input.imeSetComposition', { text: 'nihao', selectionStart: 5, selectionEnd: 5 })
+    await app.pick(makeFile('a.png', 900))
+    await app.page.getByText('Uploading…').waitFor()
+    release()
+    await app.page.getByText('Uploading…').waitFor({ state: 'hidden' })
+    await session.send('Input.insertText', { text: '你好' })
+    await expect.poll(outline).toBe('before 你好{a.png}after')
+  })
+
   test('keeps what is typed and selected during the upload', async ({ open }) => {
     const { app, textarea, outline } = await openEditor(open)
     const release = app.server.hold(() => true)

@@ -1,4 +1,4 @@
-import { nextMacrotask } from '../../core/next-macrotask'
+import { nextTick } from 'vue'
 import type { Engine } from '../../engine/engine'
 import type { Task } from '../../engine/task'
 import type { Parts } from '../parts'
@@ -25,7 +25,7 @@ export function createPickGuard(parts: Parts, { engine, record, takesFiles }: Pi
   return (onPick) => {
     let changesAtOpen = Infinity
     // After the render: the click that opens the picker may also choose the record.
-    nextMacrotask(() => {
+    void afterRender().then(() => {
       changesAtOpen = record.changeCount()
     })
 
@@ -36,4 +36,10 @@ export function createPickGuard(parts: Parts, { engine, record, takesFiles }: Pi
       else onPick(files)
     }
   }
+}
+
+/** Also waits for a render that the caller has yet to cause. */
+async function afterRender(): Promise<void> {
+  await nextTick()
+  await nextTick()
 }

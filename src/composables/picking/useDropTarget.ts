@@ -1,4 +1,6 @@
 import { computed, getCurrentInstance, shallowRef, watch, type Ref } from 'vue'
+import { findZone, type Zone } from './find-zone'
+import { shownElements } from './shown-elements'
 import {
   draggedKind,
   elementsOf,
@@ -13,14 +15,6 @@ import {
 
 const DRAGGED_OVER = 'data-chunked-upload-dragged-over'
 
-interface Zone {
-  target: string | Element
-  receiver: Receiver
-  isActive(): boolean
-  /** The element that files are being dragged over. */
-  draggedOver: Ref<Element | undefined>
-}
-
 // The zones of all uploaders, newest first. They share their listeners, so that one drop is taken once.
 let zones: Zone[] = []
 
@@ -33,7 +27,8 @@ export function useDropTarget(given: () => unknown, receiver: Receiver): Readonl
   if (typeof document === 'undefined') return draggedOver
 
   const instance = getCurrentInstance()
-  const isActive = (): boolean => receiver.isEnabled() && (!instance || isShown(instance.proxy!.$el))
+  const elements = (): Element[] => (instance?.subTree ? shownElements(instance.subTree) : [])
+  const isActive = (): boolean => receiver.isEnabled() && (!instance || elements().length > 0)
 
   // As with other props, a wrong one throws at the start, and is logged later.
   parseTarget(given())
@@ -49,7 +44,7 @@ export function useDropTarget(given: () => unknown, receiver: Receiver): Readonl
   watch(
     current,
     (target, _before, onCleanup) => {
-      if (target) onCleanup(addZone({ target, receiver, isActive, draggedOver }))
+      if (target) onCleanup(addZone({ target, receiver, isActive, elements, draggedOver }))
     },
     { immediate: true },
   )
@@ -76,13 +71,6 @@ function isSelector(given: unknown): given is string {
   }
 }
 
-/** False in a closed dialog, and on a page that is kept alive. */
-function isShown(node: Node | null): boolean {
-  if (!node) return false
-  const hasBox = isElement(node) && getComputedStyle(node).display !== 'contents'
-  return hasBox ? node.getClientRects().length > 0 : isShown(node.parentNode)
-}
-
 /** Gives the function that removes the zone. */
 function addZone(zone: Zone): () => void {
   zones = [zone, ...zones]
@@ -101,31 +89,25 @@ function setListeners(method: 'addEventListener' | 'removeEventListener'): void 
   for (const type of ['dragleave', 'drop']) window[method](type, endDrag, true)
 }
 
-/** The first of the elements that is a target. It is looked for at each event, so it may appear at any time. */
-function findZone(elements: Element[]): { zone: Zone; element: Element } | undefined {
-  // A short body does not fill the window, but is meant to.
-  for (const element of [...elements, document.body]) {
-    const zone = zones.find((each) => isTarget(element, each) && each.isActive())
-    if (zone) return { zone, element }
-  }
-  return undefined
-}
-
-function isTarget(element: Element, { target }: Zone): boolean {
-  return typeof target === 'string' ? element.matches(target) : element === target
-}
-
 function onDragStart(event: DragEvent): void {
-  if (findZone(elementsOf(event))) markOwnDrag(event)
+  if (findZone(zones, elementsOf(event))) markOwnDrag(event)
 }
 
 function onDrag(event: DragEvent): void {
   if (draggedKind(event) !== 'files' || isForInput(event)) return
-  const found = findZone(elementsOf(event))
+  const found = findZone(zones, elementsOf(event))
   if (!found) return
+  const { element, zone } = found
+  if (!zone) refuse(event)
+  else if (event.type === 'drop') takeDrop(event, zone.receiver)
+  else zone.draggedOver.value = element
+  // Also for a refused file, which the browser would open in place of the page.
   event.preventDefault()
-  if (event.type === 'drop') takeDrop(event, found.zone.receiver)
-  else found.zone.draggedOver.value = found.element
+}
+
+/** Shows the "no drop" cursor, unless the app may want the drop itself. */
+function refuse(event: DragEvent): void {
+  if (!event.defaultPrevented && !isInInput(event)) event.dataTransfer!.dropEffect = 'none'
 }
 
 /** A file input takes its own drops, and so may a rich text editor. A plain text box cannot. */
@@ -141,6 +123,8 @@ function endDrag(): void {
 function onPaste(event: ClipboardEvent): void {
   if (!isFilePaste(event)) return
   const pointedAt = isInInput(event) ? [] : [...document.querySelectorAll(':hover')].reverse()
-  const found = findZone([...elementsOf(event), ...pointedAt])
-  if (found) takePaste(event, found.zone.receiver)
+  // With no focus, a paste is on the body, which must not come before what the pointer is on.
+  const focused = elementsOf(event).filter((element) => !element.contains(document.body))
+  const zone = findZone(zones, [...focused, ...pointedAt])?.zone
+  if (zone) takePaste(event, zone.receiver)
 }
