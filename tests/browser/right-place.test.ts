@@ -1,7 +1,7 @@
 import { expect } from 'vitest'
 import { test } from '../support/browser'
 import { makeFile } from '../support/files'
-import { pickerAfter, show } from '../support/picking'
+import { pickerAfter, show, untilDropTargetsWork } from '../support/picking'
 
 const named = (name) => makeFile(name, name)
 const PAGE = '<p id="page">Page</p><Field v-model="state.a" multiple drop-target="body" />'
@@ -64,6 +64,7 @@ test('a component that is a dialog takes drops only while it is open', async ({ 
       },
     })
   })
+  await untilDropTargetsWork(app)
   expect(await app.isTaken('body', 'drop', { file: 'early' })).toBe(false)
   await app.set({ isOpen: true })
   await app.isTaken('#in', 'drop', { file: 'wanted' })

@@ -16,6 +16,19 @@ function mountTemplate({ template, state, options }) {
   window.mountApp({ template, components: { Field, Headless }, setup: () => ({ state: values, upload }) })
 }
 
+/** Runs in the page. The code for drop targets is fetched at mount. */
+async function awaitDropTargetCode() {
+  const find = () => performance.getEntriesByType('resource').find(({ name }) => name.includes('drop-zones'))
+  while (!find()) await new Promise((resolve) => setTimeout(resolve, 10))
+  const script = Object.assign(document.createElement('script'), { type: 'module', src: find().name })
+  await new Promise((resolve) => {
+    script.onload = () => setTimeout(resolve)
+    document.head.append(script)
+  })
+}
+
+export const untilDropTargetsWork = ({ page }) => page.evaluate(awaitDropTargetCode)
+
 /**
  * Mounts a template. It has `state`, `<Field>`, which is the component with its `action`, and `<Headless>`, which
  * is `useChunkedUpload(options)` on `state.a`.
@@ -23,6 +36,7 @@ function mountTemplate({ template, state, options }) {
 export async function show(open, template, { state, options } = {}) {
   const app = await open(mountTemplate, { arg: { template, state, options } })
   const { page } = app
+  if (options?.dropTarget || / drop-target=/.test(template)) await untilDropTargetsWork(app)
   const valueOf = (key) => page.evaluate((name) => JSON.parse(JSON.stringify(window.state[name])), key)
 
   return Object.assign(app, {

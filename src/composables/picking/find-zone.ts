@@ -1,13 +1,13 @@
-import type { Ref } from 'vue'
+import type { ComponentInternalInstance, Ref } from 'vue'
+import { shownElements } from './shown-elements'
 import type { Receiver } from './transfers'
 
 /** One uploader's `drop-target`. */
 export interface Zone {
   target: string | Element
   receiver: Receiver
-  isActive(): boolean
-  /** Where the uploader itself is in the page. */
-  elements(): Element[]
+  /** The uploader's component, if it has one. */
+  instance: ComponentInternalInstance | null
   /** The element that files are being dragged over. */
   draggedOver: Ref<Element | undefined>
 }
@@ -29,7 +29,7 @@ export function findZone(zones: Zone[], path: Element[]): Found | undefined {
   let barrier: Element | undefined
   // A short body does not fill the window, but is meant to.
   for (const element of [...path, document.body]) {
-    const candidates = zones.filter((zone) => isTarget(element, zone) && zone.isActive())
+    const candidates = zones.filter((zone) => isTarget(element, zone) && isActive(zone))
     const allowed = candidates.filter((zone) => !barrier || isInside(zone, barrier))
     const zone = allowed.find((each) => isInside(each, element)) ?? allowed.find(isOutsideItsTargets)
     if (zone) return { element, zone }
@@ -37,6 +37,15 @@ export function findZone(zones: Zone[], path: Element[]): Found | undefined {
     if (isBarrier(element)) barrier ??= element
   }
   return refused
+}
+
+/** Where the uploader itself is in the page. */
+function placeOf({ instance }: Zone): Element[] {
+  return instance?.subTree ? shownElements(instance.subTree) : []
+}
+
+function isActive(zone: Zone): boolean {
+  return zone.receiver.isEnabled() && (!zone.instance || placeOf(zone).length > 0)
 }
 
 function isTarget(element: Element, { target }: Zone): boolean {
@@ -49,11 +58,12 @@ function isBarrier(element: Element): boolean {
 }
 
 function isInside(zone: Zone, around: Element): boolean {
-  const elements = zone.elements()
+  const elements = placeOf(zone)
   return elements.length > 0 && elements.every((element) => around.contains(element))
 }
 
 /** An uploader in one of several rows takes nothing from the others. */
-function isOutsideItsTargets({ target, elements }: Zone): boolean {
-  return typeof target !== 'string' || !elements()[0]?.closest(target)
+function isOutsideItsTargets(zone: Zone): boolean {
+  const { target } = zone
+  return typeof target !== 'string' || !placeOf(zone)[0]?.closest(target)
 }

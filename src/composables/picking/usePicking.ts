@@ -54,7 +54,7 @@ export function usePicking(
     else openPicker(wanted, guardPick(add))
   }
 
-  const draggedOver = useDropTarget(() => toValue(options.dropTarget), receiver)
+  const draggedOver = useDropTarget(options.dropTarget, receiver)
   return { open, pickerOptions, receiver, draggedOver }
 }
 
