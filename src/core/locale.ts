@@ -42,7 +42,7 @@ export interface UploadLocale {
   replace: string
   download: string
   preview: string
-  /** In the preview, for a video or sound that cannot be played. */
+  /** In the preview, for a file that cannot be loaded or played. */
   noPreview?: string
   /** Names the button that shows the status and actions of a small card. */
   details?: string

@@ -42,7 +42,7 @@ export const de: Required<UploadLocale> = {
   replace: '{name} ersetzen',
   download: '{name} herunterladen',
   preview: 'Vorschau von {name}',
-  noPreview: 'Dieser Browser kann {name} nicht anzeigen',
+  noPreview: '{name} kann hier nicht angezeigt werden',
   details: 'Details zu {name}',
   progress: 'Fortschritt des Uploads',
   pauseAll: 'Alle anhalten',

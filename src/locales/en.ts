@@ -42,7 +42,7 @@ export const en: Required<UploadLocale> = {
   replace: 'Replace {name}',
   download: 'Download {name}',
   preview: 'Preview {name}',
-  noPreview: 'This browser cannot show {name}',
+  noPreview: '{name} cannot be shown here',
   details: 'Details of {name}',
   progress: 'Upload progress',
   pauseAll: 'Pause all',

@@ -42,7 +42,7 @@ export const es: Required<UploadLocale> = {
   replace: 'Reemplazar {name}',
   download: 'Descargar {name}',
   preview: 'Vista previa de {name}',
-  noPreview: 'Este navegador no puede mostrar {name}',
+  noPreview: 'No se puede mostrar {name} aquí',
   details: 'Detalles de {name}',
   progress: 'Progreso de la subida',
   pauseAll: 'Pausar todo',

@@ -42,7 +42,7 @@ export const fr: Required<UploadLocale> = {
   replace: 'Remplacer {name}',
   download: 'Télécharger {name}',
   preview: 'Aperçu de {name}',
-  noPreview: 'Ce navigateur ne peut pas afficher {name}',
+  noPreview: 'Impossible d’afficher {name} ici',
   details: 'Détails de {name}',
   progress: 'Progression de l’envoi',
   pauseAll: 'Tout mettre en pause',

@@ -42,7 +42,7 @@ export const ja: Required<UploadLocale> = {
   replace: '{name} を置き換え',
   download: '{name} をダウンロード',
   preview: '{name} をプレビュー',
-  noPreview: 'このブラウザーでは {name} を表示できません',
+  noPreview: '{name} をプレビューできません',
   details: '{name} の詳細',
   progress: 'アップロードの進行状況',
   pauseAll: 'すべて一時停止',

@@ -42,7 +42,7 @@ export const ko: Required<UploadLocale> = {
   replace: '{name} 바꾸기',
   download: '{name} 다운로드',
   preview: '{name} 미리 보기',
-  noPreview: '이 브라우저에서는 {name} 파일을 표시할 수 없습니다',
+  noPreview: '{name} 파일을 미리 볼 수 없습니다',
   details: '{name} 세부 정보',
   progress: '업로드 진행률',
   pauseAll: '모두 일시 중지',

@@ -42,7 +42,7 @@ export const ptBr: Required<UploadLocale> = {
   replace: 'Substituir {name}',
   download: 'Baixar {name}',
   preview: 'Visualizar {name}',
-  noPreview: 'Este navegador não consegue exibir {name}',
+  noPreview: 'Não é possível exibir {name} aqui',
   details: 'Detalhes de {name}',
   progress: 'Progresso do envio',
   pauseAll: 'Pausar tudo',

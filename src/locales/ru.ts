@@ -42,7 +42,7 @@ export const ru: Required<UploadLocale> = {
   replace: 'Заменить {name}',
   download: 'Скачать {name}',
   preview: 'Просмотреть {name}',
-  noPreview: 'Этот браузер не может показать файл {name}',
+  noPreview: 'Не удаётся показать файл {name}',
   details: 'Сведения о файле {name}',
   progress: 'Ход загрузки',
   pauseAll: 'Приостановить все',

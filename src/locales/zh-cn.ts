@@ -42,7 +42,7 @@ export const zhCn: Required<UploadLocale> = {
   replace: '替换 {name}',
   download: '下载 {name}',
   preview: '预览 {name}',
-  noPreview: '此浏览器无法预览 {name}',
+  noPreview: '无法预览 {name}',
   details: '{name} 的详情',
   progress: '上传进度',
   pauseAll: '全部暂停',

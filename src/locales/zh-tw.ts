@@ -42,7 +42,7 @@ export const zhTw: Required<UploadLocale> = {
   replace: '取代 {name}',
   download: '下載 {name}',
   preview: '預覽 {name}',
-  noPreview: '此瀏覽器無法預覽 {name}',
+  noPreview: '無法預覽 {name}',
   details: '{name} 的詳細資料',
   progress: '上傳進度',
   pauseAll: '全部暫停',

@@ -156,7 +156,7 @@ test('the preview plays sound and video, and steps between them and pictures', S
   await expect.poll(() => viewer.locator('video').evaluate(({ videoWidth }) => videoWidth)).toBe(640)
   expect(await violations(app)).toEqual([])
   await keyboard.press('ArrowRight')
-  await viewer.getByText('This browser cannot show c.mp4').waitFor()
+  await viewer.getByText('c.mp4 cannot be shown here').waitFor()
   expect(await violations(app)).toEqual([])
   await keyboard.press('ArrowRight')
   await expect.poll(sizesIn(viewer)).toEqual(['40x30'])

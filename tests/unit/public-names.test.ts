@@ -54,7 +54,9 @@ const ADDED = {
     recordKey showFileList showLimits readonly capture maxTotalSize dropFolders dropTarget keepAwake beforeAdd`),
   events: words('add complete preview'),
   exposed: words('open'),
-  locale: words('errorReload hintTotalSize errorTotalSize noPreview details'),
+  locale: words(
+    'errorReload hintTotalSize errorTotalSize noPreview details superseded interrupted notUploaded',
+  ),
 }
 
 /** For each entry, the exports that came with each release. tests/interop checks the members of the types. */

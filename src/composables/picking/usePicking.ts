@@ -33,8 +33,12 @@ export function usePicking(
   const receiver: Receiver = {
     take,
     isEnabled: () => !isLocked(options),
-    opensFolders: () => Boolean(toValue(options.directory) || toValue(options.dropFolders)),
+    opensFolders,
     keepsHandles: () => Boolean(toValue(options.restoreKey)),
+  }
+
+  function opensFolders(): boolean {
+    return limits().multiple && Boolean(toValue(options.directory) || toValue(options.dropFolders))
   }
 
   function pickerOptions(directory = Boolean(toValue(options.directory))): PickerOptions {

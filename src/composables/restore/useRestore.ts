@@ -1,6 +1,6 @@
-import { shallowRef, watch } from 'vue'
-import { ignore } from '../../core/abort'
+import { watch } from 'vue'
 import type { Task } from '../../engine/task'
+import { optionalModule } from '../optional-module'
 import type { Parts } from '../parts'
 import type { RestoreSession, SessionOptions } from './session'
 import { notePicks, type UserActions } from './user-actions'
@@ -14,15 +14,7 @@ export interface Restore {
 }
 
 // The rest of this folder, which only a field with a `restore-key` fetches.
-const sessionModule = shallowRef<typeof import('./session')>()
-let isRequested = false
-
-/** It is fetched only once, also after a failure: many apps reload the page when an import fails. */
-async function loadSessionModule(): Promise<void> {
-  if (isRequested || !globalThis.document) return
-  isRequested = true
-  sessionModule.value = await import('./session').catch(ignore)
-}
+const sessionCode = /* @__PURE__ */ optionalModule(() => import('./session'))
 
 /** Saves and restores rows while there is a `restore-key`. Each key gets a session of its own. */
 export function useRestore(parts: Parts, options: SessionOptions): Restore {
@@ -53,14 +45,13 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
 
   // A pick that is stopped before it has its rows is only ever removed.
   list.subscribe({ onAdd: (task) => note([task]), onRemove: note })
+  sessionCode.fetchWhen(record.restoreKey)
   watch(
-    [record.restoreKey, sessionModule],
+    [record.restoreKey, sessionCode.module],
     ([key, module], [lastKey]) => {
       close()
       if (key !== lastKey) startNoting(key)
-      if (!key) return
-      if (module) session = module.openSession(key, lastClosed, actions!, parts, options)
-      else void loadSessionModule()
+      if (key && module) session = module.openSession(key, lastClosed, actions!, parts, options)
     },
     { immediate: true },
   )
