@@ -215,20 +215,25 @@ function mountControls(around) {
   })
 }
 
-test("the app's own controls work in the panel, and one panel is open at a time", async ({ open }) => {
-  const arg = '<el-popover visible width="300"><template #reference><b>Files</b></template>FIELD</el-popover>'
-  const app = await open(mountControls, { arg })
-  const { page } = app
-  await button(app, 'Details of a.pdf').press('Enter')
-  await button(app, 'Details of b.pdf').press('Enter')
-  await expect.poll(() => panel(app).allInnerTexts()).toEqual([expect.stringContaining('b.pdf')])
-  expect((await panel(app).locator('.chunked-upload__body').boundingBox()).width).toBeGreaterThan(120)
+test(
+  "the app's own controls work in the panel, and one panel is open at a time",
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const arg =
+      '<el-popover visible width="300"><template #reference><b>Files</b></template>FIELD</el-popover>'
+    const app = await open(mountControls, { arg })
+    const { page } = app
+    await button(app, 'Details of a.pdf').press('Enter')
+    await button(app, 'Details of b.pdf').press('Enter')
+    await expect.poll(() => panel(app).allInnerTexts()).toEqual([expect.stringContaining('b.pdf')])
+    expect((await panel(app).locator('.chunked-upload__body').boundingBox()).width).toBeGreaterThan(120)
 
-  await panel(app).locator('.el-switch__core').click()
-  await button(app, 'More things to do').click()
-  await page.getByRole('menuitem', { name: 'Share' }).click()
-  expect(await page.evaluate(() => [window.state.isPublic, window.state.command])).toEqual([true, 'share'])
-})
+    await panel(app).locator('.el-switch__core').click()
+    await button(app, 'More things to do').click()
+    await page.getByRole('menuitem', { name: 'Share' }).click()
+    expect(await page.evaluate(() => [window.state.isPublic, window.state.command])).toEqual([true, 'share'])
+  },
+)
 
 test(
   'the panel gives the focus back after a question, and closes when its card scrolls away',
@@ -248,31 +253,39 @@ test(
   },
 )
 
-test('without the Popover API, the panel lies under its card in a box that was moved', async ({ open }) => {
-  const before = (page) =>
-    page.addInitScript(() => {
-      delete HTMLElement.prototype.showPopover
-      delete HTMLElement.prototype.hidePopover
-    })
-  const arg = '<div style="transform: translate(300px, 100px); width: 200px">FIELD</div>'
-  const app = await open(mountControls, { arg, before })
-  await button(app, 'Details of a.pdf').click()
-  const card = await app.page.locator('.chunked-upload__row').first().boundingBox()
-  const { x, y, width } = await panel(app).boundingBox()
-  expect([x + width / 2, y]).toEqual([card.x + card.width / 2, card.y + card.height + 6])
-})
+test(
+  'without the Popover API, the panel lies under its card in a box that was moved',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const before = (page) =>
+      page.addInitScript(() => {
+        delete HTMLElement.prototype.showPopover
+        delete HTMLElement.prototype.hidePopover
+      })
+    const arg = '<div style="transform: translate(300px, 100px); width: 200px">FIELD</div>'
+    const app = await open(mountControls, { arg, before })
+    await button(app, 'Details of a.pdf').click()
+    const card = await app.page.locator('.chunked-upload__row').first().boundingBox()
+    const { x, y, width } = await panel(app).boundingBox()
+    expect([x + width / 2, y]).toEqual([card.x + card.width / 2, card.y + card.height + 6])
+  },
+)
 
-test('an upload that was paused before readonly can still be resumed', async ({ open }) => {
-  const app = await open({ multiple: true, modelValue: [{ name: 'stored.pdf', url: '/stored' }] })
-  const release = app.server.hold(({ step }) => step === 'chunk')
-  await app.pick(makePicture('a.png'))
-  await app.click('Pause a.png')
-  await app.page.evaluate(() => Object.assign(window.state.props, { readonly: true }))
-  release()
-  await app.click('Resume a.png')
-  await app.until('success', 'success')
-  expect(await button(app, 'Remove').count()).toBe(0)
-})
+test(
+  'an upload that was paused before readonly can still be resumed',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true, modelValue: [{ name: 'stored.pdf', url: '/stored' }] })
+    const release = app.server.hold(({ step }) => step === 'chunk')
+    await app.pick(makePicture('a.png'))
+    await app.click('Pause a.png')
+    await app.page.evaluate(() => Object.assign(window.state.props, { readonly: true }))
+    release()
+    await app.click('Resume a.png')
+    await app.until('success', 'success')
+    expect(await button(app, 'Remove').count()).toBe(0)
+  },
+)
 
 test.for(['', 'dark'])(
   'no status of a small card has an axe violation in the mode "%s", also with its panel open',
@@ -292,19 +305,23 @@ test.for(['', 'dark'])(
   },
 )
 
-test('a long error on a card lies under the icon, and the keyboard scrolls to its end', async ({ open }) => {
-  const app = await open(() =>
-    window.mount({ listType: 'picture-card', beforeUpload: () => `${'Not this one. '.repeat(20)}The end` }),
-  )
-  await app.pick(makeFile('a.pdf', 5))
-  await app.until('error')
-  const text = app.page.locator('.chunked-upload__body')
-  const icon = await app.rows().locator('.chunked-upload__icon').boundingBox()
-  expect(icon.y + icon.height).toBeLessThanOrEqual((await text.boundingBox()).y)
-  await text.press('End')
-  const hiddenBelow = () => text.evaluate((box) => box.scrollHeight - box.clientHeight - box.scrollTop)
-  await expect.poll(hiddenBelow).toBeLessThan(1)
-})
+test(
+  'a long error on a card lies under the icon, and the keyboard scrolls to its end',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(() =>
+      window.mount({ listType: 'picture-card', beforeUpload: () => `${'Not this one. '.repeat(20)}The end` }),
+    )
+    await app.pick(makeFile('a.pdf', 5))
+    await app.until('error')
+    const text = app.page.locator('.chunked-upload__body')
+    const icon = await app.rows().locator('.chunked-upload__icon').boundingBox()
+    expect(icon.y + icon.height).toBeLessThanOrEqual((await text.boundingBox()).y)
+    await text.press('End')
+    const hiddenBelow = () => text.evaluate((box) => box.scrollHeight - box.clientHeight - box.scrollTop)
+    await expect.poll(hiddenBelow).toBeLessThan(1)
+  },
+)
 
 test('a file that is uploaded here has a mark in each kind of list, and a stored one has none', async ({
   open,

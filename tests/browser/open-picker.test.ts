@@ -41,25 +41,29 @@ test.for(KINDS)(
   },
 )
 
-test.for(KINDS)('open() of %s gets handles for restore-key', async ([, template], { open }) => {
-  const app = await showWith(open, template, { restoreKey: 'form', accept: '.txt' })
-  await app.page.evaluate(async () => {
-    const handle = await (await navigator.storage.getDirectory()).getFileHandle('a.txt', { create: true })
-    await new Response('text').body.pipeTo(await handle.createWritable())
-    window.showOpenFilePicker = async (options) => {
-      window.state.asked = options
-      return [handle]
-    }
-  })
-  await app.click('Open')
-  await app.expectFiles('a', makeFile('a.txt', 'text'))
-  expect(await app.valueOf('asked')).toEqual({
-    multiple: true,
-    types: [{ accept: { 'application/x-accepted': ['.txt'] } }],
-  })
-})
+test.for(KINDS)(
+  'open() of %s gets handles for restore-key',
+  { tags: ['slow'] },
+  async ([, template], { open }) => {
+    const app = await showWith(open, template, { restoreKey: 'form', accept: '.txt' })
+    await app.page.evaluate(async () => {
+      const handle = await (await navigator.storage.getDirectory()).getFileHandle('a.txt', { create: true })
+      await new Response('text').body.pipeTo(await handle.createWritable())
+      window.showOpenFilePicker = async (options) => {
+        window.state.asked = options
+        return [handle]
+      }
+    })
+    await app.click('Open')
+    await app.expectFiles('a', makeFile('a.txt', 'text'))
+    expect(await app.valueOf('asked')).toEqual({
+      multiple: true,
+      types: [{ accept: { 'application/x-accepted': ['.txt'] } }],
+    })
+  },
+)
 
-test('where the handle picker is blocked, the plain one opens', async ({ open }) => {
+test('where the handle picker is blocked, the plain one opens', { tags: ['slow'] }, async ({ open }) => {
   const app = await open({ restoreKey: 'form' })
   await app.page.evaluate(() => {
     window.showOpenFilePicker = () => Promise.reject(new DOMException('Blocked', 'SecurityError'))
@@ -89,29 +93,33 @@ test('open() replaces the file of a filled field, whose picker is hidden', async
   await app.expectStored(await app.model(), file)
 })
 
-test.for(['disabled', 'readonly'])('a %s field opens nothing and takes nothing', async (lock, { open }) => {
-  const template = `<el-form><el-form-item label="Files">${FIELD}</el-form-item></el-form>`
-  const app = await showWith(open, template, { [lock]: true, dropTarget: 'body' })
-  const opened = []
-  app.page.on('filechooser', (picker) => opened.push(picker))
-  await app.page.getByText('Files', { exact: true }).click()
-  await app.click('Open')
-  await app.page.evaluate(() => window.upload.value.add(new File(['added'], 'added')))
-  for (const selector of ['.chunked-upload', 'body']) {
-    await app.isTaken(selector, 'drop', { file: 'dropped' })
-    expect(await app.isTaken(selector, 'paste', { file: 'pasted' })).toBe(false)
-  }
+test.for(['disabled', 'readonly'])(
+  'a %s field opens nothing and takes nothing',
+  { tags: ['slow'] },
+  async (lock, { open }) => {
+    const template = `<el-form><el-form-item label="Files">${FIELD}</el-form-item></el-form>`
+    const app = await showWith(open, template, { [lock]: true, dropTarget: 'body' })
+    const opened = []
+    app.page.on('filechooser', (picker) => opened.push(picker))
+    await app.page.getByText('Files', { exact: true }).click()
+    await app.click('Open')
+    await app.page.evaluate(() => window.upload.value.add(new File(['added'], 'added')))
+    for (const selector of ['.chunked-upload', 'body']) {
+      await app.isTaken(selector, 'drop', { file: 'dropped' })
+      expect(await app.isTaken(selector, 'paste', { file: 'pasted' })).toBe(false)
+    }
 
-  await app.set({ options: {} })
-  const file = makeFile('a.txt', 50)
-  await (
-    await pickerAfter(app, () => app.page.getByText('Files', { exact: true }).click())
-  ).setFiles(file.path)
-  await app.expectFiles('a', file)
-  expect(opened).toHaveLength(1)
-})
+    await app.set({ options: {} })
+    const file = makeFile('a.txt', 50)
+    await (
+      await pickerAfter(app, () => app.page.getByText('Files', { exact: true }).click())
+    ).setFiles(file.path)
+    await app.expectFiles('a', file)
+    expect(opened).toHaveLength(1)
+  },
+)
 
-test('a readonly useChunkedUpload takes nothing', async ({ open }) => {
+test('a readonly useChunkedUpload takes nothing', { tags: ['slow'] }, async ({ open }) => {
   const app = await showWith(open, '<Headless />', { readonly: true, dropTarget: 'body' })
   await app.click('Open')
   await app.page.evaluate(() => window.upload.value.add(new File(['added'], 'added')))

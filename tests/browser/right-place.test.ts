@@ -21,17 +21,25 @@ test.for([
   ['a native dialog', '<dialog open>Text</dialog>', 'dialog'],
   ['a picture viewer', '<el-image-viewer :url-list="[]" teleported />', '.el-image-viewer__mask'],
   ['a field that takes no drops', '<Field id="in" :drag="false" disabled />', '#in button'],
-])("files on %s go neither to the page's field nor to the browser", async ([, other, selector], { open }) => {
-  await expectRefused(await show(open, PAGE + other), selector)
-})
+])(
+  "files on %s go neither to the page's field nor to the browser",
+  { tags: ['slow'] },
+  async ([, other, selector], { open }) => {
+    await expectRefused(await show(open, PAGE + other), selector)
+  },
+)
 
-test('a paste with no focus is refused where the pointer is on a message box', async ({ open }) => {
-  const app = await show(open, PAGE)
-  await app.page.evaluate(() => void window.ElementPlus.ElMessageBox.alert('Sure?'))
-  await app.page.getByText('Sure?').hover()
-  expect(await app.isTaken('body', 'paste', { file: 'pasted' })).toBe(false)
-  await expectRefused(app, '.el-message-box')
-})
+test(
+  'a paste with no focus is refused where the pointer is on a message box',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await show(open, PAGE)
+    await app.page.evaluate(() => void window.ElementPlus.ElMessageBox.alert('Sure?'))
+    await app.page.getByText('Sure?').hover()
+    expect(await app.isTaken('body', 'paste', { file: 'pasted' })).toBe(false)
+    await expectRefused(app, '.el-message-box')
+  },
+)
 
 test("a dialog's own field takes its drops, and so does a field whose target is in it", async ({ open }) => {
   const app = await show(
@@ -51,28 +59,37 @@ test("a dialog's own field takes its drops, and so does a field whose target is 
   await app.expectFiles('c', named('c'))
 })
 
-test('a component that is a dialog takes drops only while it is open', async ({ open }) => {
-  const app = await show(open, '<p />')
-  await app.load(() => {
-    const state = Object.assign(window.state, { a: [], isOpen: false })
-    const modelValue = window.Vue.toRef(state, 'a')
-    window.mountApp({
-      template: '<el-dialog v-model="state.isOpen" transition="none"><p id="in">Drop here</p></el-dialog>',
-      setup() {
-        window.lib.useChunkedUpload({ action: '/api/upload', multiple: true, modelValue, dropTarget: 'body' })
-        return { state }
-      },
+test(
+  'a component that is a dialog takes drops only while it is open',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await show(open, '<p />')
+    await app.load(() => {
+      const state = Object.assign(window.state, { a: [], isOpen: false })
+      const modelValue = window.Vue.toRef(state, 'a')
+      window.mountApp({
+        template: '<el-dialog v-model="state.isOpen" transition="none"><p id="in">Drop here</p></el-dialog>',
+        setup() {
+          window.lib.useChunkedUpload({
+            action: '/api/upload',
+            multiple: true,
+            modelValue,
+            dropTarget: 'body',
+          })
+          return { state }
+        },
+      })
     })
-  })
-  await untilDropTargetsWork(app)
-  expect(await app.isTaken('body', 'drop', { file: 'early' })).toBe(false)
-  await app.set({ isOpen: true })
-  await app.isTaken('#in', 'drop', { file: 'wanted' })
-  await app.expectFiles('a', named('wanted'))
-  await app.set({ isOpen: false })
-  await app.page.locator('#in').waitFor({ state: 'hidden' })
-  expect(await app.isTaken('body', 'drop', { file: 'late' })).toBe(false)
-})
+    await untilDropTargetsWork(app)
+    expect(await app.isTaken('body', 'drop', { file: 'early' })).toBe(false)
+    await app.set({ isOpen: true })
+    await app.isTaken('#in', 'drop', { file: 'wanted' })
+    await app.expectFiles('a', named('wanted'))
+    await app.set({ isOpen: false })
+    await app.page.locator('#in').waitFor({ state: 'hidden' })
+    expect(await app.isTaken('body', 'drop', { file: 'late' })).toBe(false)
+  },
+)
 
 test('rows that share a selector each take their own drops', async ({ open }) => {
   const app = await show(
@@ -109,42 +126,54 @@ test.for([
   expect(await app.statuses()).toEqual([])
 })
 
-test('without record-key, a pick is stopped when its row gets another empty list', async ({ open }) => {
-  const app = await show(open, FIELD)
-  const picker = await openZone(app)
-  await app.set({ a: [] })
-  await picker.setFiles(named('late').path)
-  await app.page.locator('.chunked-upload__notice', { hasText: 'another record' }).waitFor()
-  await (await openZone(app)).setFiles(named('next').path)
-  await app.expectFiles('a', named('next'))
-})
+test(
+  'without record-key, a pick is stopped when its row gets another empty list',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await show(open, FIELD)
+    const picker = await openZone(app)
+    await app.set({ a: [] })
+    await picker.setFiles(named('late').path)
+    await app.page.locator('.chunked-upload__notice', { hasText: 'another record' }).waitFor()
+    await (await openZone(app)).setFiles(named('next').path)
+    await app.expectFiles('a', named('next'))
+  },
+)
 
-test('useChunkedUpload reports a pick for the last record as an error', async ({ open }) => {
-  const app = await open(() => {
-    const state = Object.assign(window.state, { id: 1, model: [] })
-    const onError = (error) => state.model.push(error.message)
-    const setup = () =>
-      window.lib.useChunkedUpload({ action: '/api/upload', recordKey: () => state.id, onError })
-    window.mountApp({ setup, template: '<button @click="open">Open</button>' })
-  })
-  const picker = await pickerAfter(app, () => app.click('Open'))
-  await app.page.evaluate(() => {
-    window.state.id = 2
-  })
-  await picker.setFiles(named('late').path)
-  await expect.poll(app.model).toEqual(['Not uploaded, because another record was opened: late'])
-})
+test(
+  'useChunkedUpload reports a pick for the last record as an error',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(() => {
+      const state = Object.assign(window.state, { id: 1, model: [] })
+      const onError = (error) => state.model.push(error.message)
+      const setup = () =>
+        window.lib.useChunkedUpload({ action: '/api/upload', recordKey: () => state.id, onError })
+      window.mountApp({ setup, template: '<button @click="open">Open</button>' })
+    })
+    const picker = await pickerAfter(app, () => app.click('Open'))
+    await app.page.evaluate(() => {
+      window.state.id = 2
+    })
+    await picker.setFiles(named('late').path)
+    await expect.poll(app.model).toEqual(['Not uploaded, because another record was opened: late'])
+  },
+)
 
-test('the click that opens the picker may choose the record, whose data may then load', async ({ open }) => {
-  const app = await show(open, FIELD, {
-    state: { props: { recordKey: 1 }, next: { recordKey: 2, restoreKey: 'two' } },
-  })
-  const picker = await pickerAfter(app, () => app.click('Open'))
-  await app.set({ a: [{ name: 'stored', url: '/stored' }] })
-  await picker.setFiles(named('new').path)
-  await app.until('success', 'success')
-  await app.expectStored((await app.valueOf('a'))[1], named('new'))
-})
+test(
+  'the click that opens the picker may choose the record, whose data may then load',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await show(open, FIELD, {
+      state: { props: { recordKey: 1 }, next: { recordKey: 2, restoreKey: 'two' } },
+    })
+    const picker = await pickerAfter(app, () => app.click('Open'))
+    await app.set({ a: [{ name: 'stored', url: '/stored' }] })
+    await picker.setFiles(named('new').path)
+    await app.until('success', 'success')
+    await app.expectStored((await app.valueOf('a'))[1], named('new'))
+  },
+)
 
 test("Replace and the label use the field's own input, with what the app has put on it", async ({ open }) => {
   const app = await show(
@@ -164,13 +193,13 @@ test("Replace and the label use the field's own input, with what the app has put
   expect(await app.valueOf('changes')).toBe(2)
 })
 
-test('an empty capture counts as an option too', async ({ open }) => {
+test('an empty capture counts as an option too', { tags: ['slow'] }, async ({ open }) => {
   const app = await show(open, '<Headless />', { options: { capture: '', restoreKey: 'form' } })
   const picker = await pickerAfter(app, () => app.click('Open'))
   expect(await picker.element().getAttribute('capture')).toBe('')
 })
 
-test('help text keeps its distance from an avatar in a form item', async ({ open }) => {
+test('help text keeps its distance from an avatar in a form item', { tags: ['slow'] }, async ({ open }) => {
   const app = await show(
     open,
     '<el-form-item><Field list-type="picture-card" /><span id="help">Help</span></el-form-item>',

@@ -1,7 +1,7 @@
 // @vitest-environment happy-dom
 import { enableAutoUnmount, flushPromises, mount } from '@vue/test-utils'
 import { ChunkedUpload } from 'element-plus-chunked-upload'
-import { afterEach, expect, test } from 'vitest'
+import { afterEach, expect, test, vi } from 'vitest'
 
 enableAutoUnmount(afterEach)
 
@@ -36,6 +36,7 @@ async function urlsUsed(resolveUrl) {
   const thumbnail = wrapper.get('img').attributes('src')
   const link = wrapper.get('a').attributes('href')
   await wrapper.get('button.chunked-upload__thumbnail').trigger('click')
+  await vi.dynamicImportSettled()
   await flushPromises()
   const preview = document.querySelector('[role=dialog] img').getAttribute('src')
   return { thumbnail, link, preview }
