@@ -248,6 +248,9 @@ test(
 
     await app.page.keyboard.press('Enter')
     await panel(app).waitFor()
+    await app.page.locator('section').evaluate((box) => box.scrollTo(0, 15))
+    await app.page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve))))
+    expect(await panel(app).count()).toBe(1)
     await app.page.locator('section').evaluate((box) => box.scrollTo(0, 100))
     await expect.poll(() => panel(app).count()).toBe(0)
   },

@@ -126,19 +126,70 @@ test.for([
   expect(await app.statuses()).toEqual([])
 })
 
+const FORM = `
+  <el-form :model="state.form">
+    <Field v-model="state.form.files" multiple />
+  </el-form>`
+
+test.for([
+  ['is copied', { title: 'typed', files: null }],
+  ['gets an empty list', { files: [] }],
+  ['loads', { id: 1, title: 'loaded', files: [] }],
+])('a pick goes on if a form with no id %s while the picker is open', async ([, form], { open }) => {
+  const app = await show(open, FORM, { state: { form: { files: null } } })
+  const picker = await openZone(app)
+  await app.set({ form })
+  await picker.setFiles(named('good').path)
+  await app.until('success')
+  await app.expectStored((await app.valueOf('form')).files[0], named('good'))
+})
+
 test(
-  'without record-key, a pick is stopped when its row gets another empty list',
+  "a pick is stopped if the form's id changes while the picker is open",
   { tags: ['slow'] },
   async ({ open }) => {
-    const app = await show(open, FIELD)
+    const app = await show(open, FORM, { state: { form: { id: 1, files: [] } } })
     const picker = await openZone(app)
-    await app.set({ a: [] })
+    await app.set({ form: { id: 2, files: [] } })
     await picker.setFiles(named('late').path)
     await app.page.locator('.chunked-upload__notice', { hasText: 'another record' }).waitFor()
-    await (await openZone(app)).setFiles(named('next').path)
-    await app.expectFiles('a', named('next'))
+    expect(await app.statuses()).toEqual([])
   },
 )
+
+test(
+  'a table row around the button may choose the record in the same click',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await show(
+      open,
+      `<div @click="state.props = state.next">${FIELD.replace('; state.props = state.next', '')}</div>`,
+      {
+        state: { props: { recordKey: 1 }, next: { recordKey: 2 } },
+      },
+    )
+    const picker = await pickerAfter(app, () => app.click('Open'))
+    await picker.setFiles(named('good').path)
+    await app.expectFiles('a', named('good'))
+  },
+)
+
+test('a tray that renders nothing until its first file takes drops', { tags: ['slow'] }, async ({ open }) => {
+  const app = await open(() => {
+    const setup = () => window.lib.useChunkedUpload({ action: '/api/upload', dropTarget: 'body' })
+    window.mountApp({
+      setup,
+      template: '<p v-if="tasks.length">{{ tasks[0].name }}: {{ tasks[0].status }}</p>',
+    })
+  })
+  await untilDropTargetsWork(app)
+  await app.page.evaluate(() => {
+    const dataTransfer = new DataTransfer()
+    dataTransfer.items.add(new File(['a'], 'a.txt'))
+    document.body.dispatchEvent(new DragEvent('drop', { bubbles: true, cancelable: true, dataTransfer }))
+  })
+  await app.page.getByText('a.txt: success').waitFor()
+})
 
 test(
   'useChunkedUpload reports a pick for the last record as an error',

@@ -17,7 +17,7 @@ export function placeBeside(panel: HTMLElement, card: DOMRect): void {
   panel.style.top = `${parseFloat(style.top) + top - current.top}px`
 }
 
-/** False if the element is hidden, or scrolled out of its table or the screen. */
+/** False if the element is hidden, or its middle is scrolled out of its table or the screen. */
 export function isInSight(element: HTMLElement): boolean {
   const { left, top, width, height } = element.getBoundingClientRect()
   const root = element.getRootNode() as Document | ShadowRoot

@@ -78,7 +78,7 @@ export function usePanel({ card, toggle, panel }: PanelElements): Panel {
 
   /** On each frame, since a card also moves with the rows, tables and dialogs around it. */
   function follow(): void {
-    if (!isInSight(toggle.value!)) return close()
+    if (!isInSight(card.value!) && !isInSight(toggle.value!)) return close()
     placeBeside(panel.value!, card.value!.getBoundingClientRect())
     frame = requestAnimationFrame(follow)
   }

@@ -1,4 +1,4 @@
-import { nextTick } from 'vue'
+import { nextMacrotask } from '../../core/next-macrotask'
 import type { Engine } from '../../engine/engine'
 import type { Task } from '../../engine/task'
 import type { Parts } from '../parts'
@@ -15,7 +15,7 @@ interface PickGuardOptions {
   takesFiles(): boolean
 }
 
-/** A picker may be open for minutes. Whatever stops an upload in that time also stops the pick. */
+/** A picker may be open for minutes. If the app names another record in that time, the pick is stopped. */
 export function createPickGuard(parts: Parts, { engine, record, takesFiles }: PickGuardOptions): GuardPick {
   function tasksOf(files: File[]): Task[] {
     const batch = { order: 0, size: files.length }
@@ -24,22 +24,16 @@ export function createPickGuard(parts: Parts, { engine, record, takesFiles }: Pi
 
   return (onPick) => {
     let changesAtOpen = Infinity
-    // After the render: the click that opens the picker may also choose the record.
-    void afterRender().then(() => {
-      changesAtOpen = record.changeCount()
+    // After the click that opens the picker, and its render: that click may also choose the record.
+    nextMacrotask(() => {
+      changesAtOpen = record.namedChanges()
     })
 
     return (files) => {
       if (!takesFiles()) return tellStop(parts, 'notUploaded', tasksOf(files))
       record.stopIfChanged()
-      if (record.changeCount() > changesAtOpen) parts.list.remove(tasksOf(files), 'another-record')
+      if (record.namedChanges() > changesAtOpen) parts.list.remove(tasksOf(files), 'another-record')
       else onPick(files)
     }
   }
-}
-
-/** Also waits for a render that the caller has yet to cause. */
-async function afterRender(): Promise<void> {
-  await nextTick()
-  await nextTick()
 }

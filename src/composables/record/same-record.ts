@@ -39,6 +39,13 @@ export function changeBetween(before: Snapshot, now: Snapshot, published: Upload
   return changeOfData(before, now, published)
 }
 
+/** True if a change is no guess. A form that gets its first id or `restore-key` may only be loading. */
+export function namesAnotherRecord(before: Snapshot, now: Snapshot): boolean {
+  const hasLeft = (name: 'formId' | 'restoreKey'): boolean =>
+    before[name] !== undefined && before[name] !== now[name]
+  return before.recordKey !== now.recordKey || hasLeft('formId') || hasLeft('restoreKey')
+}
+
 /** The guess, which would rather stop an upload than let it end in the wrong record. */
 export function changeOfData(before: Snapshot, now: Snapshot, published: UploadedFile[]): RecordChange {
   if (before.formModel === now.formModel) return changeOfValue(before.value, now.value, published)

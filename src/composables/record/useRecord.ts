@@ -3,13 +3,21 @@ import { isSameList } from '../model/same-file'
 import type { ModelSync } from '../model/useModelSync'
 import type { UploaderOptions } from '../options'
 import { Loading } from './loading'
-import { changeBetween, changeOfData, idIn, parseKey, type RecordChange, type Snapshot } from './same-record'
+import {
+  changeBetween,
+  changeOfData,
+  idIn,
+  namesAnotherRecord,
+  parseKey,
+  type RecordChange,
+  type Snapshot,
+} from './same-record'
 
 export interface ShownRecord {
   /** Stands for the record that is shown. Each task carries that of its pick. */
   current(): symbol
-  /** How many changes have stopped the unfinished files. */
-  changeCount(): number
+  /** How often the app has named another record, by a key or an id. A guess does not count. */
+  namedChanges(): number
   /** Its `restore-key`. */
   restoreKey(): string | undefined
   loading: Loading
@@ -26,7 +34,7 @@ export function useRecord(
   const loading = new Loading()
   let shown = takeSnapshot()
   let current = Symbol('record')
-  let changeCount = 0
+  let namedChanges = 0
   const restoreKey = shallowRef(shown.restoreKey)
   if (shown.restoreKey) loading.begin(false)
 
@@ -48,7 +56,7 @@ export function useRecord(
     const change = decide(before, shown)
     restoreKey.value = shown.restoreKey
     if (change === 'none') return
-    changeCount++
+    if (namesAnotherRecord(before, shown)) namedChanges++
     if (change === 'another-record') {
       current = Symbol('record')
       model.startOver()
@@ -86,7 +94,7 @@ export function useRecord(
 
   return {
     current: () => current,
-    changeCount: () => changeCount,
+    namedChanges: () => namedChanges,
     restoreKey: () => restoreKey.value,
     loading,
     stopIfChanged,
