@@ -123,12 +123,16 @@ test('the locale has exactly its public keys', () => {
   expectExactly('locale', Object.keys(en))
 })
 
-test('the class, the attribute and the CSS variable that the manual names are there', () => {
+test('the class, the attribute and the CSS variables that the manual names are there', () => {
   const wrapper = mount(ChunkedUpload, { props: PROPS })
   expect(wrapper.classes()).toContain('chunked-upload')
   expect(wrapper.get('[data-status]').attributes('data-status')).toBe('success')
-  const css = readFileSync(join(SOURCE, 'components/styles/cards.css'), 'utf8')
-  expect(css).toMatch(/var\(--chunked-upload-card-size[,)]/)
+  const css = ['cards', 'rows'].map((name) =>
+    readFileSync(join(SOURCE, `components/styles/${name}.css`), 'utf8'),
+  )
+  for (const name of words('size width height radius fit')) {
+    expect(css.join()).toContain(`var(--chunked-upload-card-${name},`)
+  }
 })
 
 test('the package has exactly its public entries', () => {
