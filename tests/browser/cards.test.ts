@@ -39,40 +39,42 @@ const viewer = ({ page }) => page.getByRole('dialog', { name: /^Preview/ })
 const panel = ({ page }) => page.locator('.chunked-upload__panel:visible')
 const button = ({ page }, name) => page.getByRole('button', { name })
 
-test('cards and the picker take the shape that the app gives, and a click on the middle previews', async ({
-  open,
-}) => {
-  const app = await open(cards({}, { multiple: true, sortable: true }))
-  await app.pick(makePicture('a.png'))
-  await app.uploaded()
-  const card = app.page.locator('.chunked-upload__row')
-  const { width: line } = await app.page.locator('.chunked-upload').boundingBox()
+test(
+  'cards and the picker take the shape that the app gives, and a click on the middle previews',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(cards({}, { multiple: true, sortable: true }))
+    await app.pick(makePicture('a.png'))
+    await app.uploaded()
+    const card = app.page.locator('.chunked-upload__row')
+    const { width: line } = await app.page.locator('.chunked-upload').boundingBox()
 
-  for (const [shape, width, height, isCompact] of [
-    [{}, 148, 148, false],
-    [{ size: '40px' }, 40, 40, true],
-    [{ size: '100px' }, 100, 100, false],
-    [{ radius: '0' }, 148, 148, false],
-    [{ radius: '50%' }, 148, 148, true],
-    [{ width: '300px', height: '3.5rem' }, 300, 56, true],
-    [{ width: '100%', size: '120px', radius: '12px' }, line, 120, false],
-    [{ size: '200px', radius: '999px' }, 200, 200, true],
-  ]) {
-    await setShape(app, shape)
-    await expect.poll(() => button(app, 'Details of a.png').count()).toBe(Number(isCompact))
-    expect(await card.boundingBox()).toMatchObject({ width, height })
-    expect(await button(app, 'Select file').boundingBox()).toMatchObject({ width, height })
-    await app.page.mouse.click(...(await middleOf(card)))
-    await viewer(app).waitFor()
-    await app.page.keyboard.press('Escape')
-    await viewer(app).waitFor({ state: 'detached' })
-  }
-  expect(await app.model()).toHaveLength(1)
+    for (const [shape, width, height, isCompact] of [
+      [{}, 148, 148, false],
+      [{ size: '40px' }, 40, 40, true],
+      [{ size: '100px' }, 100, 100, false],
+      [{ radius: '0' }, 148, 148, false],
+      [{ radius: '50%' }, 148, 148, true],
+      [{ width: '300px', height: '3.5rem' }, 300, 56, true],
+      [{ width: '100%', size: '120px', radius: '12px' }, line, 120, false],
+      [{ size: '200px', radius: '999px' }, 200, 200, true],
+    ]) {
+      await setShape(app, shape)
+      await expect.poll(() => button(app, 'Details of a.png').count()).toBe(Number(isCompact))
+      expect(await card.boundingBox()).toMatchObject({ width, height })
+      expect(await button(app, 'Select file').boundingBox()).toMatchObject({ width, height })
+      await app.page.mouse.click(...(await middleOf(card)))
+      await viewer(app).waitFor()
+      await app.page.keyboard.press('Escape')
+      await viewer(app).waitFor({ state: 'detached' })
+    }
+    expect(await app.model()).toHaveLength(1)
 
-  await setShape(app, { fit: 'contain' })
-  const fit = () => card.locator('img').evaluate((image) => getComputedStyle(image).objectFit)
-  await expect.poll(fit).toBe('contain')
-})
+    await setShape(app, { fit: 'contain' })
+    const fit = () => card.locator('img').evaluate((image) => getComputedStyle(image).objectFit)
+    await expect.poll(fit).toBe('contain')
+  },
+)
 
 /** Each opens the panel of the only card, and presses a button. */
 const HANDS = {

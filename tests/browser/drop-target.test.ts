@@ -37,7 +37,7 @@ test.for([
   },
 )
 
-test('a drop goes once, to the innermost field or target', async ({ open }) => {
+test('a drop goes once, to the innermost field or target', { tags: ['slow'] }, async ({ open }) => {
   const app = await show(
     open,
     `<p id="one">One</p><p id="two">Two</p>

@@ -34,15 +34,19 @@ async function violations({ page }) {
   })
 }
 
-test('thumbnails keep the shape of the picture, and stay small for a panorama', async ({ open }) => {
-  const app = await open({ ...CARDS, autoUpload: false })
-  await app.pick(
-    await makePicture(app.page, 'wide.png', 1200, 600),
-    await makePicture(app.page, 'tall.png', 600, 900),
-    await makePicture(app.page, 'panorama.png', 8000, 400),
-  )
-  await expect.poll(sizesIn(app.rows())).toEqual(['640x320', '320x480', '1600x80'])
-})
+test(
+  'thumbnails keep the shape of the picture, and stay small for a panorama',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ ...CARDS, autoUpload: false })
+    await app.pick(
+      await makePicture(app.page, 'wide.png', 1200, 600),
+      await makePicture(app.page, 'tall.png', 600, 900),
+      await makePicture(app.page, 'panorama.png', 8000, 400),
+    )
+    await expect.poll(sizesIn(app.rows())).toEqual(['640x320', '320x480', '1600x80'])
+  },
+)
 
 test('stored files with odd names are tried as pictures, unless they are plainly none', async ({ open }) => {
   const app = await open(CARDS)

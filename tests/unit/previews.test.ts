@@ -1,15 +1,15 @@
 // @vitest-environment happy-dom
-import { enableAutoUnmount, flushPromises, mount } from '@vue/test-utils'
+import { flushPromises, mount } from '@vue/test-utils'
 import { ChunkedUpload } from 'element-plus-chunked-upload'
-import { afterEach, expect, test, vi } from 'vitest'
-
-enableAutoUnmount(afterEach)
+import { expect, onTestFinished, test, vi } from 'vitest'
 
 function cards(props) {
-  return mount(ChunkedUpload, {
+  const wrapper = mount(ChunkedUpload, {
     attachTo: document.body,
     props: { action: '/upload', listType: 'picture-card', multiple: true, ...props },
   })
+  onTestFinished(() => wrapper.unmount())
+  return wrapper
 }
 
 test.for([
