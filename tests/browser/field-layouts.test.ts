@@ -32,7 +32,7 @@ test('without a list, the field is a button among buttons, which takes drops and
   expect(await app.page.locator('#field').innerText()).not.toContain('1 MB')
 })
 
-test('without a list, full cards keep their picker and tip', async ({ open }) => {
+test('without a list, full cards keep their picker and tip', { tags: ['slow'] }, async ({ open }) => {
   const template = `<Field :model-value="[{ name: 'a' }, { name: 'b' }]" multiple :limit="2" list-type="picture-card"
     :show-file-list="false"><template #tip>A tip</template></Field>`
   const app = await show(open, template)
@@ -108,14 +108,18 @@ test('a readonly field has only its files, to download', async ({ open }) => {
 test.for([
   ['a plain page', (fields) => fields],
   ['a form item', (fields) => `<el-form-item label="Card">${fields}</el-form-item>`],
-])('two avatars stand side by side in %s, each as large as its card', async ([, around], { open }) => {
-  const app = await show(
-    open,
-    around(`<Field id="full" list-type="picture-card" :model-value="{ name: 'a.zip' }" />
+])(
+  'two avatars stand side by side in %s, each as large as its card',
+  { tags: ['slow'] },
+  async ([, around], { open }) => {
+    const app = await show(
+      open,
+      around(`<Field id="full" list-type="picture-card" :model-value="{ name: 'a.zip' }" />
       <Field id="empty" list-type="picture-card" accept=".jpeg,.png,.webp,.gif" max-size="1MB" />`),
-  )
-  const [full, empty] = [await app.box('#full'), await app.box('#empty')]
-  expect(full).toMatchObject({ width: 148, height: 148 })
-  expect(empty).toMatchObject({ width: 148, y: full.y })
-  expect(empty.x).toBeGreaterThan(full.x + full.width)
-})
+    )
+    const [full, empty] = [await app.box('#full'), await app.box('#empty')]
+    expect(full).toMatchObject({ width: 148, height: 148 })
+    expect(empty).toMatchObject({ width: 148, y: full.y })
+    expect(empty.x).toBeGreaterThan(full.x + full.width)
+  },
+)

@@ -48,23 +48,27 @@ test(
   },
 )
 
-test('stored files with odd names are tried as pictures, unless they are plainly none', async ({ open }) => {
-  const app = await open(CARDS)
-  const { bytes } = await makePicture(app.page, 'a.png')
-  app.server.intercept = (req, res) => res.end(bytes)
-  const pictures = [
-    '/b.jpg!thumb',
-    '/b.jpg@100w',
-    '/get.do?id=7',
-    '/c.jfif',
-    { name: 'Front v1.2', url: '/7' },
-  ]
-  const others = ['/no.zip', '/no.exe', '/no.dwg', { name: 'Plan v1.2', url: '/no.pdf' }]
-  await setModel(app, [...pictures, ...others])
-  await expect.poll(sizesIn(app.rows())).toEqual(pictures.map(() => '40x30'))
-  expect((await shown(app)()).slice(5)).toEqual(['archive', 'other', 'other', 'pdf'])
-  expect(app.server.requests.filter(({ url }) => url.startsWith('/no.'))).toEqual([])
-})
+test(
+  'stored files with odd names are tried as pictures, unless they are plainly none',
+  SLOW,
+  async ({ open }) => {
+    const app = await open(CARDS)
+    const { bytes } = await makePicture(app.page, 'a.png')
+    app.server.intercept = (req, res) => res.end(bytes)
+    const pictures = [
+      '/b.jpg!thumb',
+      '/b.jpg@100w',
+      '/get.do?id=7',
+      '/c.jfif',
+      { name: 'Front v1.2', url: '/7' },
+    ]
+    const others = ['/no.zip', '/no.exe', '/no.dwg', { name: 'Plan v1.2', url: '/no.pdf' }]
+    await setModel(app, [...pictures, ...others])
+    await expect.poll(sizesIn(app.rows())).toEqual(pictures.map(() => '40x30'))
+    expect((await shown(app)()).slice(5)).toEqual(['archive', 'other', 'other', 'pdf'])
+    expect(app.server.requests.filter(({ url }) => url.startsWith('/no.'))).toEqual([])
+  },
+)
 
 test('a video shows a frame, also from another origin without CORS', SLOW, async ({ open }) => {
   const app = await open({ ...CARDS, autoUpload: false })
@@ -89,7 +93,7 @@ test('a video shows a frame, also from another origin without CORS', SLOW, async
   }
 })
 
-test('only a few videos load at once, and one whose card is gone stops', async ({ open }) => {
+test('only a few videos load at once, and one whose card is gone stops', SLOW, async ({ open }) => {
   const app = await open(CARDS)
   const loading = new Set()
   app.server.intercept = ({ url }, res) => {
@@ -103,7 +107,7 @@ test('only a few videos load at once, and one whose card is gone stops', async (
   await expect.poll(() => [...loading].sort()).toEqual(['/2.mp4', '/3.mp4'])
 })
 
-test("a video's thumbnail may be a picture from resolve-url", async ({ open }) => {
+test("a video's thumbnail may be a picture from resolve-url", SLOW, async ({ open }) => {
   const app = await open(() =>
     window.mount({ listType: 'picture', resolveUrl: ({ url }, purpose) => `/${purpose}/${url}` }),
   )

@@ -41,6 +41,7 @@ test.for([
   ['on plain http', (server) => server.url.replace('127.0.0.1', 'intranet.test')],
 ])(
   '%s, small files come back by themselves, in one tab, for their own folder',
+  { tags: ['slow'] },
   async ([, urlOf], { open }) => {
     const server = await startServer({ onComplete: ({ data }) => data })
     const options = { server, url: urlOf(server) }

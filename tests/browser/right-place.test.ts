@@ -41,23 +41,27 @@ test(
   },
 )
 
-test("a dialog's own field takes its drops, and so does a field whose target is in it", async ({ open }) => {
-  const app = await show(
-    open,
-    `<el-dialog model-value transition="none">
+test(
+  "a dialog's own field takes its drops, and so does a field whose target is in it",
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await show(
+      open,
+      `<el-dialog model-value transition="none">
       <p id="in">Text</p><p id="area">Area</p><Field v-model="state.b" multiple drop-target="body" />
     </el-dialog>
     <Field v-if="state.late" v-model="state.a" multiple drop-target="body" />
     <Field v-model="state.c" multiple drop-target="#area" />`,
-    { state: { c: [] } },
-  )
-  await app.set({ late: true })
-  await app.page.locator('#in').hover()
-  await app.dropOn('#in', named('b'))
-  await app.expectFiles('b', named('b'))
-  await app.isTaken('#area', 'drop', { file: 'c' })
-  await app.expectFiles('c', named('c'))
-})
+      { state: { c: [] } },
+    )
+    await app.set({ late: true })
+    await app.page.locator('#in').hover()
+    await app.dropOn('#in', named('b'))
+    await app.expectFiles('b', named('b'))
+    await app.isTaken('#area', 'drop', { file: 'c' })
+    await app.expectFiles('c', named('c'))
+  },
+)
 
 test(
   'a component that is a dialog takes drops only while it is open',
@@ -91,7 +95,7 @@ test(
   },
 )
 
-test('rows that share a selector each take their own drops', async ({ open }) => {
+test('rows that share a selector each take their own drops', { tags: ['slow'] }, async ({ open }) => {
   const app = await show(
     open,
     `<div v-for="key in ['a', 'b', 'c']" :id="key" class="row">
@@ -115,7 +119,7 @@ test.for([
   ['readonly', { props: { recordKey: 1, readonly: true } }, 'Not uploaded: late'],
   ['disabled', { props: { recordKey: 1, disabled: true } }, 'Not uploaded: late'],
   ['unmounting', { gone: true }, 'Not uploaded: late'],
-])('%s stops the pick of a picker that is open', async ([, change, text], { open }) => {
+])('%s stops the pick of a picker that is open', { tags: ['slow'] }, async ([, change, text], { open }) => {
   const app = await show(open, FIELD, { state: { props: { recordKey: 1 } } })
   const picker = await openZone(app)
   await app.set(change)
@@ -135,14 +139,18 @@ test.for([
   ['is copied', { title: 'typed', files: null }],
   ['gets an empty list', { files: [] }],
   ['loads', { id: 1, title: 'loaded', files: [] }],
-])('a pick goes on if a form with no id %s while the picker is open', async ([, form], { open }) => {
-  const app = await show(open, FORM, { state: { form: { files: null } } })
-  const picker = await openZone(app)
-  await app.set({ form })
-  await picker.setFiles(named('good').path)
-  await app.until('success')
-  await app.expectStored((await app.valueOf('form')).files[0], named('good'))
-})
+])(
+  'a pick goes on if a form with no id %s while the picker is open',
+  { tags: ['slow'] },
+  async ([, form], { open }) => {
+    const app = await show(open, FORM, { state: { form: { files: null } } })
+    const picker = await openZone(app)
+    await app.set({ form })
+    await picker.setFiles(named('good').path)
+    await app.until('success')
+    await app.expectStored((await app.valueOf('form')).files[0], named('good'))
+  },
+)
 
 test(
   "a pick is stopped if the form's id changes while the picker is open",
