@@ -2,12 +2,7 @@ import { expect } from 'vitest'
 import { focused, violations } from '../support/access'
 import { test } from '../support/browser'
 import { mountEveryStatus, STATUSES } from '../support/every-status'
-import { KiB, makeFile } from '../support/files'
-
-const PNG = Buffer.from(
-  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8DwHwAFBQIAX8jx0gAAAABJRU5ErkJggg==',
-  'base64',
-)
+import { KiB, makeFile, PNG } from '../support/files'
 
 async function expectNoViolations(mode, { open }) {
   const app = await open(mountEveryStatus)

@@ -1,13 +1,8 @@
 import { expect } from 'vitest'
 import { focused, violations } from '../support/access'
-import { test } from '../support/browser'
+import { middleOf, test } from '../support/browser'
 import { mountEveryStatus, STATUSES } from '../support/every-status'
-import { KiB, makeFile } from '../support/files'
-
-const PNG = Buffer.from(
-  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8DwHwAFBQIAX8jx0gAAAABJRU5ErkJggg==',
-  'base64',
-)
+import { KiB, makeFile, PNG } from '../support/files'
 
 /** A decoder ignores what follows a picture's end. */
 const makePicture = (name) => makeFile(name, Buffer.concat([PNG, Buffer.alloc(100 * KiB, name)]))
@@ -21,11 +16,6 @@ const cards = (shape, props) => ({ listType: 'picture-card', style: styleOf(shap
 
 const setShape = ({ page }, shape) =>
   page.evaluate((style) => Object.assign(window.state.props, { style }), styleOf(shape))
-
-async function middleOf(locator) {
-  const { x, y, width, height } = await locator.boundingBox()
-  return [x + width / 2, y + height / 2]
-}
 
 /** True if each corner of the element is on the screen, with nothing over it. */
 const isWhollyInSight = (locator) =>
@@ -63,7 +53,8 @@ test(
       await expect.poll(() => button(app, 'Details of a.png').count()).toBe(Number(isCompact))
       expect(await card.boundingBox()).toMatchObject({ width, height })
       expect(await button(app, 'Select file').boundingBox()).toMatchObject({ width, height })
-      await app.page.mouse.click(...(await middleOf(card)))
+      const { x, y } = await middleOf(card)
+      await app.page.mouse.click(x, y)
       await viewer(app).waitFor()
       await app.page.keyboard.press('Escape')
       await viewer(app).waitFor({ state: 'detached' })
@@ -86,7 +77,7 @@ const HANDS = {
     const session = await app.page.context().newCDPSession(app.page)
     await session.send('Emulation.setTouchEmulationEnabled', { enabled: true })
     async function press(name) {
-      const [x, y] = await middleOf(button(app, name))
+      const { x, y } = await middleOf(button(app, name))
       await session.send('Input.dispatchTouchEvent', { type: 'touchStart', touchPoints: [{ x, y }] })
       await session.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] })
     }

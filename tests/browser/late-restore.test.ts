@@ -2,20 +2,14 @@ import { describe, expect } from 'vitest'
 import { test } from '../support/browser'
 import { KiB, makeFile, MiB } from '../support/files'
 import { gated } from '../support/gated'
+import { savedEntries } from '../support/saved-rows'
 
 /** The names of the saved rows. */
-const savedIn = ({ page }) =>
-  page.evaluate(async () => {
-    const done = (request) =>
-      new Promise((resolve) => {
-        request.onsuccess = () => resolve(request.result)
-      })
-    if (!(await indexedDB.databases()).length) return []
-    const database = await done(indexedDB.open('chunked-upload-v1'))
-    const rows = database.transaction('rows').objectStore('rows')
-    const values = await done(rows.getAll()).finally(() => database.close())
-    return values.filter(({ holder }) => holder).map(({ name, result }) => (result ? `${name} stored` : name))
-  })
+async function savedIn(app) {
+  const entries = await savedEntries(app)
+  const rows = entries.filter(({ isCopy }) => !isCopy)
+  return rows.map(({ name, isFinished }) => (isFinished ? `${name} stored` : name))
+}
 
 async function leaveUnfinished(app, ...files) {
   app.server.hold(() => true)

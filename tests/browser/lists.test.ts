@@ -1,5 +1,5 @@
 import { expect } from 'vitest'
-import { test } from '../support/browser'
+import { middleOf, test } from '../support/browser'
 import { makeFile } from '../support/files'
 
 const names = (app) => async () => (await app.model()).map((file) => file.name ?? file).join(' ')
@@ -22,11 +22,6 @@ async function makePhoto({ page }, name, { width = 1600, isTurned = false } = {}
     name,
     Buffer.concat([bytes.subarray(0, 2), Buffer.from(isTurned ? orientation : '', 'hex'), bytes.subarray(2)]),
   )
-}
-
-async function middleOf(locator) {
-  const { x, y, width, height } = await locator.boundingBox()
-  return { x: x + width / 2, y: y + height / 2 }
 }
 
 test('cards have small, upright thumbnails, a preview of all pictures, and private links', async ({

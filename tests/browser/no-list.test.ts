@@ -1,6 +1,7 @@
 import { expect } from 'vitest'
 import { test } from '../support/browser'
 import { makeFile, MiB } from '../support/files'
+import { savedEntries } from '../support/saved-rows'
 
 const messagesOf = (app) => () => app.page.locator('.el-message').allInnerTexts()
 
@@ -25,16 +26,7 @@ test(
     const file = makeFile('big.bin', 12 * MiB)
     server.hold(({ offset }) => offset > 0)
     await app.pick(file)
-    const savedBytes = () =>
-      page.evaluate(async () => {
-        if (!(await indexedDB.databases()).length) return []
-        const done = (request) =>
-          new Promise((resolve) => request.addEventListener('success', () => resolve(request.result)))
-        const database = await done(indexedDB.open('chunked-upload-v1'))
-        const rows = await done(database.transaction('rows').objectStore('rows').getAll())
-        database.close()
-        return rows.map(({ loaded }) => loaded)
-      })
+    const savedBytes = async () => (await savedEntries(app)).map(({ loaded }) => loaded)
     await expect.poll(async () => (await savedBytes())[0]).toBeGreaterThanOrEqual(MiB)
     await expect.poll(() => server.requests.some(({ offset, status }) => offset === 0 && status)).toBe(true)
 

@@ -2,23 +2,19 @@ import { utimesSync } from 'node:fs'
 import { expect } from 'vitest'
 import { test } from '../support/browser'
 import { KiB, makeFile, MiB } from '../support/files'
+import { savedEntries } from '../support/saved-rows'
 import { startServer } from '../support/server'
 
 const PROPS = { restoreKey: 'ann:order:1', multiple: true, chunkSize: 100 * KiB }
 
 /** The keys in the database, by kind. */
-const savedIn = ({ page }) =>
-  page.evaluate(async () => {
-    const done = (request) =>
-      new Promise((resolve) => {
-        request.onsuccess = () => resolve(request.result)
-      })
-    if (!(await indexedDB.databases()).length) return []
-    const database = await done(indexedDB.open('chunked-upload-v1'))
-    const rows = database.transaction('rows').objectStore('rows')
-    const values = await done(rows.getAll()).finally(() => database.close())
-    return values.map((value) => (value instanceof Blob ? 'copy' : value.result ? 'finished' : value.status))
+async function savedIn(app) {
+  const entries = await savedEntries(app)
+  return entries.map(({ isCopy, isFinished, status }) => {
+    if (isCopy) return 'copy'
+    return isFinished ? 'finished' : status
   })
+}
 
 async function interrupted(app, files, saved) {
   app.server.hold(({ offset }) => offset > 0)

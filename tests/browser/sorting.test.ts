@@ -1,12 +1,7 @@
 import { expect } from 'vitest'
-import { test } from '../support/browser'
+import { middleOf, test } from '../support/browser'
 
 const SORTABLE = { listType: 'picture-card', multiple: true, sortable: true, valueFormat: 'url' }
-
-async function middleOf(locator) {
-  const { x, y, width, height } = await locator.boundingBox()
-  return { x: x + width / 2, y: y + height / 2 }
-}
 
 const isSortable = ({ page }) =>
   page.waitForFunction(() =>

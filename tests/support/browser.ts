@@ -123,3 +123,9 @@ function drive(page, server, tabs) {
   }
   return app
 }
+
+/** The point in the middle of an element. */
+export async function middleOf(locator) {
+  const { x, y, width, height } = await locator.boundingBox()
+  return { x: x + width / 2, y: y + height / 2 }
+}

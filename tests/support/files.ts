@@ -47,3 +47,9 @@ export async function expectStored(server, entry, file) {
   expect(entry).toMatchObject({ name: file.name, size: file.size, hash: file.hash })
   expect((await server.download(entry.url)).equals(file.bytes), 'stored bytes').toBe(true)
 }
+
+/** A picture of one pixel. */
+export const PNG = Buffer.from(
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8DwHwAFBQIAX8jx0gAAAABJRU5ErkJggg==',
+  'base64',
+)

@@ -4,13 +4,14 @@ import { useThumbnail } from '../../composables/useThumbnail'
 import type { UploadTask } from '../../core/types'
 import { mediaCode } from '../optional-code'
 import { useView } from '../view'
-import FileIcon from './FileIcon.vue'
 import { canPreview, isPicture, playerOf, unshowable } from './previews'
 import PreviewTrigger from './PreviewTrigger.vue'
 import { takesPurpose, useStoredUrl } from './stored-url'
 import { kindOfTask } from './task-kind'
 
 const { task } = defineProps<{ task: UploadTask }>()
+// The icon, for a file with no picture.
+defineSlots<{ default(): unknown }>()
 const view = useView()
 const media = mediaCode.module
 
@@ -84,7 +85,7 @@ function onError(): void {
         @error="onError"
       />
     </template>
-    <slot v-if="!hasPicture"><FileIcon :task /></slot>
+    <slot v-if="!hasPicture" />
     <span v-else-if="isVideo" class="chunked-upload__play" />
   </component>
 </template>
