@@ -91,11 +91,23 @@ export async function show(open, template, { state, options } = {}) {
   })
 }
 
-/** Gives the picker that `action` opens. */
+/** Runs in the page. After a click, Chromium may hold back the page's own tasks until it has drawn a frame. */
+async function awaitTasksOfClick() {
+  await new Promise(requestAnimationFrame)
+  const { port1, port2 } = new MessageChannel()
+  port2.postMessage(null)
+  await new Promise((resolve) => {
+    port1.onmessage = resolve
+  })
+}
+
+/** Gives the picker that `action` opens, once the page is done with that click. */
 export async function pickerAfter({ page }, action) {
   const opened = page.waitForEvent('filechooser')
   // Playwright starts to intercept pickers in the background.
   await page.evaluate(() => undefined)
   await action()
-  return opened
+  const picker = await opened
+  await page.evaluate(awaitTasksOfClick)
+  return picker
 }
