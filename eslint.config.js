@@ -8,6 +8,7 @@ import { plainCode } from './scripts/plain-code.js'
 
 /** Which folders of `src/` each one may import from. */
 const LAYERS = {
+  manager: ['components', 'composables', 'engine', 'locales', 'core'],
   components: ['composables', 'engine', 'locales', 'core'],
   composables: ['engine', 'transports', 'hashing', 'locales', 'core'],
   engine: ['hashing', 'locales', 'core'],
@@ -18,7 +19,7 @@ const LAYERS = {
   server: ['core', 'hashing/(algorithm|submission)$'],
   cli: ['core', 'hashing/fingerprint$', 'transports/handler-api$'],
 }
-const WITH_VUE = ['components', 'composables', 'engine']
+const WITH_VUE = ['manager', 'components', 'composables', 'engine']
 const IN_NODE = ['server', 'cli']
 
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {

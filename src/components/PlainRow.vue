@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import type { UploadTask } from '../core/types'
+import { wasUploadedHere } from '../engine/row'
 
 defineProps<{ task: UploadTask }>()
 defineSlots<{ picture(): unknown; default(): unknown }>()
@@ -8,7 +9,7 @@ defineSlots<{ picture(): unknown; default(): unknown }>()
 <template>
   <div>
     <slot name="picture" />
-    <span v-if="task.error || (task.result && task.file)" class="chunked-upload__mark" />
+    <span v-if="task.error || wasUploadedHere(task)" class="chunked-upload__mark" />
     <slot />
   </div>
 </template>

@@ -3,6 +3,7 @@ import { ElProgress } from 'element-plus'
 import { computed, inject } from 'vue'
 import type { UploadTask } from '../core/types'
 import { isUnderWay } from '../engine/life-cycle'
+import { wasUploadedHere } from '../engine/row'
 import CompactCard from './cards/CompactCard.vue'
 import FileIcon from './content/FileIcon.vue'
 import PreviewTrigger from './content/PreviewTrigger.vue'
@@ -18,8 +19,6 @@ defineSlots<{ icon?(): unknown; extra?(): unknown; actions?(): unknown }>()
 const view = useView()
 const isCompact = inject(IS_COMPACT)!
 
-// Not a stored file that came with `v-model`.
-const isUploaded = computed(() => Boolean(task.result && task.file))
 // The text lies on the card itself, where there is little room.
 const isCaption = computed(() => view.cards && !isCompact.value)
 const name = computed(() => task.path ?? task.name)
@@ -30,7 +29,7 @@ const status = computed(() => statusLine(task, view.wording, view.cards))
   <component
     :is="isCompact ? CompactCard : PlainRow"
     class="chunked-upload__row"
-    :class="{ 'is-done': isUploaded }"
+    :class="{ 'is-done': wasUploadedHere(task) }"
     :task
   >
     <template #picture>

@@ -8,13 +8,17 @@ export interface FileSlotProps {
 }
 
 /** The slots of `ChunkedUpload`. */
-export interface ChunkedUploadSlots {
+export interface ChunkedUploadSlots extends RowSlots {
   /** What opens the file picker. With `trigger`, it lies beside the picker and does not open it. */
   default?(): unknown
   /** What opens the file picker. */
   trigger?(): unknown
   /** Text under the picker. */
   tip?(): unknown
+}
+
+/** The slots for the rows, in the field and in the panel. */
+export interface RowSlots {
   /** For code that calls the slot, as written for earlier releases. A template takes the last signature. */
   file?(props: Pick<FileSlotProps, 'task'>): unknown
   /** One whole row or card. */

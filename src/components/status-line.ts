@@ -1,4 +1,5 @@
 import type { UploadTask } from '../core/types'
+import { wasUploadedHere } from '../engine/row'
 import type { Wording } from '../locales/wording'
 
 /** The line under a file's name. A card has room only for a brief one. */
@@ -25,7 +26,7 @@ function partsOf(
     case 'success':
       return [
         task.result?.size != null && size(task.size),
-        task.file && t(task.instant ? 'instant' : 'success'),
+        wasUploadedHere(task) && t(task.instant ? 'instant' : 'success'),
       ]
     case 'hashing':
       return [total, t('hashing'), percent(task.hashPercent)]

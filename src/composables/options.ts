@@ -34,7 +34,15 @@ export type BeforeUpload = (
 /** What `before-add` may give for a file. Nothing leaves the file out. */
 type TakenFile = MaybePromise<Blob | null | undefined>
 
-export type BeforeAdd = (files: File[]) => MaybePromise<Iterable<TakenFile> | Blob | boolean | null | void>
+export interface BeforeAddContext {
+  /** Aborts when the pick is stopped, so that a dialog of the hook can close. */
+  signal: AbortSignal
+}
+
+export type BeforeAdd<Context = BeforeAddContext> = (
+  files: File[],
+  ...context: Context[]
+) => MaybePromise<Iterable<TakenFile> | Blob | boolean | null | void>
 
 /** The props that are plain values. */
 export interface UploadValues {
@@ -158,14 +166,18 @@ export type UseChunkedUploadOptions = UploadListeners & {
 /** Why files came to nothing without an error. Each is the key of its text. */
 export type Notice = 'skipped' | 'stopped' | 'superseded' | 'interrupted' | 'notUploaded' | 'emptyFolder'
 
-/** The same, with what only the component gives. */
+/** The same, with what only the component or the manager gives. */
 export type UploaderOptions = UseChunkedUploadOptions & {
   /** True if the options are props, which change only with a render. */
   viaProps?: boolean
   /** The `model` of the el-form around the field. */
   formModel?(): object | undefined
+  /** The user whose files these are. Once `isCurrent` is false, no request leaves. */
+  user?: { id: string | undefined; isCurrent(): boolean }
   /** True if the user sees no rows. */
   hidesRows?(): boolean
+  /** So many more bytes have left. */
+  onSent?(bytes: number): void
   onNotice?(notice: Notice, names: string[]): void
   onNoticeOutdated?(notice: Notice, name: string): void
 }

@@ -4,6 +4,7 @@ import type { Connection } from '../core/request/types'
 import { parseOptionalSize } from '../core/size'
 import type { Transport } from '../core/transport'
 import type { EngineSettings } from '../engine/settings'
+import type { Batch } from '../engine/task'
 import { parseAlgorithm } from '../hashing/algorithm'
 import { nativeTransport } from '../transports/native'
 import { optionIn } from './app-defaults'
@@ -42,7 +43,7 @@ export function useSettings(options: UploaderOptions): () => Settings {
   return () => current.value
 }
 
-function parseSettings(options: UploaderOptions): Settings {
+export function parseSettings(options: UploaderOptions): Settings {
   const chunkSize = parseOptionalSize(toValue(options.chunkSize), 'chunk-size')
   if (chunkSize === 0) throw new TypeError('"chunk-size" must be at least 1 byte')
   parseChoice(toValue(options.interceptors), 'interceptors', INTERCEPTORS)
@@ -94,6 +95,11 @@ export function parseChoice<Choice extends string>(
   throw new TypeError(`"${name}" must be "${choices.join('" or "')}", not "${String(given)}"`)
 }
 
+/** The types that are taken of one pick. */
+export function acceptFor({ details }: Pick<Batch, 'details'>, settings: Settings): string[] {
+  return details?.accept === undefined ? settings.accept : parseAccept(details.accept)
+}
+
 /** True while the field takes no files. */
 export function isLocked(options: UploaderOptions): boolean {
   return Boolean(toValue(options.disabled) || toValue(options.readonly))
@@ -108,6 +114,7 @@ export function connectionOf(options: UploaderOptions): Connection {
     withCredentials: toValue(options.withCredentials),
     isSuccess: unref(options.isSuccess),
     onUnauthorized: unref(options.onUnauthorized),
+    maySend: options.user?.isCurrent,
   }
 }
 

@@ -1,5 +1,6 @@
 import { nextTick } from 'vue'
 import type { UploadTask } from '../core/types'
+import { wasUploadedHere } from '../engine/row'
 import { isRestored, type Task } from '../engine/task'
 import type { RemoveReason } from '../engine/task-list'
 import type { SubmitResult } from './exposed'
@@ -83,9 +84,9 @@ export function useOutcome({ options, list }: Parts, { isFinal, isUnmounted }: O
   }
 
   function resultOf({ stopped }: Report): SubmitResult {
-    const uploadedHere = list.finished().filter(({ picked }) => picked)
+    const succeeded = list.rows.value.filter(wasUploadedHere)
     const failed = list.rows.value.filter(({ error }) => error)
-    return { succeeded: uploadedHere.map(({ row }) => row), failed, stopped } as SubmitResult
+    return { succeeded, failed, stopped } as SubmitResult
   }
 
   function result(pickCount: number): Promise<SubmitResult> {

@@ -1,5 +1,13 @@
 import { useLocale } from 'element-plus'
-import { computed, hasInjectionContext, shallowRef, toValue, watch, type MaybeRefOrGetter } from 'vue'
+import {
+  computed,
+  hasInjectionContext,
+  shallowRef,
+  toValue,
+  watch,
+  type MaybeRefOrGetter,
+  type Ref,
+} from 'vue'
 import { ignore } from '../core/abort'
 import type { UploadLocale } from '../core/locale'
 import { en } from '../locales/en'
@@ -7,8 +15,10 @@ import { localeFor } from '../locales/lookup'
 import { createWording, type Wording } from '../locales/wording'
 
 /** The texts for Element Plus's language, under those that the app gives. */
-export function useWording(own: MaybeRefOrGetter<Partial<UploadLocale> | undefined>): () => Wording {
-  const language = hasInjectionContext() ? useLocale().lang : undefined
+export function useWording(
+  own: MaybeRefOrGetter<Partial<UploadLocale> | undefined>,
+  language: Readonly<Ref<string>> | undefined = hasInjectionContext() ? useLocale().lang : undefined,
+): () => Wording {
   const base = shallowRef(en)
 
   watch(
@@ -28,7 +38,7 @@ export function useWording(own: MaybeRefOrGetter<Partial<UploadLocale> | undefin
 
   const wording = computed(() => {
     const given = Object.entries(toValue(own) ?? {}).filter(([, text]) => typeof text === 'string')
-    return createWording({ ...base.value, ...Object.fromEntries(given) })
+    return createWording<never>({ ...base.value, ...Object.fromEntries(given) })
   })
   return () => wording.value
 }

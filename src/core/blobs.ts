@@ -11,3 +11,12 @@ export function isBlob(value: unknown): value is Blob {
 export function asFile(blob: Blob): File {
   return isFile(blob) ? blob : new File([blob], 'blob', { type: blob.type })
 }
+
+/** What `add()` takes. */
+export type GivenFiles = File | Iterable<File> | null | undefined
+
+export function asFiles(given: GivenFiles): File[] {
+  const blobs = isBlob(given) ? [given] : [...(given ?? [])]
+  if (!blobs.every(isBlob)) throw new TypeError('add() takes a File, or a list of them')
+  return blobs.map(asFile)
+}

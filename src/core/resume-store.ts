@@ -36,9 +36,14 @@ interface Page extends Pick<ResumeState, 'session' | 'chunkSize'> {
 
 let pruned = false
 
-export async function resumeKeyOf({ id = '' }: Transport, file: TransportFile): Promise<string> {
+/** Uploads of one file share their state only within one `scope`. */
+export async function resumeKeyOf(
+  { id = '' }: Transport,
+  file: TransportFile,
+  scope: unknown[],
+): Promise<string> {
   const { algorithm, path, name, lastModified } = file
-  return JSON.stringify([id, algorithm, path ?? name, lastModified, await file.fingerprint()])
+  return JSON.stringify([id, algorithm, path ?? name, lastModified, await file.fingerprint(), ...scope])
 }
 
 /** The place of one upload in `localStorage`. */

@@ -71,7 +71,9 @@ export interface UploadTask {
   readonly size: number
   /** Where the file lay inside a picked or dropped folder. */
   readonly path: string | undefined
-  /** The local file; absent for a value that was set from outside. */
+  /** Names the place that the file goes to, as its pick gave it to the upload manager. */
+  readonly label?: string
+  /** The local file. It is absent for a value that was set from outside, and for a finished row of the manager. */
   readonly file: File | undefined
   /** Where the task stands. */
   readonly status: UploadStatus

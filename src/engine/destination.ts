@@ -18,6 +18,8 @@ import { applyChanges, fixedFieldsOf, NO_CHANGES, type Target, type TargetChange
 export interface Sender {
   planner: Planner
   requester: Requester
+  /** Whose files these are, where the app says so. */
+  user: string | undefined
   /** The headers and the axios instance, which are read for each request. */
   connection(): Connection
   /** How often the app has renewed the user's login. */
@@ -28,6 +30,17 @@ export interface Sender {
   credentialsSince(count: number): Promise<DataFields>
   /** All fields that have changed while those renewals ran, by whatever code. */
   possibleCredentialsSince(count: number): DataFields
+}
+
+/** What a file's destination starts from. */
+interface Origin {
+  target(): Target
+  /** How often the login had been renewed at the pick. */
+  renewalCount: number
+  /** The fields that the app gave with this very pick. No change of the shared `data` replaces them. */
+  pickData?: DataFields
+  /** The `policy` and `signature` of a restored row. Only earlier releases saved them. */
+  savedCredentials?: DataFields
 }
 
 /**
@@ -43,12 +56,15 @@ export class Destination {
 
   constructor(
     readonly sender: Sender,
-    private readonly picked: () => Target,
-    private readonly renewalsAtPick: number,
-    /** The `policy` and `signature` of a restored row. Only earlier releases saved them. */
-    readonly savedCredentials: DataFields = {},
+    readonly origin: Origin,
   ) {
-    this.renewalsSeen = renewalsAtPick
+    this.renewalsSeen = origin.renewalCount
+  }
+
+  /** Another user, or a pick for another place, must not go on with this file's session. */
+  get resumeScope(): unknown[] {
+    const { pickData } = this.origin
+    return pickData ? [this.sender.user, pickData] : []
   }
 
   get transport(): Transport {
@@ -92,8 +108,8 @@ export class Destination {
   }
 
   /** Takes the place of what an earlier run of the hook has set. */
-  setHookChanges(changes: TargetChanges): void {
-    this.setByHook = changes
+  setHookChanges(propChanges: TargetChanges, ownFields: DataFields): void {
+    this.setByHook = { ...propChanges, fields: { ...this.exceptPickData(propChanges.fields), ...ownFields } }
   }
 
   /** Only for after this file's own 401, 403 or 419. */
@@ -101,7 +117,7 @@ export class Destination {
     this.onTrial = NO_CHANGES
     const seen = this.renewalsSeen
     this.renewalsSeen = this.sender.renewalCount()
-    const fields = await this.sender.credentialsSince(seen)
+    const fields = this.exceptPickData(await this.sender.credentialsSince(seen))
     this.renewed = applyChanges(this.renewed, { fields })
   }
 
@@ -110,9 +126,19 @@ export class Destination {
    * the hook's own token, so they are dropped again at the next refusal.
    */
   tryPossibleCredentials(): void {
-    const possible = this.sender.possibleCredentialsSince(this.renewalsAtPick)
+    const possible = this.exceptPickData(this.sender.possibleCredentialsSince(this.origin.renewalCount))
     const fields = filterFields(possible, (name) => isCredential(name) || !(name in this.setByHook.fields))
     this.onTrial = { fields }
+  }
+
+  private exceptPickData(fields: DataFields): DataFields {
+    const { pickData = {} } = this.origin
+    return filterFields(fields, (name) => !(name in pickData))
+  }
+
+  private picked(): Target {
+    const { target, pickData = {} } = this.origin
+    return applyChanges(target(), { fields: pickData })
   }
 
   private target(): Target {

@@ -18,7 +18,7 @@ export interface EngineOptions {
   settings(): EngineSettings
   wording(): Wording
   /** Where a file goes that starts without a destination. */
-  destination(): Destination
+  destination(task: Task): Destination
   /** What speaks against taking the file, as far as that can be told at once. */
   validationError(task: Task): UploadError | undefined
   /** Called once a file is taken. If it rejects, the task fails. */
@@ -64,7 +64,7 @@ export function createEngine(list: TaskList, options: EngineOptions): Engine {
     const signal = task.life.start()
     if (!signal) return
     options.onStart()
-    task.destination ??= options.destination()
+    task.destination ??= options.destination(task)
     const lastRun = task.idle
     const running = queue.inTurn(task, signal, async (turn) => {
       // The last run may still be finishing a chunk.

@@ -13,7 +13,8 @@ export class Progress {
   constructor(
     private readonly row: Row,
     private readonly remote: RemoteUpload,
-    private readonly onProgress: () => void,
+    /** Gets the bytes that were sent since its last call. */
+    private readonly onProgress: (bytes: number) => void,
   ) {}
 
   /** Grows when the upload gets ahead, also inside one chunk that a vendor's SDK sends in parts. */
@@ -29,7 +30,7 @@ export class Progress {
   /** Measures the speed from now on. */
   begin(): void {
     this.speedAt = createSpeedometer()
-    this.show()
+    this.show(this.sentBytes())
   }
 
   sent(chunkStart: number, bytes: number): void {
@@ -51,14 +52,15 @@ export class Progress {
     this.row.instant = false
   }
 
-  show(): void {
+  /** `bytesBefore` did not have to be sent now. */
+  show(bytesBefore = this.row.loaded): void {
     const { row } = this
     const loaded = this.sentBytes()
     row.speed = this.speedAt(loaded)
     // The bar waits for a repeated chunk to catch up, rather than jump back.
     if (loaded <= row.loaded) return
     row.loaded = loaded
-    this.onProgress()
+    this.onProgress(loaded - bytesBefore)
   }
 
   private sentBytes(): number {

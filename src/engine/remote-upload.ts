@@ -25,7 +25,7 @@ export async function loadRemoteUpload(
   const { transport } = destination
   const needsNoState = !transport.check || transport.appends || traitsOf(transport).neverResumes
   if (needsNoState || !isResumable) return new Upload(file, destination)
-  const slot = new ResumeSlot(await resumeKeyOf(transport, file))
+  const slot = new ResumeSlot(await resumeKeyOf(transport, file, destination.resumeScope))
   if (traitsOf(transport).takesDataAtEnd) return new Upload(file, destination, slot)
   return new Upload(file, destination, slot, await addressesOf(file, destination))
 }

@@ -1,4 +1,4 @@
-import { shallowReactive } from 'vue'
+import { shallowReactive, toRaw } from 'vue'
 import { nameOf } from '../core/file-name'
 import { pathOf } from '../core/file-origin'
 import type { UploadedFile, UploadTask } from '../core/types'
@@ -21,8 +21,24 @@ export interface RowSource {
 }
 
 let lastId = 0
+const releasedRows = new WeakSet<UploadTask>()
 
-export function createRow({ file, result, restored }: RowSource, actions: RowActions): Row {
+/** Lets go of a finished row's file. */
+export function releaseFile(row: Row): void {
+  releasedRows.add(toRaw(row))
+  row.file = undefined
+}
+
+/** True for a file that was uploaded on this page, and not for a stored one that came with `v-model`. */
+export function wasUploadedHere(row: UploadTask): boolean {
+  return Boolean(row.result) && (Boolean(row.file) || releasedRows.has(toRaw(row)))
+}
+
+export function createRow(
+  { file, result, restored }: RowSource,
+  label: string | undefined,
+  actions: RowActions,
+): Row {
   lastId++
   return shallowReactive({
     id: lastId,
@@ -44,6 +60,7 @@ export function createRow({ file, result, restored }: RowSource, actions: RowAct
       if (this.file) return pathOf(this.file)
       return this.result ? this.result.path : restored?.path
     },
+    label,
     file,
     result,
     status: restored?.status ?? (file ? 'ready' : 'success'),

@@ -49,7 +49,7 @@ export class Run {
     readonly task: Task,
     readonly turn: Turn,
     readonly settings: EngineSettings,
-    onProgress: () => void,
+    onProgress: (bytes: number) => void,
   ) {
     this.file = task.file!
     this.remote = task.remote!

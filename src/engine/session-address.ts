@@ -18,6 +18,6 @@ export async function addressesOf(file: LocalFile, destination: Destination): Pr
   const place = withoutCredentials(data)
   // Earlier releases left out only the tokens, so their sessions are bound to a signature: today's, or their row's.
   const withoutTokens = filterFields(data, (name) => !isToken(name))
-  const withSavedSignature = { ...place, ...destination.savedCredentials }
+  const withSavedSignature = { ...place, ...destination.origin.savedCredentials }
   return Promise.all([place, withoutTokens, withSavedSignature].map(hashOf))
 }

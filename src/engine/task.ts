@@ -1,11 +1,20 @@
 import { toRaw } from 'vue'
+import { isDeepEqual } from '../core/deep'
 import type { HashAlgorithm, UploadTask } from '../core/types'
+import type { DataFields } from './data-fields'
 import type { Destination } from './destination'
 import type { Step } from './error-message'
 import { LifeCycle } from './life-cycle'
 import { createLocalFile, type LocalFile } from './local-file'
 import type { RemoteUpload } from './remote-upload'
-import { createRow, type Row, type RowSource } from './row'
+import { createRow, releaseFile, type Row, type RowSource } from './row'
+
+/** What the app has told the upload manager about one pick. It is plain JSON, so that it can be saved. */
+export interface PickDetails {
+  data: DataFields
+  label?: string
+  accept?: string
+}
 
 /** The files of one pick, drop or paste. */
 export interface Batch {
@@ -14,6 +23,7 @@ export interface Batch {
   /** Stands for what the files were picked for, such as the record of a form. */
   record?: symbol
   size: number
+  details?: PickDetails
   /** The user's answer for all its duplicates. */
   takeDuplicates?: boolean
 }
@@ -54,7 +64,7 @@ export interface Task {
 export type Controls = Record<'pause' | 'resume' | 'retry' | 'cancel', (task: Task) => void>
 
 export function createTask(source: RowSource, batch: Batch, controls: Controls): Task {
-  const row = createRow(source, {
+  const row = createRow(source, batch.details?.label, {
     pause: () => controls.pause(task),
     resume: () => controls.resume(task),
     retry: () => controls.retry(task),
@@ -66,6 +76,22 @@ export function createTask(source: RowSource, batch: Batch, controls: Controls):
 
 export function isRestored({ batch }: Task): boolean {
   return batch.order === 0 && batch.record !== undefined
+}
+
+/** True unless the app has picked the two for different places. */
+export function isSamePlace(a: PickDetails | undefined, b: PickDetails | undefined): boolean {
+  return isDeepEqual(a?.data, b?.data)
+}
+
+/** Lets go of all that holds a finished task's file in memory. */
+export function releaseTask(task: Task): void {
+  task.picked = undefined
+  task.approvedFile = undefined
+  task.slowChecks = undefined
+  task.file = undefined
+  task.remote = undefined
+  task.destination = undefined
+  releaseFile(task.row)
 }
 
 /** Hashing belongs to the task, not to a run, so a pause does not throw the work away. */

@@ -10,8 +10,10 @@ const SIZE_UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte']
 export type TextKey = Exclude<keyof UploadLocale, 'lang'>
 
 /** Texts and figures in one language. */
-export interface Wording {
-  t(key: TextKey, values?: Record<string, string | number>): string
+export interface Wording<Key extends string = TextKey> {
+  /** The texts that it was made from. */
+  texts: Required<UploadLocale>
+  t(key: Key, values?: Record<string, string | number>): string
   size(bytes: number): string
   speed(bytesPerSecond: number): string
   duration(seconds: number): string
@@ -30,7 +32,10 @@ function withTypes(text: string, types: string | number | undefined): string {
     .replace(/([\u3041-\u9fff]) (?=[\u3041-\u9fff])/g, '$1')
 }
 
-export function createWording(locale: Required<UploadLocale>): Wording {
+/** `locale` may have more texts than the field's. */
+export function createWording<More extends string = never>(
+  locale: Required<UploadLocale> & Record<More, string>,
+): Wording<TextKey | More> {
   // Building a formatter costs far more than using it.
   const formats = new Map<string, Intl.NumberFormat>()
 
@@ -55,7 +60,7 @@ export function createWording(locale: Required<UploadLocale>): Wording {
     return text.replace('kB', 'KB')
   }
 
-  function t(key: TextKey, values: Record<string, string | number> = {}): string {
+  function t(key: TextKey | More, values: Record<string, string | number> = {}): string {
     const text = withTypes(locale[key], values.types)
     return text.replace(/\{(\w+)\}/g, (placeholder, name: string) => {
       const value = values[name] ?? placeholder
@@ -64,6 +69,7 @@ export function createWording(locale: Required<UploadLocale>): Wording {
   }
 
   return {
+    texts: locale,
     t,
     shortened(items) {
       const count = items.length - MOST_NAMED

@@ -33,6 +33,7 @@ const PICTURE = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
 
 const EXPORTS = [
   ...['ChunkedUpload', 'useChunkedUpload', 'useFileHash', 'useSubmissionGuard', 'UploadError'],
+  ...['createUploadManager', 'useUploadManager', 'UploadPanel'],
   ...['defineTransport', 'nativeTransport', 'tusTransport', 's3Transport'],
   ...['simpleUploaderTransport', 'webUploaderTransport', 'singleRequestTransport'],
   ...['hashFile', 'hashSubmission', 'sameContent'],

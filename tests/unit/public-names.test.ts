@@ -74,6 +74,10 @@ const EXPORTS = {
         SingleRequestTransportOptions TusTransportOptions WebUploaderTransportOptions`,
     },
     '1caf247': { types: 'ChunkedUploadDefaults ChunkResult' },
+    added: {
+      values: 'createUploadManager useUploadManager UploadPanel',
+      types: 'UploadManager UploadManagerOptions UploadPick',
+    },
   },
   'resolver.ts': { '1caf247': { values: 'ChunkedUploadResolver', types: 'ChunkedUploadResolverOptions' } },
   'server/index.ts': {

@@ -5,7 +5,7 @@ import { deepCopy } from '../../core/deep'
 import { createRequester } from '../../core/request'
 import { changedFields, filterFields, isCredential, type DataFields } from '../../engine/data-fields'
 import { Destination, type Sender } from '../../engine/destination'
-import { applyChanges } from '../../engine/target'
+import type { Task } from '../../engine/task'
 import type { BeforeUpload } from '../options'
 import type { Parts } from '../parts'
 import { connectionOf } from '../settings'
@@ -13,13 +13,15 @@ import { targetOfPick, withSavedFields, type GivenProps } from './given-target'
 import { Renewals } from './renewals'
 import { SharedDataHooks } from './shared-data-hooks'
 
+export type CreateDestination = (task: Task) => Destination
+
 export interface Destinations {
   /** Notes where files go at this moment. Each call of the result makes one file's own destination. */
-  forPick(): () => Destination
+  forPick(): CreateDestination
   /** The same for one file. */
-  current(): Destination
+  current: CreateDestination
   /** For a restored row, with the fields that were saved at its pick. */
-  forSavedRow(fields: DataFields): Destination
+  forSavedRow(task: Task, fields: DataFields): Destination
   /** Calls a file's `before-upload`, gives its destination what that has set, and returns what it returned. */
   runHook(hook: BeforeUpload, file: File, destination: Destination, signal: AbortSignal): Promise<unknown>
 }
@@ -32,6 +34,7 @@ export function useDestinations({ options, settings }: Parts): Destinations {
   const sender: Sender = {
     planner: createPlanner(),
     requester: createRequester(),
+    user: options.user?.id,
     connection: () => connectionOf(options),
     renewalCount: () => renewals.count,
     renewLogin: (refreshToken) => renewals.run(refreshToken),
@@ -39,9 +42,9 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     possibleCredentialsSince: (count) => renewals.possibleSince(count),
   }
 
-  function forPick(): () => Destination {
+  function forPick(): CreateDestination {
     const atPick = given()
-    const renewalsAtPick = renewals.count
+    const renewalCount = renewals.count
     let target = targetOfPick(given)
 
     // What the app has set just before the pick reaches the props only with the render that is due.
@@ -51,18 +54,23 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     }
 
     if (options.viaProps) void nextTick(catchUp)
-    return () => new Destination(sender, () => target, renewalsAtPick)
+    return ({ batch }) =>
+      new Destination(sender, { target: () => target, renewalCount, pickData: batch.details?.data })
   }
 
-  function current(): Destination {
+  function current(task: Task): Destination {
     const createDestination = forPick()
-    return createDestination()
+    return createDestination(task)
   }
 
-  function forSavedRow(fields: DataFields): Destination {
+  function forSavedRow({ batch }: Task, fields: DataFields): Destination {
     const target = withSavedFields(targetOfPick(given), fields)
-    const savedCredentials = filterFields(fields, isCredential)
-    return new Destination(sender, () => target, renewals.count, savedCredentials)
+    return new Destination(sender, {
+      target: () => target,
+      renewalCount: renewals.count,
+      pickData: batch.details?.data,
+      savedCredentials: filterFields(fields, isCredential),
+    })
   }
 
   const runHook: Destinations['runHook'] = async (hook, file, destination, signal) => {
@@ -90,7 +98,7 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     const propChanges = await sharedDataHooks.run(call, signal)
     throwIfAborted(signal)
     const fields = deepCopy(changedFields(before, ownData))
-    destination.setHookChanges(applyChanges(propChanges, { fields }))
+    destination.setHookChanges(propChanges, fields)
     return verdict
   }
 

@@ -1,6 +1,6 @@
 import { asFile, isBlob, isFile } from '../../core/blobs'
 import { flawOf, inPlaceOf, pathOf, withComposedName } from '../../core/file-origin'
-import type { BeforeAdd } from '../options'
+import type { BeforeAdd, BeforeAddContext } from '../options'
 
 type Entry = Blob | undefined
 
@@ -8,13 +8,17 @@ type Entry = Blob | undefined
 export const madeByHook = new WeakSet<File>()
 
 /** The files that `before-add` takes of one pick. It never rejects. */
-export async function runBeforeAdd(hook: BeforeAdd, picked: File[]): Promise<File[]> {
+export async function runBeforeAdd(
+  hook: BeforeAdd,
+  picked: File[],
+  context: BeforeAddContext,
+): Promise<File[]> {
   // The hook could not read a stand-in, which goes on to be refused by name.
   const standIns = picked.filter(flawOf)
   const given = picked.filter((file) => !flawOf(file)).map(withComposedName)
   if (!given.length) return picked
   try {
-    const returned = (await hook([...given])) ?? true
+    const returned = (await hook([...given], context)) ?? true
     if (typeof returned === 'boolean') return returned ? picked : []
     return [...inPlacesOf(given, await entriesOf(returned)), ...standIns]
   } catch (thrown) {

@@ -1,12 +1,21 @@
 import { ignore } from '../../core/abort'
 import { fullName } from '../../core/file-origin'
-import type { Task } from '../../engine/task'
+import { isSamePlace, type Batch, type Task } from '../../engine/task'
 import type { TaskList } from '../../engine/task-list'
 import { fingerprint } from '../../hashing/fingerprint'
 
-/** A failed row gives way to a new pick of the same file. In a field for one file, it gives way to any. */
-export function replaceFailedRows(list: TaskList, files: File[], multiple: boolean): void {
-  const failed = list.unfinished().filter(({ untracked, picked }) => untracked.error && picked)
+/** A failed row gives way to a new pick of the same file for the same place. In a field for one file, it gives way to any. */
+export function replaceFailedRows(
+  list: TaskList,
+  files: File[],
+  { details }: Batch,
+  multiple: boolean,
+): void {
+  const failed = list
+    .unfinished()
+    .filter(
+      ({ untracked, picked, batch }) => untracked.error && picked && isSamePlace(batch.details, details),
+    )
   if (!failed.length || !files.length) return
   if (!multiple) return list.remove(failed, 'replaced')
 

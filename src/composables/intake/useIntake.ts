@@ -1,16 +1,17 @@
 import { shallowReactive, toValue, unref } from 'vue'
 import { abortable, throwIfAborted } from '../../core/abort'
 import { needsTable } from '../../core/accept'
+import { deepCopy } from '../../core/deep'
 import { flawOf, fullName, isSystemFile, withComposedName } from '../../core/file-origin'
 import { createLimiter } from '../../core/limiter'
-import type { Destination } from '../../engine/destination'
 import type { Engine } from '../../engine/engine'
-import type { Batch, Task } from '../../engine/task'
+import type { Batch, PickDetails, Task } from '../../engine/task'
 import type { RemoveReason } from '../../engine/task-list'
-import type { Destinations } from '../destination/useDestinations'
+import type { CreateDestination, Destinations } from '../destination/useDestinations'
 import type { BeforeAdd } from '../options'
 import type { Parts } from '../parts'
 import type { ShownRecord } from '../record/useRecord'
+import { acceptFor } from '../settings'
 import { loadTypeTable, typeTable } from '../type-table'
 import { runBeforeAdd } from './before-add'
 import { replaceFailedRows } from './failed-rows'
@@ -18,11 +19,11 @@ import { StepQueue } from './step-queue'
 
 export interface Intake {
   /** Gives each file a row. In a pick of hundreds, most get theirs a moment later. */
-  take(files: File[] | Promise<File[]>): void
+  take(files: File[] | Promise<File[]>, details?: PickDetails): void
   /** Calls back once every file has its row, which is mostly at once. It does not wait for `before-add`. */
   afterwards(callback: () => void): void
   /** Calls `startReadyFiles` at the right moment, and sees to the picks that still wait for `before-add`. */
-  submit(destination: () => Destination, startReadyFiles: () => void): void
+  submit(destination: CreateDestination, startReadyFiles: () => void): void
   pickCount(): number
   isBehind(): boolean
   /** The files that have no row yet leave for this reason, as those in the list do. */
@@ -34,7 +35,7 @@ export interface IntakeOptions {
   destinations: Destinations
   record: ShownRecord
   /** Gives files to restored rows that wait for them, and returns the others. Nothing if no row waits. */
-  claim(files: File[]): Promise<File[]> | undefined
+  claim(files: File[], details: PickDetails | undefined): Promise<File[]> | undefined
   /** A pick is on its way into the list. One that `before-add` turns down never is. */
   onPick(order: number): void
 }
@@ -47,7 +48,7 @@ interface PendingPick {
   stopReason?: RemoveReason
   batch: Batch
   /** Makes a file's destination. There is none yet if the files wait for `submit()`. */
-  destination: (() => Destination) | undefined
+  destination: CreateDestination | undefined
 }
 
 /** Turns picked files into tasks. */
@@ -65,13 +66,13 @@ export function useIntake(
   /** In a field for one file, `submit()` waits for the last pick, which may replace all before it. */
   let heldSubmit: { lastPick: PendingPick; startReadyFiles(): void } | undefined
 
-  function take(picked: File[] | Promise<File[]>): void {
+  function take(picked: File[] | Promise<File[]>, details?: PickDetails): void {
     const autoUpload = toValue(options.autoUpload) ?? true
     pickCount++
     const pick: PendingPick = {
       files: Array.isArray(picked) ? picked : [],
       tasks: [],
-      batch: { order: pickCount, size: 0, record: record.current() },
+      batch: { order: pickCount, size: 0, record: record.current(), details },
       destination: autoUpload ? destinations.forPick() : undefined,
     }
 
@@ -97,7 +98,7 @@ export function useIntake(
       await giveToRestoredRows(pick)
       throwIfAborted(signal)
       pick.files = withoutLeftovers(pick.files)
-      pick.files = await runBeforeAdd(hook, pick.files)
+      pick.files = await runBeforeAdd(hook, pick.files, { ...deepCopy(pick.batch.details), signal })
     }
 
     undecidedPicks.set(pick, stopping)
@@ -135,22 +136,22 @@ export function useIntake(
   }
 
   function giveToRestoredRows(pick: PendingPick): Promise<void> | undefined {
-    return claim(pick.files)?.then((others) => {
+    return claim(pick.files, pick.batch.details)?.then((others) => {
       pick.files = others
     })
   }
 
   /** A type that the browser has not settled decides which files fit the limit, so it is settled first. */
-  function waitForTypeTable({ files }: PendingPick): Promise<void> | undefined {
+  function waitForTypeTable({ files, batch }: PendingPick): Promise<void> | undefined {
     if (typeTable.value) return undefined
-    const { accept } = settings()
+    const accept = acceptFor(batch, settings())
     return files.some((file) => needsTable(file, accept)) ? loadTypeTable() : undefined
   }
 
   function planRows(pick: PendingPick): void {
     pick.files = withoutLeftovers(pick.files)
     pick.batch.size = pick.files.length
-    replaceFailedRows(list, pick.files, settings().multiple)
+    replaceFailedRows(list, pick.files, pick.batch, settings().multiple)
     const rowSteps = pick.files.map((file) => () => addRow(pick, file))
     steps.addNext([...rowSteps, () => finish(pick)])
   }
@@ -159,7 +160,7 @@ export function useIntake(
     const { batch, destination } = pick
     const task = engine.createTask({ file: withComposedName(file) }, batch)
     pick.tasks.push(task)
-    task.destination = destination?.()
+    task.destination = destination?.(task)
     engine.admit(task, destination ? 'start' : 'wait')
   }
 
@@ -180,7 +181,7 @@ export function useIntake(
     return wanted
   }
 
-  function submit(destination: () => Destination, startReadyFiles: () => void): void {
+  function submit(destination: CreateDestination, startReadyFiles: () => void): void {
     const undecided = [...undecidedPicks.keys()]
     if (undecided.length && !settings().multiple) {
       heldSubmit = { lastPick: undecided.pop()!, startReadyFiles }

@@ -6,7 +6,7 @@ import { isElement, type Receiver } from './transfers'
 const DRAGGED_OVER = 'data-chunked-upload-dragged-over'
 
 /** Without it, the field itself still takes drops. */
-const zonesCode = /* @__PURE__ */ optionalModule(() => import('./drop-zones'))
+export const zonesCode = /* @__PURE__ */ optionalModule(() => import('./drop-zones'))
 
 /**
  * Lets an element, or those that match a selector, take drops and pastes while the calling component is shown.

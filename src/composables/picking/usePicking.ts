@@ -4,6 +4,7 @@ import type { UploaderOptions } from '../options'
 import { isLocked, type Limits } from '../settings'
 import { openPicker, type PickerOptions } from './open-picker'
 import type { GuardPick } from './pick-guard'
+import { keepsHandles, pickerOptionsOf } from './picker-options'
 import type { Receiver } from './transfers'
 import { useDropTarget } from './useDropTarget'
 
@@ -34,17 +35,15 @@ export function usePicking(
     take,
     isEnabled: () => !isLocked(options),
     opensFolders,
-    keepsHandles: () => Boolean(toValue(options.restoreKey)),
+    keepsHandles: () => keepsHandles(options),
   }
 
   function opensFolders(): boolean {
     return limits().multiple && Boolean(toValue(options.directory) || toValue(options.dropFolders))
   }
 
-  function pickerOptions(directory = Boolean(toValue(options.directory))): PickerOptions {
-    const { accept, multiple } = limits()
-    const capture = captureAttribute(toValue(options.capture))
-    return { accept, multiple, directory, capture, keepsHandles: receiver.keepsHandles() }
+  function pickerOptions(directory?: boolean): PickerOptions {
+    return pickerOptionsOf(options, limits(), directory)
   }
 
   function open(given?: object): void {
@@ -60,9 +59,4 @@ export function usePicking(
 
   const draggedOver = useDropTarget(options.dropTarget, receiver)
   return { open, pickerOptions, receiver, draggedOver }
-}
-
-function captureAttribute(capture: boolean | string | undefined): string | undefined {
-  if (capture === true) return ''
-  return typeof capture === 'string' ? capture : undefined
 }

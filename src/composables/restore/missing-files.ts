@@ -1,7 +1,7 @@
 import { ignore } from '../../core/abort'
 import { pathOf, withComposedName, withPath } from '../../core/file-origin'
 import type { Engine } from '../../engine/engine'
-import type { Task } from '../../engine/task'
+import { isSamePlace, type PickDetails, type Task } from '../../engine/task'
 import { fingerprint } from '../../hashing/fingerprint'
 import { madeByHook } from '../intake/before-add'
 import { openPicker, type OnPick } from '../picking/open-picker'
@@ -20,7 +20,7 @@ export class MissingFiles {
   /** `expectPick` is called as the picker opens for a row. */
   constructor(
     private readonly engine: Engine,
-    private readonly expectPick: () => OnPick,
+    private readonly expectPick: (task: Task) => OnPick,
   ) {}
 
   add(task: Task, saved: SavedRow): void {
@@ -29,29 +29,30 @@ export class MissingFiles {
     task.life.signal.addEventListener('abort', () => this.waiting.delete(task))
     task.askForFile = async () => {
       const file = handle && (await fileOf(handle).catch(ignore))
-      if (file && (await this.giveToItsRow(file))) return
+      if (file && (await this.giveToItsRow(file, saved.pick))) return
       handle = undefined
-      openPicker(ANY_ONE_FILE, this.expectPick())
+      openPicker(ANY_ONE_FILE, this.expectPick(task))
     }
   }
 
   /** Gives each waiting row its file, if that is among these, and returns the others. Nothing if no row waits. */
-  claim(files: File[]): Promise<File[]> | undefined {
-    return this.waiting.size ? this.unclaimed(files) : undefined
+  claim(files: File[], details: PickDetails | undefined): Promise<File[]> | undefined {
+    return this.waiting.size ? this.unclaimed(files, details) : undefined
   }
 
-  private async unclaimed(files: File[]): Promise<File[]> {
+  private async unclaimed(files: File[], details: PickDetails | undefined): Promise<File[]> {
     const others: File[] = []
     for (const file of files) {
-      const isClaimed = await this.giveToItsRow(file)
+      const isClaimed = await this.giveToItsRow(file, details)
       if (!isClaimed) others.push(file)
     }
     return others
   }
 
-  private async giveToItsRow(given: File): Promise<boolean> {
+  private async giveToItsRow(given: File, details: PickDetails | undefined): Promise<boolean> {
     const file = withComposedName(given)
     for (const [task, saved] of this.rowsThatLookLike(file, madeByHook.has(given))) {
+      if (!isSamePlace(saved.pick, details)) continue
       const ownFingerprint = await fingerprint(file).catch(ignore)
       if (ownFingerprint !== saved.fingerprint || !this.waiting.has(task)) continue
       this.waiting.delete(task)

@@ -52,6 +52,12 @@ export class RowSaver {
     this.watch(task)
   }
 
+  /** For finished tasks that no form still has to save. */
+  forget(tasks: Task[]): void {
+    for (const task of tasks) this.watched.get(task)?.()
+    this.delete(tasks)
+  }
+
   /** A finished file in the list is worth keeping only for a page that goes without a word. */
   async close(): Promise<void> {
     this.unsubscribe()
@@ -158,6 +164,7 @@ export class RowSaver {
       ...this.identities.get(task)!,
       key,
       holder,
+      pick: task.batch.details,
       status: statusToSave(task),
       loaded: row.loaded,
       savedAt: Date.now(),

@@ -2,6 +2,7 @@
 import { createStore, get, promisifyRequest, type UseStore } from 'idb-keyval'
 import { MiB } from '../../core/size'
 import type { UploadedFile } from '../../core/types'
+import type { PickDetails } from '../../engine/task'
 
 const DATABASE = 'chunked-upload-v1'
 const KEEP_MS = 7 * 24 * 3_600_000
@@ -26,6 +27,8 @@ export interface SavedRow {
   /** The transport's id and the `data` fields, once the file has a destination. */
   server?: string
   fields?: Record<string, unknown>
+  /** What the app has told the manager about the file's pick. */
+  pick?: PickDetails
   handle?: FileSystemFileHandle
   /** The entry of a finished file. */
   result?: UploadedFile

@@ -1,7 +1,7 @@
 import { ignore, sleep, throwIfAborted } from '../../core/abort'
 import { randomId } from '../../core/hex'
 import type { Engine } from '../../engine/engine'
-import type { Batch, Task } from '../../engine/task'
+import type { Batch, PickDetails, Task } from '../../engine/task'
 import type { Destinations } from '../destination/useDestinations'
 import type { StoredFiles } from '../model/useStoredFiles'
 import type { Parts } from '../parts'
@@ -19,28 +19,33 @@ import { pickId, type UserActions } from './user-actions'
 // Time for the page before a reload to let go of its rows.
 const SECOND_TRY_MS = 1000
 
+/** A key may come back at once, and its rows are free only when their last session has written them. */
+const closingByKey = new Map<string, Promise<void>>()
+
 export interface SessionOptions {
   engine: Engine
   destinations: Destinations
   storedFiles: StoredFiles
   record: ShownRecord
-  /** Gives what takes the files of a picker that opens now. */
-  expectPick(): OnPick
+  /** Gives what takes the files of a picker that opens now for this task. */
+  expectPick(task: Task): OnPick
 }
 
 /** The time for which an uploader has one `restore-key`. */
 export interface RestoreSession {
-  claim(files: File[]): Promise<File[]> | undefined
-  close(): Promise<void>
+  /** Resolves when no more rows will come back. */
+  restored: Promise<void>
+  claim(files: File[], details: PickDetails | undefined): Promise<File[]> | undefined
+  forget(tasks: Task[]): void
+  close(): void
 }
 
 /**
- * Saves the list under `key` from now on, and once `earlierClosed` resolves, brings back the rows that were saved there.
+ * Saves the list under `key` from now on, and brings back the rows that were saved there.
  * Storage may fail at any step, which only ends the restoring.
  */
 export function openSession(
   key: string,
-  earlierClosed: Promise<unknown>,
   actions: UserActions,
   parts: Parts,
   { engine, destinations, storedFiles, record, expectPick }: SessionOptions,
@@ -61,7 +66,7 @@ export function openSession(
   })
 
   async function restore(): Promise<void> {
-    await Promise.all([presence, earlierClosed])
+    await Promise.all([presence, closingByKey.get(key)])
     await restoreOrphans()
     await sleep(SECOND_TRY_MS, signal)
     await restoreOrphans()
@@ -88,13 +93,13 @@ export function openSession(
     const rows = orphans.filter((saved) => !isOutdated(saved))
     const unfinished = rows.filter(({ result }) => !result)
 
-    const batch = batchOf(unfinished)
+    const batches = batchesOf(unfinished)
     const stuck: SavedRow[] = []
     for (const saved of unfinished) {
       const file = copies.get(saved)
       const needsClick = !file || saved.status === 'paused'
       if (needsClick && options.hidesRows?.()) stuck.push(saved)
-      else restoreRow(saved, file, batch)
+      else restoreRow(saved, file, batches.get(saved)!)
     }
     if (stuck.length) giveUp(stuck)
     for (const saved of rows) {
@@ -103,10 +108,10 @@ export function openSession(
   }
 
   /** True if the row would have left the list by now, had it come back at once. */
-  function isOutdated({ size, path, name }: SavedRow): boolean {
+  function isOutdated({ size, path, name, pick }: SavedRow): boolean {
     const { picks, hasCleared } = actions
     if (hasCleared) return true
-    return settings().multiple ? picks.has(pickId(size, path ?? name)) : picks.size > 0
+    return settings().multiple ? picks.has(pickId(size, path ?? name, pick)) : picks.size > 0
   }
 
   /** Takes the rows under this key that no open page shows. */
@@ -138,8 +143,7 @@ export function openSession(
 
   function addBack(rows: SavedRow[]): void {
     throwIfClosed()
-    const batch = batchOf(rows)
-    for (const saved of rows) {
+    for (const [saved, batch] of batchesOf(rows)) {
       const task = createTask(saved, 'paused', batch)
       engine.admit(task, 'wait')
       storedFiles.add(task, saved.result!, task.life.start()!)
@@ -148,13 +152,23 @@ export function openSession(
 
   function createTask(saved: SavedRow, status: 'ready' | 'paused', batch: Batch): Task {
     const task = engine.createTask({ restored: { ...saved, status } }, batch)
-    if (saved.fields) task.destination = destinations.forSavedRow(saved.fields)
+    if (saved.fields) task.destination = destinations.forSavedRow(task, saved.fields)
     saver.adopt(task, saved)
     return task
   }
 
-  function batchOf(rows: SavedRow[]): Batch {
-    return { order: 0, size: rows.length, record: record.current() }
+  /** Rows whose picks had the same details come back as one batch. */
+  function batchesOf(rows: SavedRow[]): Map<SavedRow, Batch> {
+    const byDetails = new Map<string, Batch>()
+    const byRow = new Map<SavedRow, Batch>()
+    for (const saved of rows) {
+      const id = JSON.stringify(saved.pick ?? null)
+      const batch = byDetails.get(id) ?? { order: 0, size: 0, record: record.current(), details: saved.pick }
+      batch.size++
+      byDetails.set(id, batch)
+      byRow.set(saved, batch)
+    }
+    return byRow
   }
 
   /** The key may have changed in this very tick. */
@@ -165,13 +179,25 @@ export function openSession(
     throwIfAborted(signal)
   }
 
-  async function close(): Promise<void> {
-    closing.abort()
-    await saver.close()
+  async function letGoOfRows(): Promise<void> {
+    await Promise.all([saver.close(), closingByKey.get(key)])
     const leave = await presence.catch(ignore)
     leave?.()
   }
 
-  restore().catch(ignore)
-  return { claim: (files) => missingFiles.claim(files), close: () => close().catch(ignore) }
+  function close(): void {
+    closing.abort()
+    const closed = letGoOfRows().catch(ignore)
+    closingByKey.set(key, closed)
+    void closed.then(() => {
+      if (closingByKey.get(key) === closed) closingByKey.delete(key)
+    })
+  }
+
+  return {
+    restored: restore().catch(ignore),
+    claim: (files, details) => missingFiles.claim(files, details),
+    forget: (tasks) => saver.forget(tasks),
+    close,
+  }
 }

@@ -2,19 +2,23 @@ import { watch } from 'vue'
 import type { Task } from '../../engine/task'
 import { optionalModule } from '../optional-module'
 import type { Parts } from '../parts'
-import type { RestoreSession, SessionOptions } from './session'
+import type { openSession, RestoreSession, SessionOptions } from './session'
 import { notePicks, type UserActions } from './user-actions'
 
 export interface Restore {
   /** Gives files to the rows that wait for them, and returns the others. Nothing if no row waits. */
-  claim(files: File[]): Promise<File[]> | undefined
+  claim: RestoreSession['claim']
+  /** Deletes the saved rows of finished tasks that no form still has to save. */
+  forget: RestoreSession['forget']
   /** The unfinished files were stopped. After a pick, that goes for the rows that are not back yet too. */
   onStop(): void
   close(): void
 }
 
+type OpenSession = typeof openSession
+
 // The rest of this folder, which only a field with a `restore-key` fetches.
-const sessionCode = /* @__PURE__ */ optionalModule(() => import('./session'))
+export const sessionCode = /* @__PURE__ */ optionalModule(() => import('./session'))
 
 /** Saves and restores rows while there is a `restore-key`. Each key gets a session of its own. */
 export function useRestore(parts: Parts, options: SessionOptions): Restore {
@@ -22,11 +26,9 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
   const { record } = options
   let actions: UserActions | undefined
   let session: RestoreSession | undefined
-  let lastClosed: Promise<unknown> = Promise.resolve()
 
   function close(): void {
-    // A key may come back at once, and its rows are free only when their last session has written them.
-    lastClosed = Promise.all([lastClosed, session?.close()])
+    session?.close()
     session = undefined
   }
 
@@ -37,6 +39,14 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
   function startNoting(key: string | undefined): void {
     actions = key ? { picks: new Set(), hasCleared: false } : undefined
     note(list.all())
+  }
+
+  async function open(key: string, openSession: OpenSession): Promise<void> {
+    const opened = openSession(key, actions!, parts, options)
+    session = opened
+    await opened.restored
+    // Or a page that stays open for days would note every pick.
+    if (session === opened) actions = undefined
   }
 
   function onStop(): void {
@@ -51,10 +61,15 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
     ([key, module], [lastKey]) => {
       close()
       if (key !== lastKey) startNoting(key)
-      if (key && module) session = module.openSession(key, lastClosed, actions!, parts, options)
+      if (key && module) void open(key, module.openSession)
     },
     { immediate: true },
   )
 
-  return { claim: (files) => session?.claim(files), onStop, close }
+  return {
+    claim: (files, details) => session?.claim(files, details),
+    forget: (tasks) => session?.forget(tasks),
+    onStop,
+    close,
+  }
 }

@@ -41,11 +41,16 @@ export async function findEqualTask(
   signal: AbortSignal,
 ): Promise<Task | undefined> {
   for (const other of tasks) {
-    const hashes = Promise.all([file.hash(), other.file?.hashQuietly().catch(ignore)])
+    const hashes = Promise.all([file.hash(), hashOf(other)])
     const [own, theirs] = await abortable(hashes, signal)
     if (own === theirs && !other.life.signal.aborted) return other
   }
   return undefined
+}
+
+/** A finished row of the manager has let go of its file. */
+async function hashOf({ file, row }: Task): Promise<string | undefined> {
+  return file ? file.hashQuietly().catch(ignore) : row.result?.hash
 }
 
 /** The first of `known` with the content of `file`. It waits for the hash only if a size may match. */

@@ -15,8 +15,7 @@ export function readError(file: File, { wording }: Parts): UploadError | undefin
   return new UploadError('unreadable', wording().t('errorUnreadable', { name }))
 }
 
-export function typeError(file: File, { settings, wording }: Parts): UploadError | undefined {
-  const { accept } = settings()
+export function typeError(file: File, accept: string[], { wording }: Parts): UploadError | undefined {
   if (matchesAsGiven(file, accept)) return undefined
   if (needsTable(file, accept) && typeTable.value?.isAccepted(file, accept)) return undefined
   const types = describeTypes(accept, wording())

@@ -1,6 +1,7 @@
 import { computed, toValue } from 'vue'
 import { abortable, throwIfAborted } from '../../core/abort'
 import type { KnownFile } from '../../core/types'
+import { wasUploadedHere } from '../../engine/row'
 import type { Run } from '../../engine/run'
 import type { Task } from '../../engine/task'
 import type { Parts } from '../parts'
@@ -17,7 +18,9 @@ export interface DuplicateConfirm {
 /** Finds duplicates by content, and asks about each file at most once. */
 export function useDuplicateConfirm({ options, settings, wording, list }: Parts): DuplicateConfirm {
   const index = new FingerprintIndex()
-  const withoutLocalFile = computed(() => list.all().filter(({ untracked }) => !untracked.file))
+  const withoutLocalFile = computed(() =>
+    list.all().filter(({ untracked }) => !untracked.file && !wasUploadedHere(untracked)),
+  )
 
   function knownFiles(): Partial<KnownFile>[] {
     const given = toValue(options.knownFiles) ?? []

@@ -15,6 +15,7 @@ import { isRestored, openFile, type Task } from '../../engine/task'
 import type { Turn } from '../../engine/turn'
 import type { Destinations } from '../destination/useDestinations'
 import type { Parts } from '../parts'
+import { acceptFor } from '../settings'
 import { loadTypeTable, typeTable } from '../type-table'
 import { countError, isFromEarlierPick, readError, sizeError, typeError } from './limits'
 import type { TotalSize } from './total-size'
@@ -50,7 +51,7 @@ export function useFileValidation(
     if (isNew && toValue(options.readonly)) return refusalOf(file)
     // What `before-upload` has put in the file's place is not held to `accept`.
     const checksNow = !task.approvedFile && !needsSlowChecks(task)
-    const limitError = checksNow ? typeOrSizeError(file) : undefined
+    const limitError = checksNow ? typeOrSizeError(task) : undefined
     const error = readError(file, parts) ?? limitError ?? countError(task, parts)
     return error ?? (hasFinalSize(task) ? totalSize.errorFor(task, file) : undefined)
   }
@@ -66,13 +67,14 @@ export function useFileValidation(
     totalSize.count(task, file.size)
   }
 
-  function typeOrSizeError(file: File): UploadError | undefined {
-    return typeError(file, parts) ?? sizeError(file, parts)
+  function typeOrSizeError({ row, batch }: Task): UploadError | undefined {
+    const file = row.file!
+    return typeError(file, acceptFor(batch, settings()), parts) ?? sizeError(file, parts)
   }
 
-  function needsSlowChecks({ slowChecks, row }: Task): boolean {
+  function needsSlowChecks({ slowChecks, row, batch }: Task): boolean {
     if (slowChecks || unref(options.transform)) return true
-    return !typeTable.value && needsTable(row.file!, settings().accept)
+    return !typeTable.value && needsTable(row.file!, acceptFor(batch, settings()))
   }
 
   async function onAdmit(task: Task, willStart: boolean): Promise<void> {
@@ -97,8 +99,8 @@ export function useFileValidation(
     return once(async () => {
       await transformOnce()
       const file = task.row.file!
-      if (needsTable(file, settings().accept)) await loadTypeTable()
-      const error = typeOrSizeError(file)
+      if (needsTable(file, acceptFor(task.batch, settings()))) await loadTypeTable()
+      const error = typeOrSizeError(task)
       if (error) throw new Rejection(error)
       if (!unref(options.beforeUpload)) takeRoom(task, file)
       if (!asksHookEarly(task)) return

@@ -19,7 +19,10 @@ export function useUpload(parts: Parts, validate: FileValidation['validate']): E
     const file = await validate(task, turn)
     const isResumable = !turn.group
     task.remote ??= await abortable(loadRemoteUpload(file, task.destination!, isResumable), turn.signal)
-    const run = new Run(task, turn, settings(), () => options.onProgress?.(task.row))
+    const run = new Run(task, turn, settings(), (bytes) => {
+      options.onSent?.(bytes)
+      options.onProgress?.(task.row)
+    })
     if (!(await confirmLocal(run))) return undefined
 
     return withRestart(run, async () => {

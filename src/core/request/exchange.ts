@@ -15,6 +15,7 @@ export interface ExchangeOptions extends WatchdogOptions {
   /** The one that the transport asked for. */
   contentType: ContentType
   interceptors: Connection['interceptors']
+  maySend: Connection['maySend']
   onProgress?(sent: number, total: number): void
 }
 
@@ -80,7 +81,8 @@ export async function exchange(
   }
 
   async function adapter(finalConfig: AxiosRequestConfig): Promise<AxiosResponse> {
-    if (options.signal.aborted) return placeholderResponse(client, finalConfig)
+    const isCalledOff = options.maySend?.() === false || options.signal.aborted
+    if (isCalledOff) return placeholderResponse(client, finalConfig)
     throwIfAborted(watchdog.signal)
     headerError = unsendableHeaderError(finalConfig.headers, givenHeaders(client, config))
     if (headerError) throw headerError

@@ -21,7 +21,7 @@ const defaultClient = /* @__PURE__ */ new axios.Axios({
   xsrfHeaderName: 'X-XSRF-TOKEN',
 })
 
-export type RequestOptions = Omit<ExchangeOptions, 'contentType' | 'interceptors'> & {
+export type RequestOptions = Omit<ExchangeOptions, 'contentType' | 'interceptors' | 'maySend'> & {
   /** True for a transport's `check`, whose response may say "not here" with the likes of `{ status: false }`. */
   isCheck?: boolean
   onResponse?(response: TransportResponse): void
@@ -35,7 +35,8 @@ export function createRequester(): Requester {
 
   return (connection, options) => async (config) => {
     // A third party gets none of the app's settings.
-    const currentSettings = (): Connection => (config.external ? {} : connection())
+    const currentSettings = (): Connection =>
+      config.external ? { maySend: connection().maySend } : connection()
     const app = currentSettings()
     const client = clientOf(app, config)
     const refresh = refreshFor(app.onUnauthorized)
@@ -117,6 +118,7 @@ async function send({ config, options, app, currentSettings, client, refresh }: 
   const exchangeOptions: ExchangeOptions = {
     ...options,
     interceptors: app.interceptors,
+    maySend: app.maySend,
     contentType: contentTypeIn(config.headers),
     onProgress(sent, total) {
       bodySize = total

@@ -66,4 +66,6 @@ export interface Connection {
   onUnauthorized?: () => unknown
   /** Called after a 401, with the function that runs `onUnauthorized`. The request is sent again once it resolves. */
   renewLogin?(refreshToken: () => Promise<void>): Promise<void>
+  /** Asked last, after the app's interceptors. With `false`, the request does not leave. */
+  maySend?(): boolean
 }

@@ -1,0 +1,156 @@
+import { computed, toValue, type ComputedRef } from 'vue'
+import { useTally, type Tally } from '../components/queue/useTally'
+import type { UploaderOptions } from '../composables/options'
+import { openPicker, type OnPick } from '../composables/picking/open-picker'
+import { pickerOptionsOf } from '../composables/picking/picker-options'
+import { Loading } from '../composables/record/loading'
+import type { ShownRecord } from '../composables/record/useRecord'
+import { acceptFor, isLocked, type Settings } from '../composables/settings'
+import { useUploadList, type TaskFilter } from '../composables/useUploadList'
+import { TaskList } from '../engine/task-list'
+import type { Batch, PickDetails, Task } from '../engine/task'
+import type { Wording } from '../locales/wording'
+import type { Account } from './account'
+import type { Events } from './events'
+import { createFinishedFiles } from './finished-files'
+import type { UploadTotals } from './types'
+import { useSpeed } from './useSpeed'
+
+/** What stays the same from one user to the next. */
+export interface Shared {
+  options: UploaderOptions
+  settings(): Settings
+  wording(): Wording
+  events: Events
+}
+
+/** The uploads of one user. Each method with a filter acts on all tasks, or on those that the filter chooses. */
+export interface UserUploads {
+  list: TaskList
+  busy: ComputedRef<boolean>
+  tally: ComputedRef<Tally>
+  totals: ComputedRef<UploadTotals>
+  isWaitingForServer(): boolean
+  take(files: File[] | Promise<File[]>, details: PickDetails): void
+  open(details: PickDetails, directory: boolean | undefined): void
+  /** Opens the folder picker for the restored rows of a batch that lack their files. Other files are left out. */
+  askForFolder(batch: Batch): void
+  pauseAll(isMeant?: TaskFilter): void
+  resumeAll(isMeant?: TaskFilter): void
+  retryAll(isMeant?: TaskFilter): void
+  /** Cancels these tasks if they are unfinished, and takes them off the list. */
+  remove(tasks: Task[]): void
+  clear(): void
+  clearFinished(): void
+}
+
+/**
+ * All state of the manager, for one account. It ends with the calling scope, so nothing is left for the next user.
+ * `isCurrent` looks at the app's `user`, and ends that scope if it has changed.
+ */
+export function useUserUploads(shared: Shared, account: Account, isCurrent: () => boolean): UserUploads {
+  const { settings, wording, events } = shared
+  const list = new TaskList()
+  let bytesSent = 0
+
+  const options: UploaderOptions = {
+    ...shared.options,
+    user: { id: account.user, isCurrent },
+    onSent(bytes) {
+      bytesSent += bytes
+    },
+    onError: (error, task) => events.error.call([error, task], isCurrent),
+    onComplete: (result) => events.complete.call([result], isCurrent),
+    onNotice: (notice, names) => events.notice.call([notice, names], isCurrent),
+  }
+
+  const uploads = useUploadList({ options, settings, wording, list }, () => ({
+    record: recordOf(account, isCurrent),
+    storedFiles: createFinishedFiles(list, { checkUser: isCurrent, onFinished }),
+    isAwaitingApp: () => false,
+  }))
+
+  const tally = useTally(() => list.rows.value)
+  const speed = useSpeed(() => bytesSent, uploads.isSending)
+  const totals = computed((): UploadTotals => {
+    const { files, done, failed, size, loaded, toSend } = tally.value
+    const eta = speed.value ? toSend / speed.value : undefined
+    return { files, done, failed, size, loaded, speed: speed.value, eta }
+  })
+
+  function onFinished(tasks: Task[]): void {
+    uploads.restore.forget(tasks)
+    for (const { row } of tasks) events.success.call([row.result!, row], isCurrent)
+  }
+
+  function take(files: File[] | Promise<File[]>, details: PickDetails): void {
+    events.noticesOutdated.call([], isCurrent)
+    uploads.take(files, details)
+  }
+
+  function openPickerFor(
+    details: PickDetails | undefined,
+    directory: boolean | undefined,
+    onPick: OnPick,
+  ): void {
+    if (isLocked(options)) return
+    const limits = { accept: acceptFor({ details }, settings()), multiple: true }
+    openPicker(pickerOptionsOf(options, limits, directory), uploads.guardPick(onPick))
+  }
+
+  function open(details: PickDetails, directory: boolean | undefined): void {
+    openPickerFor(details, directory, (files) => take(files, details))
+  }
+
+  function askForFolder({ details }: Batch): void {
+    openPickerFor(details, true, (files) => void uploads.restore.claim(files, details))
+  }
+
+  function resumeAll(isMeant?: TaskFilter): void {
+    uploads.resumeAll(isMeant)
+    if (toValue(options.autoUpload) === false) uploads.startReady(isMeant)
+  }
+
+  function remove(tasks: Task[]): void {
+    list.remove(tasks, 'cancelled')
+  }
+
+  function clear(): void {
+    uploads.stopUnfinished('cancelled')
+    clearFinished()
+    events.noticesOutdated.call([], isCurrent)
+  }
+
+  function clearFinished(): void {
+    remove(list.finished())
+  }
+
+  return {
+    list,
+    busy: uploads.busy,
+    tally,
+    totals,
+    isWaitingForServer: uploads.isWaitingForServer,
+    take,
+    open,
+    askForFolder,
+    pauseAll: uploads.pauseAll,
+    resumeAll,
+    retryAll: uploads.retryAll,
+    remove,
+    clear,
+    clearFinished,
+  }
+}
+
+/** The manager's files belong to an account, as a field's belong to a record. This one never changes: it ends. */
+function recordOf({ savedAs }: Account, stopIfChanged: () => void): ShownRecord {
+  const record = Symbol('account')
+  return {
+    current: () => record,
+    namedChanges: () => 0,
+    restoreKey: () => savedAs,
+    loading: new Loading(),
+    stopIfChanged,
+  }
+}
