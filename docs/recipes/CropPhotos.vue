@@ -2,7 +2,7 @@
 import Cropper, { type CropperSelection } from 'cropperjs'
 import { ElButton, ElDialog } from 'element-plus'
 import { ChunkedUpload } from 'element-plus-chunked-upload'
-import { onBeforeUnmount, onDeactivated, ref, shallowRef, watch } from 'vue'
+import { onDeactivated, ref, shallowRef, watch } from 'vue'
 
 defineOptions({ inheritAttrs: false })
 
@@ -29,7 +29,8 @@ const isUnreadable = ref(false)
 let selection: CropperSelection | null = null
 let chosenAt = 0
 
-async function cropAll(files: File[]): Promise<(File | undefined)[]> {
+async function cropAll(files: File[], { signal }: { signal: AbortSignal }): Promise<(File | undefined)[]> {
+  signal.addEventListener('abort', cancel)
   const cropped: (File | undefined)[] = []
   for (const file of files) {
     const choice = await new Promise<Choice>((choose) => {
@@ -95,7 +96,6 @@ function cancel(): void {
   photo.value?.choose('cancel')
 }
 
-onBeforeUnmount(cancel)
 onDeactivated(cancel)
 </script>
 

@@ -168,12 +168,11 @@ describe('the recipe that crops photos', { tags: ['slow'] }, () => {
     await expect.poll(async () => (await app.model()).at(-1)?.name).toBe('second.jpg')
   })
 
-  test('puts no photo into a record that came while the dialog was open', async ({ open }) => {
+  test('closes the dialog for another record, and puts no photo into that', async ({ open }) => {
     const app = await open(mountCropPhotos)
     await app.pick(await paintStripes(app.page, 'old.png', 400, 300, ['red']))
     await shown(app, 'old.png')
     await app.page.evaluate(() => Object.assign(window.state, { id: 2 }))
-    await choose(app, 'Crop')
     await expect.poll(() => app.dialog.count()).toBe(0)
     await app.pick(await paintStripes(app.page, 'new.png', 400, 300, ['blue']))
     await crop(app, 'new.png')

@@ -38,6 +38,7 @@ const ADDED = [
   'index.ts UploadLocale.noPreview',
   'index.ts UploadLocale.notUploaded',
   'index.ts UploadLocale.superseded',
+  'index.ts UploadTask.label',
   'index.ts UseChunkedUploadOptions.beforeAdd',
   'index.ts UseChunkedUploadOptions.capture',
   'index.ts UseChunkedUploadOptions.dropFolders',
