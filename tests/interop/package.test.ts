@@ -156,6 +156,11 @@ describe.for([
     expect(await styleOf('.el-upload-dragger')).toMatchObject({ borderTopStyle: 'dashed' })
     expect(await styleOf('.chunked-upload__announcer')).toMatchObject({ position: 'absolute' })
 
+    await page.goto('manager.html')
+    await expectUpload(page, 'managed.bin')
+    await page.locator('.chunked-upload-panel').getByText('Row 1 for Reports').waitFor()
+    expect(await styleOf('.chunked-upload-panel')).toMatchObject({ position: 'fixed' })
+
     const whole = new Set(await looksOf(page, 'whole.html'))
     const onDemand = await looksOf(page, 'on-demand.html')
     expect(onDemand.filter((style) => !whole.has(style))).toEqual([])
@@ -211,7 +216,7 @@ describe('the package', () => {
   })
 
   // deploys.test.ts shows that a default field fetches no other code.
-  test('costs at most 70 kB gzipped beside axios, without unused transports and locales', async ({
+  test('costs at most 70 kB gzipped beside axios, without the manager, or unused transports and locales', async ({
     annotate,
   }) => {
     const sizeOf = ({ scripts, css }) => [...scripts, css].reduce((sum, text) => sum + gzipped(text), 0)
@@ -225,6 +230,8 @@ describe('the package', () => {
     expect(code).toContain('new Worker')
     for (const part of ['node_modules/axios/', 'hashing/workers/md5.js', 'core/request/index.js'])
       expect(modules).toContainEqual(expect.stringContaining(part))
+    expect(modules.filter((path) => path.includes('/manager/'))).toEqual([])
+    expect(code + withAxios.css).not.toContain('chunked-upload-panel')
     const bundled = Object.keys(locales).filter((name) => code.includes(locales[name].errorMerge))
     expect(bundled.sort()).toEqual(['en', 'zhCn'])
     const transports = modules.flatMap((path) => /transports\/([\w-]+)/.exec(path)?.[1] ?? [])

@@ -25,5 +25,5 @@ const backEnd = {
 
 export default {
   plugins: [vue(), Components({ resolvers: [ChunkedUploadResolver()], dts: false }), backEnd],
-  build: { rolldownOptions: { input: ['whole.html', 'on-demand.html', 'auto-import.html'] } },
+  build: { rolldownOptions: { input: ['whole.html', 'on-demand.html', 'auto-import.html', 'manager.html'] } },
 }
