@@ -81,10 +81,13 @@ const script: BuildEnvironmentOptions = {
   },
 }
 
+// A name for each element's fixed attributes adds more to an app's bundle than it saves in a render.
+const SMALL_TEMPLATES = { template: { compilerOptions: { hoistStatic: false } } }
+
 const inBrowser = { globalSetup: 'tests/support/build-harness.ts', testTimeout: 90_000, hookTimeout: 90_000 }
 
 export default defineConfig(({ mode }) => ({
-  plugins: mode === 'script' ? [vue()] : [vue(), stylesheet, requestByCondition],
+  plugins: mode === 'script' ? [vue()] : [vue(SMALL_TEMPLATES), stylesheet, requestByCondition],
   resolve: { alias: sourceAliases },
   build: mode === 'script' ? script : modules,
   worker: {

@@ -18,7 +18,7 @@ import { useListener } from './behaviours/useListener'
 import { useNotices } from './behaviours/useNotices'
 import FilePicker from './FilePicker.vue'
 import ListPlacement from './ListPlacement.vue'
-import { draggingCode, mediaCode } from './optional-code'
+import { compactCardCode, draggingCode, mediaCode } from './optional-code'
 import type { ChunkedUploadProps } from './props'
 import ListSummary from './queue/ListSummary.vue'
 import type { ChunkedUploadSlots } from './slots'
@@ -163,6 +163,7 @@ const view = reactive({
 provide(VIEW, view)
 
 draggingCode.fetchWhen(() => props.sortable)
+compactCardCode.fetchWhen(() => view.cards)
 mediaCode.fetchWhen(() => view.hasThumbnails || view.hasPreviewListener)
 
 const exposed = { ...uploader.exposed, add, open }

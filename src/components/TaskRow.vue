@@ -4,10 +4,10 @@ import { computed, inject } from 'vue'
 import type { UploadTask } from '../core/types'
 import { isUnderWay } from '../engine/life-cycle'
 import { wasUploadedHere } from '../engine/row'
-import CompactCard from './cards/CompactCard.vue'
 import FileIcon from './content/FileIcon.vue'
 import PreviewTrigger from './content/PreviewTrigger.vue'
 import TaskThumbnail from './content/TaskThumbnail.vue'
+import { compactCardCode } from './optional-code'
 import PlainRow from './PlainRow.vue'
 import { barColour, statusLine } from './status-line'
 import TaskActions from './TaskActions.vue'
@@ -18,16 +18,17 @@ const { task } = defineProps<{ task: UploadTask }>()
 defineSlots<{ icon?(): unknown; extra?(): unknown; actions?(): unknown }>()
 const view = useView()
 const isCompact = inject(IS_COMPACT)!
+const compactCard = computed(() => (isCompact.value ? compactCardCode.module.value?.default : undefined))
 
 // The text lies on the card itself, where there is little room.
-const isCaption = computed(() => view.cards && !isCompact.value)
+const isCaption = computed(() => view.cards && !compactCard.value)
 const name = computed(() => task.path ?? task.name)
 const status = computed(() => statusLine(task, view.wording, view.cards))
 </script>
 
 <template>
   <component
-    :is="isCompact ? CompactCard : PlainRow"
+    :is="compactCard ?? PlainRow"
     class="chunked-upload__row"
     :class="{ 'is-done': wasUploadedHere(task) }"
     :task

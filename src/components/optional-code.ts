@@ -5,3 +5,6 @@ export const draggingCode = /* @__PURE__ */ optionalModule(() => import('./sorti
 
 /** The viewer, and the frames of videos. Without them, pictures still have their thumbnails. */
 export const mediaCode = /* @__PURE__ */ optionalModule(() => import('./content/media'))
+
+/** The panel of a small or round card. Without it, such a card shows its buttons when it is pointed at. */
+export const compactCardCode = /* @__PURE__ */ optionalModule(() => import('./cards/CompactCard.vue'))

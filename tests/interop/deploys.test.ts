@@ -191,6 +191,20 @@ test('if the fetch at mount fails, files upload where they can, and nothing is f
   expect(await app.preloadErrors()).toBeLessThanOrEqual(failures)
 })
 
+test('without the code for its panel, a small round card still has its buttons', async ({ open }) => {
+  const app = await openPage(open)
+  app.deploy()
+  const style = '--chunked-upload-card-size: 40px; --chunked-upload-card-radius: 50%'
+  await app.mount({ listType: 'picture-card', multiple: true, style })
+  await app.pick(picture('a.svg', 8))
+  await app.until('success')
+
+  await app.page.locator('.is-compact .chunked-upload__row').hover()
+  await app.page.getByRole('link', { name: 'Download a.svg' }).hover()
+  await app.page.getByRole('button', { name: 'Remove a.svg' }).click()
+  await expect.poll(() => namesOf(app)).toEqual([])
+})
+
 test('the code that saves rows is fetched at mount, and without it files still upload', async ({ open }) => {
   const app = await openPage(open)
   app.deploy()

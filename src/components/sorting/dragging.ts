@@ -11,11 +11,25 @@ interface DraggingOptions {
   direction: 'horizontal' | 'vertical'
   /** The ids of the items, as Vue has rendered them. */
   order(): number[]
-  onDrop(id: number, neighbour: number, side: 'before' | 'after'): void
+  /** Among all tasks, and not only among those that are rendered. */
+  indexOf(id: number): number
+  move(from: number, to: number): void
 }
 
 /** Lets the list's items be dragged by mouse or finger. Gives a function that ends this. */
-export function sortByDragging(list: HTMLElement, { direction, order, onDrop }: DraggingOptions): () => void {
+export function sortByDragging(
+  list: HTMLElement,
+  { direction, order, indexOf, move }: DraggingOptions,
+): () => void {
+  function onDrop(id: number, neighbourId: number, side: 'before' | 'after'): void {
+    const from = indexOf(id)
+    const neighbour = indexOf(neighbourId)
+    if (from < 0 || neighbour < 0) return
+    const gap = side === 'after' ? neighbour + 1 : neighbour
+    // The items behind the moved one close up.
+    move(from, gap > from ? gap - 1 : gap)
+  }
+
   // SortableJS takes what is left of the first card for the start of the list, and right of the last for its end.
   // Told that the list is vertical, it goes by the card under the pointer alone.
   const isMirrored = (): boolean => direction === 'horizontal' && getComputedStyle(list).direction === 'rtl'

@@ -27,15 +27,6 @@ export function useSorting(
     view.announce(view.wording.t('announceMoved', { name, position: to + 1, total: view.tasks.length }))
   }
 
-  function onDrop(id: number, neighbourId: number, side: 'before' | 'after'): void {
-    const from = indexOf(id)
-    const neighbour = indexOf(neighbourId)
-    if (from < 0 || neighbour < 0) return
-    const gap = side === 'after' ? neighbour + 1 : neighbour
-    // The items behind the moved one close up.
-    move(from, gap > from ? gap - 1 : gap)
-  }
-
   async function onKeydown(event: KeyboardEvent): Promise<void> {
     const item = (event.target as Element).parentElement!
     if (event.target !== handleOf(item)) return
@@ -68,7 +59,8 @@ export function useSorting(
       const stopDragging = dragging?.sortByDragging(list, {
         direction: view.cards ? 'horizontal' : 'vertical',
         order: () => shown().map(({ id }) => id),
-        onDrop,
+        indexOf,
+        move,
       })
       onCleanup(() => {
         list.removeEventListener('keydown', onKeydown)
