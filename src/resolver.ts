@@ -1,4 +1,5 @@
 const PACKAGE = 'element-plus-chunked-upload'
+const COMPONENTS = ['ChunkedUpload', 'UploadPanel']
 const PARTS = [
   'badge',
   'button',
@@ -25,7 +26,7 @@ interface Resolver {
   resolve(name: string): { name: string; from: string; sideEffects: string[] } | undefined
 }
 
-/** Lets unplugin-vue-components import `<ChunkedUpload>` and its styles. */
+/** Lets unplugin-vue-components import `<ChunkedUpload>`, `<UploadPanel>` and their styles. */
 export function ChunkedUploadResolver({ importStyle = 'css' }: ChunkedUploadResolverOptions = {}): Resolver {
   // A theme compiled from Sass would be overridden by the ready-made CSS in our `style` entry.
   const styles =
@@ -34,6 +35,6 @@ export function ChunkedUploadResolver({ importStyle = 'css' }: ChunkedUploadReso
       : [`${PACKAGE}/${importStyle ? 'style' : 'style.css'}`]
   return {
     type: 'component',
-    resolve: (name) => (name === 'ChunkedUpload' ? { name, from: PACKAGE, sideEffects: styles } : undefined),
+    resolve: (name) => (COMPONENTS.includes(name) ? { name, from: PACKAGE, sideEffects: styles } : undefined),
   }
 }

@@ -25,7 +25,7 @@ function labelAttributes(key: TextKey): { title: string; 'aria-label': string } 
   return { title: text, 'aria-label': text }
 }
 
-const link = computed(() => safeLink(task.result?.url))
+const link = computed(() => (view.hidesLinks ? undefined : safeLink(task.result?.url)))
 
 // An upload that began before `readonly` can still be ended, or it would hold up the form.
 const hasButtons = computed(() => !view.disabled || (view.props.readonly && !task.result))

@@ -15,7 +15,7 @@ import { IS_COMPACT } from './cards/compact'
 import { useView } from './view'
 
 const { task } = defineProps<{ task: UploadTask }>()
-defineSlots<{ icon?(): unknown; extra?(): unknown; actions?(): unknown }>()
+defineSlots<{ icon?(): unknown; name?(): unknown; extra?(): unknown; actions?(): unknown }>()
 const view = useView()
 const isCompact = inject(IS_COMPACT)!
 const compactCard = computed(() => (isCompact.value ? compactCardCode.module.value?.default : undefined))
@@ -52,9 +52,11 @@ const status = computed(() => statusLine(task, view.wording, view.cards))
       >
         {{ name }}
       </PreviewTrigger>
-      <div v-else class="chunked-upload__name" dir="auto" :title="name">
-        {{ name }}
-      </div>
+      <slot v-else name="name">
+        <div class="chunked-upload__name" dir="auto" :title="name">
+          {{ name }}
+        </div>
+      </slot>
       <ElProgress
         v-if="isUnderWay(task)"
         :percentage="task.percent"

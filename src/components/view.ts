@@ -12,6 +12,8 @@ export interface View {
   readonly props: ChunkedUploadProps
   readonly cards: boolean
   readonly hasThumbnails: boolean
+  /** The panel has no `resolve-url`, without which a link to a private file would fail. */
+  readonly hidesLinks?: boolean
   readonly tasks: UploadTask[]
   /** Opens the file picker, where a row has taken the drop zone's place. */
   readonly replace: (() => void) | undefined

@@ -26,6 +26,10 @@ export interface Batch {
   details?: PickDetails
   /** The user's answer for all its duplicates. */
   takeDuplicates?: boolean
+  /** True while some of its files have their row, and others do not yet. */
+  lacksRows?: boolean
+  /** Chooses the files that were cancelled before they had a row. */
+  isCancelled?(task: Task): boolean
 }
 
 /** One file of the list. */

@@ -28,10 +28,11 @@ test('defaults that are no object are refused', () => {
   expect(() => createApp({}).use(ChunkedUpload, '/api/upload')).toThrow(/defaults.*object/)
 })
 
-test('the resolver knows one component, and for Sass names the parts that the style entry has', () => {
+test('the resolver knows our components, and for Sass names the parts that the style entry has', () => {
   const stylesFor = (importStyle) =>
     ChunkedUploadResolver({ importStyle }).resolve('ChunkedUpload').sideEffects
   expect(ChunkedUploadResolver().resolve('ElUpload')).toBeUndefined()
+  expect(ChunkedUploadResolver().resolve('UploadPanel')).toMatchObject({ name: 'UploadPanel' })
   expect(stylesFor(undefined)).toEqual(['element-plus-chunked-upload/style'])
   expect(stylesFor(false)).toEqual(['element-plus-chunked-upload/style.css'])
 

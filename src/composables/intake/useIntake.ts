@@ -160,6 +160,8 @@ export function useIntake(
     const { batch, destination } = pick
     const task = engine.createTask({ file: withComposedName(file) }, batch)
     pick.tasks.push(task)
+    batch.lacksRows = pick.tasks.length < batch.size
+    if (batch.isCancelled?.(task)) return list.remove([task], 'cancelled')
     task.destination = destination?.(task)
     engine.admit(task, destination ? 'start' : 'wait')
   }

@@ -1,0 +1,131 @@
+<script setup lang="ts">
+import { ArrowDown, Close, FolderOpened, RefreshRight, VideoPause, VideoPlay } from '@element-plus/icons-vue'
+import { ElIcon, ElProgress } from 'element-plus'
+import { computed, type Component } from 'vue'
+import { useTally } from '../../components/queue/useTally'
+import type { Task } from '../../engine/task'
+import { usePanel } from './context'
+import { folderOf, removeFolder, type Folder } from './folders'
+import IconButton from './IconButton.vue'
+import RowTitle from './RowTitle.vue'
+import { useStanding } from './useStanding'
+
+interface Action {
+  label: string
+  icon: Component
+  run(): void
+}
+
+const { folder, tasks } = defineProps<{ folder: Folder; tasks: Task[]; isOpen: boolean }>()
+const emit = defineEmits<{ toggle: [folder: Folder] }>()
+const { uploads, wording } = usePanel()
+const { name, batch } = folder
+
+const rows = computed(() => tasks.map(({ row }) => row))
+const standing = useStanding(
+  useTally(() => rows.value),
+  () => rows.value,
+  // It changes only together with `tasks`.
+  () => Boolean(batch.lacksRows),
+)
+
+function isInside(task: Task): boolean {
+  return folderOf(task) === folder
+}
+
+// One button whose job changes, so that it keeps the focus.
+const mainAction = computed((): Action | undefined => {
+  const { t } = wording()
+  const { pauseAll, resumeAll, ready, missing } = standing.value
+  const resume = (): void => uploads.resumeAll(isInside)
+  if (pauseAll)
+    return { label: t('pause', { name }), icon: VideoPause, run: () => uploads.pauseAll(isInside) }
+  if (resumeAll) return { label: t('resume', { name }), icon: VideoPlay, run: resume }
+  if (missing)
+    return { label: t('resume', { name }), icon: FolderOpened, run: () => uploads.askForFolder(batch) }
+  if (ready) return { label: t('panelStart', { name }), icon: VideoPlay, run: resume }
+  return undefined
+})
+
+const status = computed(() => {
+  const { t, size } = wording()
+  const { phase, done, files, loaded, size: bytes, resumeAll } = standing.value
+  const count = t('summary', { done, total: files })
+  if (phase === 'uploading') return `${count} · ${size(loaded)} / ${size(bytes)}`
+  if (phase === 'paused') return `${count} · ${t(resumeAll ? 'paused' : 'panelNeedsFolder')}`
+  if (phase === 'ready') return `${count} · ${t('ready')}`
+  if (phase === 'success') return `${size(bytes)} · ${t('panelUploaded', { count: done })}`
+  return count
+})
+</script>
+
+<template>
+  <div
+    class="chunked-upload__item chunked-upload-panel__folder"
+    role="listitem"
+    tabindex="-1"
+    :data-status="standing.phase === 'adding' ? 'queued' : standing.phase"
+  >
+    <div class="chunked-upload__row" :class="{ 'is-done': standing.phase === 'success' }">
+      <div class="chunked-upload__figure">
+        <ElIcon class="chunked-upload__icon" aria-hidden="true">
+          <svg viewBox="0 0 24 24"><path d="M2 4h8l2 3h10v13H2z" /></svg>
+        </ElIcon>
+      </div>
+      <span v-if="standing.isOver" class="chunked-upload__mark" />
+      <div class="chunked-upload__body">
+        <RowTitle :label="batch.details?.label">
+          <button
+            type="button"
+            class="chunked-upload-panel__opener"
+            :title="name"
+            :aria-expanded="isOpen"
+            @click="emit('toggle', folder)"
+          >
+            <span class="chunked-upload__name" dir="auto">{{ name }}</span>
+            <ElIcon aria-hidden="true"><ArrowDown /></ElIcon>
+          </button>
+        </RowTitle>
+        <ElProgress
+          v-if="standing.phase === 'uploading' || standing.phase === 'paused'"
+          :percentage="standing.percent"
+          :stroke-width="4"
+          :show-text="false"
+          :color="standing.phase === 'paused' ? 'var(--chunked-upload-muted)' : undefined"
+          :aria-label="name"
+        />
+        <div class="chunked-upload__status">
+          <bdi>
+            <template v-if="standing.failed">
+              <span class="chunked-upload-panel__failures">{{
+                wording().t('summaryFailed', { count: standing.failed })
+              }}</span>
+              ·
+            </template>
+            {{ status }}
+          </bdi>
+        </div>
+      </div>
+      <div class="chunked-upload__actions">
+        <IconButton
+          v-if="standing.retryAll"
+          :icon="RefreshRight"
+          :label="wording().t('retry', { name })"
+          @click="uploads.retryAll(isInside)"
+        />
+        <IconButton
+          v-if="mainAction"
+          :icon="mainAction.icon"
+          :label="mainAction.label"
+          @click="mainAction.run()"
+        />
+        <IconButton
+          class="chunked-upload__remove"
+          :icon="Close"
+          :label="wording().t(standing.isOver ? 'remove' : 'cancel', { name })"
+          @click="removeFolder(folder, uploads)"
+        />
+      </div>
+    </div>
+  </div>
+</template>

@@ -1,0 +1,106 @@
+<script setup lang="ts">
+import { ElProgress, useNamespace, useZIndex } from 'element-plus'
+import { computed, h, ref, watch, type FunctionalComponent } from 'vue'
+import { useFocusKeeper } from '../../components/behaviours/useFocusKeeper'
+import { useTheme } from '../../composables/useTheme'
+import { usePanel } from './context'
+import FailureBar from './FailureBar.vue'
+import type { Layout } from './layout'
+import PanelFooter from './PanelFooter.vue'
+import PanelHeader from './PanelHeader.vue'
+import PanelList from './PanelList.vue'
+import { useClosing } from './useClosing'
+import { useFocusReturn } from './useFocusReturn'
+import type { Heading } from './useHeading'
+import { useMediaQuery } from './useMediaQuery'
+import { useMoving } from './useMoving'
+import type { Standing } from './useStanding'
+
+const props = defineProps<{ layout: Layout; standing: Standing; heading: Heading; notices: string[] }>()
+const { layout } = props
+const panel = usePanel()
+
+// Our rules name this tag, which weighs less than the class in an app's own rule.
+const Root: FunctionalComponent = (attributes, { slots }) =>
+  h('chunked-upload-panel', attributes, slots.default?.())
+Root.inheritAttrs = false
+const root = ref<HTMLElement | null>(null)
+
+const isBar = useMediaQuery('(max-width: 600px)')
+const isLow = useMediaQuery('(max-height: 450px)')
+const isCollapsed = computed(() => layout.isCollapsed ?? (isBar.value || isLow.value))
+
+function toggle(): void {
+  layout.isCollapsed = !isCollapsed.value
+}
+
+const theme = useTheme()
+const { cssVarName } = useNamespace('upload')
+const { initialZIndex } = useZIndex()
+const variables = computed(() => ({
+  ...theme.value,
+  '--chunked-upload-line': `var(${cssVarName('border-color-lighter')})`,
+  '--chunked-upload-danger-fill': `var(${cssVarName('color-danger-light-9')})`,
+  '--chunked-upload-shadow': `var(${cssVarName('box-shadow')})`,
+  // Element Plus counts up from there for its dialogs, messages and poppers.
+  '--chunked-upload-layer': initialZIndex.value - 1,
+}))
+
+const onlyFailed = ref(false)
+const hasFailureBar = computed(() => props.standing.failed > 0 && props.standing.files > 1)
+watch(hasFailureBar, () => {
+  onlyFailed.value = false
+})
+
+const close = useClosing(panel, () => props.standing.isOver)
+const { startDrag, moveByKey } = useMoving(root, layout, () => isBar.value)
+useFocusKeeper(root)
+useFocusReturn(root)
+</script>
+
+<template>
+  <Root
+    ref="root"
+    class="chunked-upload-panel"
+    :class="{ 'is-bar': isBar, 'is-collapsed': isCollapsed }"
+    :style="variables"
+    role="region"
+    :aria-label="panel.wording().t('panelTitle')"
+  >
+    <div class="chunked-upload">
+      <PanelHeader
+        :heading
+        :notice="notices[0]"
+        :is-collapsed
+        :is-movable="!isBar"
+        @drag="startDrag"
+        @move="moveByKey"
+        @toggle="toggle"
+        @close="close"
+      />
+      <ElProgress
+        v-if="!standing.isOver"
+        class="chunked-upload-panel__progress"
+        :percentage="standing.percent"
+        :stroke-width="3"
+        :show-text="false"
+        :color="heading.state === 'uploading' ? undefined : 'var(--chunked-upload-muted)'"
+        :aria-label="panel.wording().t('progress')"
+      />
+      <template v-if="!isCollapsed">
+        <div v-if="notices.length" class="chunked-upload-panel__notices">
+          <div v-for="notice in notices" :key="notice" :title="notice">
+            <bdi>{{ notice }}</bdi>
+          </div>
+        </div>
+        <FailureBar
+          v-if="hasFailureBar"
+          v-model:only-failed="onlyFailed"
+          :can-retry="standing.retryAll > 0"
+        />
+        <PanelList v-if="standing.files" v-model:only-failed="onlyFailed" />
+        <PanelFooter v-if="standing.files > 1" :standing />
+      </template>
+    </div>
+  </Root>
+</template>

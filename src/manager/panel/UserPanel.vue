@@ -1,0 +1,50 @@
+<script setup lang="ts">
+import { useSlots } from 'vue'
+import { useNotices } from '../../components/behaviours/useNotices'
+import type { Shared, UserUploads } from '../useUserUploads'
+import { providePanel } from './context'
+import type { Layout } from './layout'
+import PanelWindow from './PanelWindow.vue'
+import { useAnnouncements } from './useAnnouncements'
+import { useHeading } from './useHeading'
+import { useStanding } from './useStanding'
+
+const props = defineProps<{
+  uploads: UserUploads
+  shared: Shared
+  layout: Layout
+  rootAttributes: Record<string, unknown>
+}>()
+
+// These stay the same, since each user has a component of their own.
+const { uploads, shared } = props
+const panel = providePanel(uploads, shared.wording, useSlots())
+const standing = useStanding(
+  uploads.tally,
+  () => uploads.list.rows.value,
+  () => uploads.busy.value,
+)
+const heading = useHeading(panel, standing)
+
+const { announcement, notices, announce, note, clearNotices } = useNotices({
+  wording: panel.wording,
+  hasList: () => true,
+  isWaitingForServer: () => heading.value.state === 'outage',
+})
+shared.events.notice.add(note)
+shared.events.noticesOutdated.add(clearNotices)
+useAnnouncements(heading, announce)
+</script>
+
+<template>
+  <PanelWindow
+    v-if="standing.files || notices.length"
+    v-bind="rootAttributes"
+    :layout
+    :standing
+    :heading
+    :notices
+  />
+  <!-- A screen reader misses what a live region holds as it appears, so this one is there before the panel. -->
+  <div class="chunked-upload-panel__announcer" role="status" aria-live="polite">{{ announcement }}</div>
+</template>

@@ -1,0 +1,37 @@
+import type { Batch, Task } from '../../engine/task'
+import type { UserUploads } from '../useUserUploads'
+
+/** A picked or dropped folder. Its object stays the same while its rows come and go. */
+export interface Folder {
+  key: string
+  name: string
+  batch: Batch
+  /** True once the user has cancelled it. */
+  isCancelled: boolean
+}
+
+const foldersOfBatches = new WeakMap<Batch, Map<string, Folder>>()
+// Reading a path is too slow for each pass over thousands of rows.
+const foldersOfTasks = new WeakMap<Task, Folder | undefined>()
+
+export function folderOf(task: Task): Folder | undefined {
+  if (!foldersOfTasks.has(task)) foldersOfTasks.set(task, findFolder(task))
+  return foldersOfTasks.get(task)
+}
+
+function findFolder({ batch, untracked: { id, path } }: Task): Folder | undefined {
+  const [name, ...rest] = path?.split('/') ?? []
+  if (!name || !rest.length) return undefined
+  const folders = foldersOfBatches.get(batch) ?? new Map<string, Folder>()
+  const folder = folders.get(name) ?? { key: `folder ${id}`, name, batch, isCancelled: false }
+  folders.set(name, folder)
+  foldersOfBatches.set(batch, folders)
+  return folder
+}
+
+/** Takes its rows off the list, and stops the files that have no row yet. */
+export function removeFolder(folder: Folder, uploads: UserUploads): void {
+  folder.isCancelled = true
+  folder.batch.isCancelled = (task) => Boolean(folderOf(task)?.isCancelled)
+  uploads.remove(uploads.list.all().filter((task) => folderOf(task) === folder))
+}

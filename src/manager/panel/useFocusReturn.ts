@@ -1,0 +1,36 @@
+import { onBeforeUnmount, onMounted, type Ref } from 'vue'
+import { focusedElement } from '../../composables/picking/focused-element'
+
+const DIALOG = '[role=dialog]'
+
+/** When the panel is closed by keyboard, the focus goes back to where it came from. */
+export function useFocusReturn(root: Readonly<Ref<HTMLElement | null>>): void {
+  let origin: HTMLElement | undefined
+  let usesKeyboard = false
+
+  /** The question about closing counts as a part of the panel. */
+  function isOnPage(element: Element | null): element is HTMLElement {
+    if (!element || element === document.body) return false
+    return !root.value!.contains(element) && !element.closest(DIALOG)
+  }
+
+  onMounted(() => {
+    const element = root.value!
+    element.addEventListener('focusin', ({ relatedTarget }) => {
+      const previous = relatedTarget as Element | null
+      if (isOnPage(previous)) origin = previous
+    })
+    element.addEventListener('keydown', () => {
+      usesKeyboard = true
+    })
+    element.addEventListener('pointerdown', () => {
+      usesKeyboard = false
+    })
+  })
+
+  onBeforeUnmount(() => {
+    if (!usesKeyboard || isOnPage(focusedElement())) return
+    // Later, when the question has let go of the focus.
+    setTimeout(() => origin?.focus({ preventScroll: true }))
+  })
+}

@@ -1,0 +1,48 @@
+import { computed, type ComputedRef } from 'vue'
+import type { Tally } from '../../components/queue/useTally'
+import type { UploadTask } from '../../core/types'
+
+/** What matters most about several files. In `adding`, nothing runs, but some files have no row yet. */
+export type Phase = 'uploading' | 'paused' | 'adding' | 'ready' | 'error' | 'success' | 'empty'
+
+/** How all files stand, or those of a folder. */
+export interface Standing extends Tally {
+  phase: Phase
+  /** The files that wait because `autoUpload` is off. */
+  ready: number
+  /** The restored rows that lack their files. */
+  missing: number
+  /** True if no file is left to upload. Some may have failed. */
+  isOver: boolean
+  /** Below 100 until it is over. */
+  percent: number
+}
+
+export function useStanding(
+  tally: ComputedRef<Tally>,
+  rows: () => UploadTask[],
+  mayGetRows: () => boolean,
+): ComputedRef<Standing> {
+  const ready = computed(() => rows().filter(({ status }) => status === 'ready').length)
+
+  return computed(() => {
+    const { files, done, failed, pauseAll, resumeAll, loaded, size } = tally.value
+    const idle = files - done - failed - pauseAll - resumeAll
+    // Mostly none is idle, which spares a pass over all rows.
+    const readyCount = idle ? ready.value : 0
+    const counts = { ...tally.value, ready: readyCount, missing: idle - readyCount }
+    const phase = phaseOf(counts, mayGetRows)
+    const isOver = phase === 'error' || phase === 'success' || phase === 'empty'
+    const percent = size ? Math.min(99, Math.floor((loaded / size) * 100)) : 0
+    return { ...counts, phase, isOver, percent }
+  })
+}
+
+function phaseOf(counts: Tally & Pick<Standing, 'ready' | 'missing'>, mayGetRows: () => boolean): Phase {
+  if (counts.pauseAll) return 'uploading'
+  if (counts.resumeAll || counts.missing) return 'paused'
+  if (mayGetRows()) return 'adding'
+  if (counts.ready) return 'ready'
+  if (counts.failed) return 'error'
+  return counts.done ? 'success' : 'empty'
+}

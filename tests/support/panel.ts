@@ -1,0 +1,60 @@
+import { expect } from 'vitest'
+
+/** Runs in the page. `window.uploads` is the manager, and `addFiles` gives it files that hold their own paths. */
+function mountPanel({ template, options, state }) {
+  const { Vue, ElementPlus, lib } = window
+  const values = Object.assign(window.state, { user: 'ann', locale: undefined }, state)
+  const uploads = lib.createUploadManager({
+    action: '/api/upload',
+    user: () => values.user,
+    headers: () => ({ 'x-user': values.user }),
+    ...options,
+  })
+
+  function fileAt(path, size) {
+    const file = new File([path.padEnd(size ?? 0, '.')], path.split('/').pop(), { lastModified: 1 })
+    return path.includes('/') ? Object.defineProperty(file, 'webkitRelativePath', { value: path }) : file
+  }
+
+  window.uploads = uploads
+  window.addFiles = (paths, pick, size) =>
+    uploads.add(
+      paths.map((path) => fileAt(path, size)),
+      pick,
+    )
+  Vue.createApp({ template, setup: () => ({ state: values }) })
+    .use(ElementPlus.default)
+    .use(uploads)
+    .mount('#app')
+}
+
+/** Mounts a template, which has `state`, in an app with a manager. The user is `state.user`. */
+export async function showPanel(open, { template = '<UploadPanel />', options, state, ...more } = {}) {
+  const app = await open(mountPanel, { arg: { template, options, state }, ...more })
+  const { page } = app
+  const panel = page.locator('.chunked-upload-panel')
+  const textOf = async (selector) => (await panel.locator(selector).allInnerTexts()).join('|')
+
+  return Object.assign(app, {
+    panel,
+    add: (paths, pick, size) => page.evaluate((given) => window.addFiles(...given), [paths, pick, size]),
+    set: (values) => page.evaluate((given) => void Object.assign(window.state, given), values),
+    button: (name) => page.getByRole('button', { name, exact: true }),
+    names: () => panel.locator('.chunked-upload__name').allInnerTexts(),
+    details: () => textOf('.chunked-upload-panel__details'),
+    titled: (title) => expect.poll(() => textOf('.chunked-upload-panel__title')).toEqual(title),
+    gone: () => expect.poll(() => panel.count()).toBe(0),
+
+    /** The manager's stored files, each as its path or name, if the server has exactly what `add` has put in. */
+    async stored() {
+      const results = await page.evaluate(() =>
+        window.uploads.tasks.value.flatMap(({ result }) => (result ? { ...result } : [])),
+      )
+      const paths = results.map(({ path, name }) => path ?? name)
+      for (const [index, { url, size }] of results.entries()) {
+        expect(String(await app.server.download(url))).toBe(paths[index].padEnd(size, '.'))
+      }
+      return paths
+    },
+  })
+}
