@@ -12,7 +12,10 @@ export interface Account {
 export const SIGNED_OUT: Account = { user: undefined, savedAs: undefined }
 
 export function accountOf(options: UploadManagerOptions): Account {
-  const user = parseKey(toValue(options.user))
+  const given: unknown = toValue(options.user)
+  // All promises would count as one user.
+  if (given instanceof Promise) throw new TypeError('"user" must give an id, not a promise')
+  const user = parseKey(given)
   const restoreKey = parseKey(toValue(options.restoreKey) || undefined)
   // The next visitor who is not signed in may be someone else.
   const isSignedOut = 'user' in options && user === undefined

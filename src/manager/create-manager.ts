@@ -12,7 +12,7 @@ import type { UserUploads } from './useUserUploads'
 /** Uploads that go on while the user moves between pages. Give it to `app.use`. A wrong option throws an error. */
 export function createUploadManager(options: UploadManagerOptions): UploadManager {
   // Detached from the page or the store that happens to create it.
-  return effectScope(true).run(() => buildManager(options))!
+  return effectScope(true).run(() => buildManager(options ?? {}))!
 }
 
 function buildManager(options: UploadManagerOptions): UploadManager {
@@ -41,7 +41,8 @@ function buildManager(options: UploadManagerOptions): UploadManager {
 
   function open(given?: UploadPick | Event): void {
     const pick = given instanceof Event ? undefined : given
-    uploads().open(detailsOf(pick), pick?.directory)
+    const details = detailsOf(pick)
+    if (globalThis.document) uploads().open(details, pick?.directory)
   }
 
   function install(app: App): void {

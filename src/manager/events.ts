@@ -1,12 +1,15 @@
 import type { SubmitResult } from '../composables/exposed'
 import type { Notice } from '../composables/options'
 import type { UploadError } from '../core/error'
-import type { UploadedFile, UploadTask } from '../core/types'
+import type { KnownFile, UploadedFile, UploadTask } from '../core/types'
 import { Listeners } from './listeners'
 import type { UploadManagerOptions } from './types'
 
 /** The manager's listeners. They outlast a change of the user. */
 export interface Events {
+  add: Listeners<[tasks: UploadTask[]]>
+  progress: Listeners<[task: UploadTask]>
+  duplicate: Listeners<[task: UploadTask, original: KnownFile]>
   success: Listeners<[file: UploadedFile, task: UploadTask]>
   error: Listeners<[error: UploadError, task: UploadTask]>
   complete: Listeners<[result: SubmitResult]>
@@ -16,16 +19,15 @@ export interface Events {
   noticesOutdated: Listeners<[]>
 }
 
-export function createEvents({ onSuccess, onError, onComplete }: UploadManagerOptions): Events {
-  const events: Events = {
-    success: new Listeners(),
-    error: new Listeners(),
-    complete: new Listeners(),
+export function createEvents(options: UploadManagerOptions): Events {
+  return {
+    add: new Listeners(options.onAdd),
+    progress: new Listeners(options.onProgress),
+    duplicate: new Listeners(options.onDuplicate),
+    success: new Listeners(options.onSuccess),
+    error: new Listeners(options.onError),
+    complete: new Listeners(options.onComplete),
     notice: new Listeners(),
     noticesOutdated: new Listeners(),
   }
-  if (onSuccess) events.success.add(onSuccess)
-  if (onError) events.error.add(onError)
-  if (onComplete) events.complete.add(onComplete)
-  return events
 }

@@ -3,6 +3,7 @@ import { nextMacrotask } from '../core/next-macrotask'
 import type { UploadedFile } from '../core/types'
 import { releaseTask, type Task } from '../engine/task'
 import type { TaskList } from '../engine/task-list'
+import { restartOthersOf } from './used-up-chunks'
 
 interface Arrival {
   task: Task
@@ -35,6 +36,7 @@ export function createFinishedFiles(
     const arrivals = waiting.filter(({ signal }) => !signal.aborted)
     waiting = []
     for (const { task, file } of arrivals) {
+      restartOthersOf(task, list)
       task.remote?.reset()
       task.life.succeed(file)
     }

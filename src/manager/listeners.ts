@@ -6,6 +6,10 @@ import type { Stop } from './types'
 export class Listeners<Args extends unknown[]> {
   private readonly entries = new Set<{ listener(...args: Args): void }>()
 
+  constructor(first?: (...args: Args) => void) {
+    if (first) this.add(first)
+  }
+
   /** The listener ends with the calling scope, such as a page. */
   readonly add = (listener: (...args: Args) => void): Stop => {
     if (typeof listener !== 'function') throw new TypeError('A listener must be a function')
@@ -20,6 +24,8 @@ export class Listeners<Args extends unknown[]> {
 
   /** A listener may sign the user out, so `isDue` is asked before each. One that throws holds up nothing. */
   call(args: Args, isDue: () => boolean): void {
+    // Also with no listener, since that question ends the uploads of a user who has gone.
+    if (!isDue()) return
     for (const entry of [...this.entries]) {
       if (!isDue() || !this.entries.has(entry)) continue
       try {

@@ -1,6 +1,5 @@
 import { unref } from 'vue'
 import { parseAccept } from '../core/accept'
-import { isBlob } from '../core/blobs'
 import type { PickDetails } from '../engine/task'
 import type { UploadPick } from './types'
 
@@ -14,9 +13,11 @@ export function detailsOf(pick: UploadPick | null | undefined): PickDetails {
   const unknown = Object.keys(given).find((name) => !PICK_FIELDS.includes(name))
   if (unknown) throw new TypeError(`A pick has no "${unknown}". Put fields for the server in its "data"`)
 
-  const details: PickDetails = { data: copyData(given.data ?? {}) }
-  if (given.label != null) details.label = String(given.label)
-  if (given.accept != null) details.accept = parseAccept(String(given.accept)).join()
+  const label = unref(given.label)
+  const accept = unref(given.accept)
+  const details: PickDetails = { data: copyData(unref(given.data) ?? {}) }
+  if (label != null) details.label = String(label)
+  if (accept != null) details.accept = parseAccept(String(accept)).join()
   return details
 }
 
@@ -27,9 +28,8 @@ function copyData(data: object): PickDetails['data'] {
 
 function plainValue(name: string, given: unknown): unknown {
   const value = unref(given)
-  const isPromise = typeof (value as Partial<Promise<unknown>> | null)?.then === 'function'
-  const isLostInJson = isBlob(value) || value instanceof Map || value instanceof Set
-  if (typeof value !== 'function' && !isPromise && !isLostInJson) return value
+  const isPrimitive = Object(value) !== value
+  if (isPrimitive || Array.isArray(value) || isObject(value)) return value
   throw new TypeError(
     `The "data" of a pick must be plain JSON, but "${name}" is not. Put functions and promises in the manager's "data"`,
   )

@@ -3,6 +3,8 @@ import { accountOf, isSameAccount, SIGNED_OUT, type Account } from './account'
 import type { UploadManagerOptions } from './types'
 import { useUserUploads, type Shared, type UserUploads } from './useUserUploads'
 
+const LOOK_EVERY_MS = 500
+
 export interface CurrentUploads {
   /** Those of the user who was seen last. */
   uploads: Readonly<Ref<UserUploads>>
@@ -55,8 +57,19 @@ export function useCurrentUploads(options: UploadManagerOptions, shared: Shared)
     return uploads.value
   }
 
+  function hasFiles(): boolean {
+    const { list, busy } = uploads.value
+    return list.size > 0 || busy.value
+  }
+
   // In the very statement that changes the user, so that no request leaves in between.
   watch(readAccount, followUser, { flush: 'sync' })
+  // A getter may read a cookie. Rows that send nothing, and an open question, would then stay for the next user.
+  watch(hasFiles, (isOn, _before, onCleanup) => {
+    if (!isOn || typeof options.user !== 'function') return
+    const timer = setInterval(followUser, LOOK_EVERY_MS)
+    onCleanup(() => clearInterval(timer))
+  })
   onScopeDispose(end)
 
   return { uploads, checked }

@@ -1,4 +1,4 @@
-import { computed, toValue, type ComputedRef } from 'vue'
+import { computed, toValue, unref, type ComputedRef, type MaybeRef } from 'vue'
 import { useTally, type Tally } from '../components/queue/useTally'
 import type { UploaderOptions } from '../composables/options'
 import { openPicker, type OnPick } from '../composables/picking/open-picker'
@@ -56,9 +56,15 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
   const options: UploaderOptions = {
     ...shared.options,
     user: { id: account.user, isCurrent },
+    beforeAdd: whileCurrent(shared.options.beforeAdd, isCurrent),
+    transform: whileCurrent(shared.options.transform, isCurrent),
+    beforeUpload: whileCurrent(shared.options.beforeUpload, isCurrent),
     onSent(bytes) {
       bytesSent += bytes
     },
+    onAdd: (tasks) => events.add.call([tasks], isCurrent),
+    onProgress: (task) => events.progress.call([task], isCurrent),
+    onDuplicate: (task, original) => events.duplicate.call([task, original], isCurrent),
     onError: (error, task) => events.error.call([error, task], isCurrent),
     onComplete: (result) => events.complete.call([result], isCurrent),
     onNotice: (notice, names) => events.notice.call([notice, names], isCurrent),
@@ -141,6 +147,17 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
     clear,
     clearFinished,
   }
+}
+
+/** A hook may show its file, or ask a server about it. So it is not called once another user has signed in. */
+function whileCurrent<Args extends unknown[], Result>(
+  given: MaybeRef<((...args: Args) => Result) | undefined>,
+  isCurrent: () => boolean,
+): ComputedRef<((...args: Args) => Result | undefined) | undefined> {
+  return computed(() => {
+    const hook = unref(given)
+    return hook && ((...args: Args) => (isCurrent() ? hook(...args) : undefined))
+  })
 }
 
 /** The manager's files belong to an account, as a field's belong to a record. This one never changes: it ends. */

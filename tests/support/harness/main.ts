@@ -61,3 +61,6 @@ window.loadAxios = async (version) => {
   }
   return version in copies ? (await copies[version]()).default : axios
 }
+
+/** For the tests of an app with pages and stores. */
+window.loadAppLibraries = async () => ({ ...(await import('vue-router')), ...(await import('pinia')) })
