@@ -6,6 +6,9 @@ const ACTIVITIES = ['queued', 'hashing', 'confirming', 'uploading', 'offline', '
 // Another try at the same file would end the same way.
 const PERMANENT_ERRORS: UploadErrorCode[] = ['type', 'too-large', 'too-small', 'unreadable']
 
+// One for all tasks. A new one for each would be most of the time that stopping thousands takes.
+const STOPPED = /* @__PURE__ */ new DOMException('Aborted', 'AbortError')
+
 /** What a running task does, or waits for. */
 export type Activity = (typeof ACTIVITIES)[number]
 
@@ -58,14 +61,14 @@ export class LifeCycle {
 
   /** Stops all work for good. */
   end(): void {
-    this.run?.abort()
-    this.life.abort()
+    this.run?.abort(STOPPED)
+    this.life.abort(STOPPED)
   }
 
   private stop(move: keyof typeof FOLLOWS, change: Partial<UploadTask>): boolean {
     const { run } = this
     const moved = this.move(move, { speed: 0, retrying: false, ...change })
-    if (moved) run?.abort()
+    if (moved) run?.abort(STOPPED)
     return moved
   }
 

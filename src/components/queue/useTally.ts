@@ -1,4 +1,4 @@
-import { computed, type ComputedRef } from 'vue'
+import { computed, effectScope, type ComputedRef } from 'vue'
 import { canRetry, isRunning } from '../../engine/life-cycle'
 import { wasUploadedHere } from '../../engine/row'
 import type { UploadTask } from '../../core/types'
@@ -20,17 +20,34 @@ const NONE = {
 /** Counts of files and bytes, what running files have `toSend`, and for each action on all rows, how many it would reach. */
 export type Tally = typeof NONE
 
+interface Group {
+  tasks: UploadTask[]
+  tally: ComputedRef<Tally>
+}
+
 /** Sums up the uploads. Stored files that came with `v-model` do not count. */
 export function useTally(tasks: () => UploadTask[]): ComputedRef<Tally> {
+  let lastGroups: Group[] = []
   const groups = computed(() => {
     const all = tasks()
-    const tallies: ComputedRef<Tally>[] = []
+    const next: Group[] = []
     for (let start = 0; start < all.length; start += GROUP_SIZE) {
-      tallies.push(computed(() => sum(all.slice(start, start + GROUP_SIZE).map(tallyOf))))
+      next.push(groupOf(all.slice(start, start + GROUP_SIZE), lastGroups[next.length]))
     }
-    return tallies
+    lastGroups = next
+    return next
   })
-  return computed(() => sum(groups.value.map((group) => group.value)))
+  return computed(() => sum(groups.value.map(({ tally }) => tally.value)))
+}
+
+/** A group whose rows are the same is kept, so that a new row does not cost a pass over thousands either. */
+function groupOf(tasks: UploadTask[], last: Group | undefined): Group {
+  const isSame =
+    last?.tasks.length === tasks.length && last.tasks.every((task, index) => task === tasks[index])
+  if (isSame) return last
+  // Before Vue 3.5, it would end with the component that happens to read it first.
+  const tally = effectScope(true).run(() => computed(() => sum(tasks.map(tallyOf))))!
+  return { tasks, tally }
 }
 
 function tallyOf(task: UploadTask): Partial<Tally> {

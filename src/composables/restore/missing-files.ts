@@ -1,5 +1,6 @@
 import { ignore } from '../../core/abort'
 import { pathOf, withComposedName, withPath } from '../../core/file-origin'
+import { nextMacrotask } from '../../core/next-macrotask'
 import type { Engine } from '../../engine/engine'
 import { isSamePlace, type PickDetails, type Task } from '../../engine/task'
 import { fingerprint } from '../../hashing/fingerprint'
@@ -8,14 +9,26 @@ import { openPicker, type OnPick } from '../picking/open-picker'
 import type { SavedRow } from './saved-rows'
 
 const ANY_ONE_FILE = { accept: [], multiple: false, directory: false, keepsHandles: false }
+// The first look at a file blocks the page while the browser asks the disk.
+const FILES_PER_TURN = 128
 
 interface Permissions {
   requestPermission(options: { mode: 'read' }): Promise<PermissionState>
 }
 
+interface PickedFile {
+  given: File
+  /** The same, with its name as rows spell it. */
+  file: File
+  /** Read only if a row looks like the file. */
+  fingerprint?: string
+}
+
 /** The rows that have come back without their file. */
 export class MissingFiles {
   private readonly waiting = new Map<Task, SavedRow>()
+  /** The same rows by name, so that a folder of thousands needs no search for each file. */
+  private readonly byName = new Map<string, Map<Task, SavedRow>>()
 
   /** `expectPick` is called as the picker opens for a row. */
   constructor(
@@ -26,10 +39,14 @@ export class MissingFiles {
   add(task: Task, saved: SavedRow): void {
     let { handle } = saved
     this.waiting.set(task, saved)
-    task.life.signal.addEventListener('abort', () => this.waiting.delete(task))
+    const namesakes = this.byName.get(saved.name) ?? new Map<Task, SavedRow>()
+    namesakes.set(task, saved)
+    this.byName.set(saved.name, namesakes)
+    task.life.signal.addEventListener('abort', () => this.delete(task, saved))
     task.askForFile = async () => {
       const file = handle && (await fileOf(handle).catch(ignore))
-      if (file && (await this.giveToItsRow(file, saved.pick))) return
+      const others = file && (await this.unclaimed([file], saved.pick))
+      if (others?.length === 0) return
       handle = undefined
       openPicker(ANY_ONE_FILE, this.expectPick(task))
     }
@@ -40,23 +57,39 @@ export class MissingFiles {
     return this.waiting.size ? this.unclaimed(files, details) : undefined
   }
 
+  private delete(task: Task, { name }: SavedRow): void {
+    this.waiting.delete(task)
+    const namesakes = this.byName.get(name)
+    namesakes?.delete(task)
+    if (!namesakes?.size) this.byName.delete(name)
+  }
+
   private async unclaimed(files: File[], details: PickDetails | undefined): Promise<File[]> {
     const others: File[] = []
-    for (const file of files) {
-      const isClaimed = await this.giveToItsRow(file, details)
-      if (!isClaimed) others.push(file)
+    for (let start = 0; start < files.length; start += FILES_PER_TURN) {
+      if (start > 0) await new Promise<void>(nextMacrotask)
+      const reading = files.slice(start, start + FILES_PER_TURN).map((given) => this.read(given, details))
+      // With no wait between them, their rows cost one render.
+      for (const picked of await Promise.all(reading)) {
+        const isClaimed = this.giveToItsRow(picked, details)
+        if (!isClaimed) others.push(picked.given)
+      }
     }
     return others
   }
 
-  private async giveToItsRow(given: File, details: PickDetails | undefined): Promise<boolean> {
-    const file = withComposedName(given)
-    for (const [task, saved] of this.rowsThatLookLike(file, madeByHook.has(given))) {
-      if (!isSamePlace(saved.pick, details)) continue
-      const ownFingerprint = await fingerprint(file).catch(ignore)
-      if (ownFingerprint !== saved.fingerprint || !this.waiting.has(task)) continue
-      this.waiting.delete(task)
-      giveFile(task, file, saved)
+  private async read(given: File, details: PickDetails | undefined): Promise<PickedFile> {
+    const picked: PickedFile = { given, file: withComposedName(given) }
+    const mayHaveRow = this.rowsThatLookLike(picked).some(([, saved]) => isSamePlace(saved.pick, details))
+    if (mayHaveRow) picked.fingerprint = await fingerprint(picked.file).catch(ignore)
+    return picked
+  }
+
+  private giveToItsRow(picked: PickedFile, details: PickDetails | undefined): boolean {
+    for (const [task, saved] of this.rowsThatLookLike(picked)) {
+      if (picked.fingerprint !== saved.fingerprint || !isSamePlace(saved.pick, details)) continue
+      this.delete(task, saved)
+      giveFile(task, picked.file, saved)
       // A file has no destination until `submit()`, which it then still has to wait for.
       if (!task.destination) task.life.wait()
       this.engine.admit(task, task.destination ? 'start' : 'wait')
@@ -65,14 +98,15 @@ export class MissingFiles {
     return false
   }
 
-  private rowsThatLookLike(file: File, isMadeByHook: boolean): [Task, SavedRow][] {
-    const sameSize = [...this.waiting].filter(([, saved]) => saved.size === file.size)
-    const sameName = sameSize.filter(([, saved]) => saved.name === file.name)
-    if (!isMadeByHook) return sameName.filter(([, saved]) => saved.lastModified === file.lastModified)
+  private rowsThatLookLike({ given, file }: PickedFile): [Task, SavedRow][] {
+    const hasSameSize = ([, saved]: [Task, SavedRow]): boolean => saved.size === file.size
+    const sameName = [...(this.byName.get(file.name) ?? [])].filter(hasSameSize)
+    if (!madeByHook.has(given))
+      return sameName.filter(([, saved]) => saved.lastModified === file.lastModified)
 
     // `before-add` may give the same file a new date and a new name each time.
     const path = pathOf(file)
-    const rows = sameName.length ? sameName : sameSize
+    const rows = sameName.length ? sameName : [...this.waiting].filter(hasSameSize)
     return rows.filter(([, saved]) => !path || folderOf(path) === folderOf(saved.path ?? ''))
   }
 }

@@ -8,6 +8,8 @@ const DATABASE = 'chunked-upload-v1'
 const KEEP_MS = 7 * 24 * 3_600_000
 const LARGEST_COPY = 10 * MiB
 const ALL_COPIES = 200 * MiB
+// Each request blocks the page for a moment, so thousands of rows are read and deleted in turns.
+const ROWS_PER_TURN = 250
 
 /** One row, as the browser keeps it. */
 export interface SavedRow {
@@ -47,24 +49,27 @@ const keysFrom = (prefix: string): IDBKeyRange => IDBKeyRange.bound(`${prefix} `
 
 /** The pages that have rows under this key. */
 export async function holdersOf(key: string): Promise<string[]> {
-  const rows = await store('readonly', (rows) => promisifyRequest<SavedRow[]>(rows.getAll(keysFrom('row'))))
-  return [...new Set(rows.filter((row) => row.key === key).map(({ holder }) => holder))]
+  const holders = new Set<string>()
+  await store('readonly', (rows) => {
+    forEachRow(rows, (row) => {
+      if (row.key === key) holders.add(row.holder)
+    })
+    return promisifyRequest(rows.transaction)
+  })
+  return [...holders]
 }
 
 /** Makes the rows that are `wanted` this holder's, and deletes all that have expired. One page gets each row. */
 export async function takeOver(holder: string, wanted: (row: SavedRow) => boolean): Promise<SavedRow[]> {
   const taken: SavedRow[] = []
   await change((rows) => {
-    const reading: IDBRequest<SavedRow[]> = rows.getAll(keysFrom('row'))
-    reading.onsuccess = () => {
-      for (const row of reading.result) {
-        const isFresh = Date.now() - row.savedAt < KEEP_MS
-        if (!isFresh) remove(rows, row)
-        if (!isFresh || !wanted(row)) continue
-        taken.push(row)
-        rows.put({ ...row, holder }, rowKey(row.id))
-      }
-    }
+    forEachRow(rows, (row) => {
+      const isFresh = Date.now() - row.savedAt < KEEP_MS
+      if (!isFresh) remove(rows, row)
+      if (!isFresh || !wanted(row)) return
+      taken.push(row)
+      rows.put({ ...row, holder }, rowKey(row.id))
+    })
   })
   return taken
 }
@@ -79,7 +84,12 @@ export function saveRows(saved: SavedRow[]): Promise<void> {
 }
 
 export function deleteRows(gone: Pick<SavedRow, 'id' | 'size'>[]): Promise<void> {
-  return change((rows) => gone.forEach((row) => remove(rows, row)))
+  function removeFrom(rows: IDBObjectStore, start: number): void {
+    const end = start + ROWS_PER_TURN
+    const requests = gone.slice(start, end).map((row) => remove(rows, row))
+    if (end < gone.length) requests.pop()!.onsuccess = () => removeFrom(rows, end)
+  }
+  return change((rows) => removeFrom(rows, 0))
 }
 
 /** Keeps the content of those that are small enough, while there is room. */
@@ -102,9 +112,19 @@ export function copyOf(row: SavedRow): Promise<File | undefined> {
   return get<File>(copyKey(row), store)
 }
 
-function remove(rows: IDBObjectStore, row: Pick<SavedRow, 'id' | 'size'>): void {
+/** In the order of the ids, and within the transaction of `rows`. */
+function forEachRow(rows: IDBObjectStore, visit: (row: SavedRow) => void, range = keysFrom('row')): void {
+  const reading: IDBRequest<SavedRow[]> = rows.getAll(range, ROWS_PER_TURN)
+  reading.onsuccess = () => {
+    for (const row of reading.result) visit(row)
+    const last = reading.result[ROWS_PER_TURN - 1]
+    if (last) forEachRow(rows, visit, IDBKeyRange.bound(rowKey(last.id), range.upper, true))
+  }
+}
+
+function remove(rows: IDBObjectStore, row: Pick<SavedRow, 'id' | 'size'>): IDBRequest {
   rows.delete(rowKey(row.id))
-  rows.delete(copyKey(row))
+  return rows.delete(copyKey(row))
 }
 
 async function change(write: (rows: IDBObjectStore) => void): Promise<void> {

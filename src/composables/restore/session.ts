@@ -18,9 +18,14 @@ import { pickId, type UserActions } from './user-actions'
 
 // Time for the page before a reload to let go of its rows.
 const SECOND_TRY_MS = 1000
+// After so many rows, the page gets time to draw.
+const ROWS_PER_TURN = 200
 
 /** A key may come back at once, and its rows are free only when their last session has written them. */
 const closingByKey = new Map<string, Promise<void>>()
+
+/** Counts a row into its batch, and gives that. */
+type BatchOf = (saved: SavedRow) => Batch
 
 export interface SessionOptions {
   engine: Engine
@@ -80,6 +85,13 @@ export function openSession(
   async function restoreOrphans(): Promise<void> {
     await untilReady()
     const orphans = await takeOrphans()
+    const batchOf = createBatches()
+    for (let start = 0; start < orphans.length; start += ROWS_PER_TURN) {
+      await restoreRows(orphans.slice(start, start + ROWS_PER_TURN), batchOf)
+    }
+  }
+
+  async function restoreRows(orphans: SavedRow[], batchOf: BatchOf): Promise<void> {
     const copies = new Map<SavedRow, File | undefined>()
     async function readCopy(saved: SavedRow): Promise<void> {
       copies.set(saved, await copyOf(saved).catch(ignore))
@@ -93,13 +105,12 @@ export function openSession(
     const rows = orphans.filter((saved) => !isOutdated(saved))
     const unfinished = rows.filter(({ result }) => !result)
 
-    const batches = batchesOf(unfinished)
     const stuck: SavedRow[] = []
     for (const saved of unfinished) {
       const file = copies.get(saved)
       const needsClick = !file || saved.status === 'paused'
       if (needsClick && options.hidesRows?.()) stuck.push(saved)
-      else restoreRow(saved, file, batches.get(saved)!)
+      else restoreRow(saved, file, batchOf(saved))
     }
     if (stuck.length) giveUp(stuck)
     for (const saved of rows) {
@@ -127,6 +138,7 @@ export function openSession(
   }
 
   function restoreRow(saved: SavedRow, file: File | undefined, batch: Batch): void {
+    actions.hasRowsBack = true
     const waitsForSubmit = file && saved.status === 'ready'
     const task = createTask(saved, waitsForSubmit ? 'ready' : 'paused', batch)
     if (file) giveFile(task, file, saved)
@@ -143,8 +155,9 @@ export function openSession(
 
   function addBack(rows: SavedRow[]): void {
     throwIfClosed()
-    for (const [saved, batch] of batchesOf(rows)) {
-      const task = createTask(saved, 'paused', batch)
+    const batchOf = createBatches()
+    for (const saved of rows) {
+      const task = createTask(saved, 'paused', batchOf(saved))
       engine.admit(task, 'wait')
       storedFiles.add(task, saved.result!, task.life.start()!)
     }
@@ -158,17 +171,15 @@ export function openSession(
   }
 
   /** Rows whose picks had the same details come back as one batch. */
-  function batchesOf(rows: SavedRow[]): Map<SavedRow, Batch> {
+  function createBatches(): BatchOf {
     const byDetails = new Map<string, Batch>()
-    const byRow = new Map<SavedRow, Batch>()
-    for (const saved of rows) {
+    return (saved) => {
       const id = JSON.stringify(saved.pick ?? null)
       const batch = byDetails.get(id) ?? { order: 0, size: 0, record: record.current(), details: saved.pick }
       batch.size++
       byDetails.set(id, batch)
-      byRow.set(saved, batch)
+      return batch
     }
-    return byRow
   }
 
   /** The key may have changed in this very tick. */

@@ -10,7 +10,7 @@ export interface Restore {
   claim: RestoreSession['claim']
   /** Deletes the saved rows of finished tasks that no form still has to save. */
   forget: RestoreSession['forget']
-  /** The unfinished files were stopped. After a pick, that goes for the rows that are not back yet too. */
+  /** The unfinished files were stopped. Once there were rows, that goes for those that are not back yet too. */
   onStop(): void
   close(): void
 }
@@ -50,7 +50,7 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
   }
 
   function onStop(): void {
-    if (actions?.picks.size) actions.hasCleared = true
+    if (actions?.picks.size || actions?.hasRowsBack) actions.hasCleared = true
   }
 
   // A pick that is stopped before it has its rows is only ever removed.

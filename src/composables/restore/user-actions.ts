@@ -5,7 +5,9 @@ import type { PickDetails, Task } from '../../engine/task'
 export interface UserActions {
   /** The `pickId` of each picked file. */
   picks: Set<string>
-  /** True once the list was cleared or reset after a pick. */
+  /** True once the user can see a restored row. Those of a long list come back in turns. */
+  hasRowsBack?: boolean
+  /** True once the list was cleared or reset after a pick, or with such a row. */
   hasCleared: boolean
 }
 

@@ -39,6 +39,7 @@ export function useTotalSize({ settings, wording, list }: Parts): TotalSize {
   }
 
   function recountStored(): void {
+    if (settings().maxTotalSize === Infinity) return
     for (const task of list.finished()) count(task, task.untracked.size)
   }
 
