@@ -1,17 +1,12 @@
 <script setup lang="ts">
-import { watchEffect } from 'vue'
 import ExampleCard from './page/ExampleCard.vue'
 import { examples } from './page/examples'
 import { languages } from './page/languages'
+import { dark, language, slow } from './page/settings'
 import { useCookie } from './page/useCookie'
 
-const slow = useCookie('slow', false)
 const failing = useCookie('failing', false)
 const outage = useCookie('outage', false)
-const dark = useCookie('dark', matchMedia('(prefers-color-scheme: dark)').matches)
-const language = useCookie<keyof typeof languages>('language', 'English')
-
-watchEffect(() => document.documentElement.classList.toggle('dark', dark.value))
 </script>
 
 <template>
@@ -27,6 +22,9 @@ watchEffect(() => document.documentElement.classList.toggle('dark', dark.value))
       </el-select>
     </header>
     <main>
+      <p class="other-page">
+        For uploads that go on across pages, in a floating panel, see <a href="/drive/">the drive</a>.
+      </p>
       <ExampleCard v-for="example in examples" :key="example.title" :example />
     </main>
   </el-config-provider>

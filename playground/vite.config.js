@@ -26,6 +26,7 @@ export default defineConfig({
     noDiscovery: true,
     include: [
       'vue',
+      'vue-router',
       'element-plus',
       '@element-plus/icons-vue',
       'axios',

@@ -6,7 +6,7 @@ export function useCookie<T>(name: string, initial: T): Ref<T> {
   const saved = document.cookie.split('; ').find((cookie) => cookie.startsWith(key))
   const value = ref(saved ? JSON.parse(decodeURIComponent(saved.slice(key.length))) : initial)
   watch(value, (next) => {
-    document.cookie = key + encodeURIComponent(JSON.stringify(next))
+    document.cookie = `${key}${encodeURIComponent(JSON.stringify(next))}; path=/`
   })
   return value
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { assignment } from './assignment'
 import { conditions } from './conditions'
 import { customBackEnd } from './custom-back-end'
+import { drive } from './drive'
 import { importUsers } from './import-users'
 import { privateFiles } from './private-files'
 import type { Middleware } from './routes'
@@ -21,5 +22,6 @@ export function createMiddlewares(directory: string): Middleware[] {
     privateFiles(uploads.files),
     importUsers(join(directory, 'imports')),
     customBackEnd(join(directory, 'custom')),
+    ...drive(join(directory, 'drive')),
   ]
 }
