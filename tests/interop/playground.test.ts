@@ -172,4 +172,13 @@ test('the playground starts cold, and never reloads', { timeout: 240_000 }, asyn
     }
   }
   expect(surprises).toEqual([])
+
+  // The drive has the same settings, and a way back.
+  await page.getByRole('link', { name: 'the drive' }).click()
+  await page.getByRole('heading', { name: 'Sign in' }).waitFor()
+  expect(await page.locator('html').getAttribute('class')).toBe('dark')
+  await page.getByText('Dark').click()
+  await page.getByRole('link', { name: 'Examples' }).click()
+  await form.waitFor()
+  expect(await page.getByRole('switch', { name: 'Dark' }).isChecked()).toBe(false)
 })
