@@ -1,7 +1,8 @@
 import { expect } from 'vitest'
+import { reply } from './server'
 
 /** Runs in the page. `window.uploads` is the manager, and `addFiles` gives it files that hold their own paths. */
-function mountPanel({ template, options, state }) {
+function mountPanel({ template, options, state, prepare }) {
   const { Vue, ElementPlus, lib } = window
   const values = Object.assign(window.state, { user: 'ann', locale: undefined }, state)
   const uploads = lib.createUploadManager({
@@ -9,6 +10,7 @@ function mountPanel({ template, options, state }) {
     user: () => values.user,
     headers: () => ({ 'x-user': values.user }),
     ...options,
+    ...(prepare && window.eval(prepare)()),
   })
 
   function fileAt(path, size) {
@@ -28,9 +30,23 @@ function mountPanel({ template, options, state }) {
     .mount('#app')
 }
 
-/** Mounts a template, which has `state`, in an app with a manager. The user is `state.user`. */
-export async function showPanel(open, { template = '<UploadPanel />', options, state, ...more } = {}) {
-  const app = await open(mountPanel, { arg: { template, options, state }, ...more })
+/** Fails every request for good. */
+export function refuse(server) {
+  server.intercept = (req, res) => reply(req, res, 403)
+}
+
+/**
+ * Mounts a template, which has `state`, in an app with a manager. The user is `state.user`.
+ * `prepare` runs in the page, and may give options that are not JSON.
+ */
+export async function showPanel(
+  open,
+  { template = '<UploadPanel />', options, state, prepare, ...more } = {},
+) {
+  const app = await open(mountPanel, {
+    arg: { template, options, state, prepare: prepare?.toString() },
+    ...more,
+  })
   const { page } = app
   const panel = page.locator('.chunked-upload-panel')
   const textOf = async (selector) => (await panel.locator(selector).allInnerTexts()).join('|')
@@ -42,14 +58,15 @@ export async function showPanel(open, { template = '<UploadPanel />', options, s
     button: (name) => page.getByRole('button', { name, exact: true }),
     names: () => panel.locator('.chunked-upload__name').allInnerTexts(),
     details: () => textOf('.chunked-upload-panel__details'),
+    announced: () => page.getByRole('status').textContent(),
     titled: (title) => expect.poll(() => textOf('.chunked-upload-panel__title')).toEqual(title),
     gone: () => expect.poll(() => panel.count()).toBe(0),
+    results: () =>
+      page.evaluate(() => window.uploads.tasks.value.flatMap(({ result }) => (result ? { ...result } : []))),
 
     /** The manager's stored files, each as its path or name, if the server has exactly what `add` has put in. */
     async stored() {
-      const results = await page.evaluate(() =>
-        window.uploads.tasks.value.flatMap(({ result }) => (result ? { ...result } : [])),
-      )
+      const results = await app.results()
       const paths = results.map(({ path, name }) => path ?? name)
       for (const [index, { url, size }] of results.entries()) {
         expect(String(await app.server.download(url))).toBe(paths[index].padEnd(size, '.'))

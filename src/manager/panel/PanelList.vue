@@ -3,15 +3,17 @@ import { computed, onScopeDispose, ref, watch } from 'vue'
 import { useListWindow } from '../../components/queue/useListWindow'
 import type { Task } from '../../engine/task'
 import { usePanel } from './context'
-import FileItem from './FileItem.vue'
+import FileRow from './FileRow.vue'
 import FolderItem from './FolderItem.vue'
+import { folderOf } from './folders'
 import { isFolderEntry, useEntries, type Entry } from './useEntries'
+import type { ListView } from './useListView'
 
-const { onlyFailed } = defineProps<{ onlyFailed: boolean }>()
-const emit = defineEmits<{ 'update:onlyFailed': [value: boolean] }>()
+const { view } = defineProps<{ view: ListView }>()
+const { onlyFailed, isOpen, toggle } = view
 const { list } = usePanel().uploads
 
-const { entries, isOpen, toggle } = useEntries(list, () => onlyFailed)
+const entries = useEntries(list, view)
 const scroller = ref<HTMLElement>()
 const range = useListWindow(scroller, () => entries.value.length)
 const shown = computed(() => entries.value.slice(range.value?.first, range.value?.end))
@@ -29,17 +31,19 @@ function scrollToTop(): void {
   if (scroller.value) scroller.value.scrollTop = 0
 }
 
-let lastPick: number | undefined
+// A long pick may still be getting its rows.
+let lastPick = list.all().pop()?.batch.order
+
 /** The user looks for the files that they have just picked. */
 function showNewPick({ batch }: Task): void {
   if (batch.order === lastPick) return
   lastPick = batch.order
-  emit('update:onlyFailed', false)
+  onlyFailed.value = false
   scrollToTop()
 }
 
 onScopeDispose(list.subscribe({ onAdd: showNewPick }))
-watch(() => onlyFailed, scrollToTop)
+watch(onlyFailed, scrollToTop)
 </script>
 
 <template>
@@ -54,7 +58,17 @@ watch(() => onlyFailed, scrollToTop)
           :is-open="isOpen(entry.folder)"
           @toggle="toggle"
         />
-        <FileItem v-else v-bind="positionAttributes(index)" :task="entry" />
+        <div
+          v-else
+          class="chunked-upload__item"
+          :class="{ 'is-in-folder': folderOf(entry) }"
+          role="listitem"
+          tabindex="-1"
+          :data-status="entry.row.status"
+          v-bind="positionAttributes(index)"
+        >
+          <FileRow :task="entry" />
+        </div>
       </template>
     </div>
   </div>

@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { ElProgress, useNamespace, useZIndex } from 'element-plus'
-import { computed, h, ref, watch, type FunctionalComponent } from 'vue'
+import { computed, h, ref, type FunctionalComponent } from 'vue'
 import { useFocusKeeper } from '../../components/behaviours/useFocusKeeper'
 import { useTheme } from '../../composables/useTheme'
 import { usePanel } from './context'
@@ -12,6 +12,7 @@ import PanelList from './PanelList.vue'
 import { useClosing } from './useClosing'
 import { useFocusReturn } from './useFocusReturn'
 import type { Heading } from './useHeading'
+import { useListView } from './useListView'
 import { useMediaQuery } from './useMediaQuery'
 import { useMoving } from './useMoving'
 import type { Standing } from './useStanding'
@@ -46,11 +47,9 @@ const variables = computed(() => ({
   '--chunked-upload-layer': initialZIndex.value - 1,
 }))
 
-const onlyFailed = ref(false)
 const hasFailureBar = computed(() => props.standing.failed > 0 && props.standing.files > 1)
-watch(hasFailureBar, () => {
-  onlyFailed.value = false
-})
+const listView = useListView(() => hasFailureBar.value)
+const { onlyFailed } = listView
 
 const close = useClosing(panel, () => props.standing.isOver)
 const { startDrag, moveByKey } = useMoving(root, layout, () => isBar.value)
@@ -62,7 +61,7 @@ useFocusReturn(root)
   <Root
     ref="root"
     class="chunked-upload-panel"
-    :class="{ 'is-bar': isBar, 'is-collapsed': isCollapsed }"
+    :class="{ 'is-bar': isBar }"
     :style="variables"
     role="region"
     :aria-label="panel.wording().t('panelTitle')"
@@ -87,7 +86,7 @@ useFocusReturn(root)
         :color="heading.state === 'uploading' ? undefined : 'var(--chunked-upload-muted)'"
         :aria-label="panel.wording().t('progress')"
       />
-      <template v-if="!isCollapsed">
+      <div v-if="!isCollapsed" class="chunked-upload-panel__content">
         <div v-if="notices.length" class="chunked-upload-panel__notices">
           <div v-for="notice in notices" :key="notice" :title="notice">
             <bdi>{{ notice }}</bdi>
@@ -98,9 +97,10 @@ useFocusReturn(root)
           v-model:only-failed="onlyFailed"
           :can-retry="standing.retryAll > 0"
         />
-        <PanelList v-if="standing.files" v-model:only-failed="onlyFailed" />
+        <!-- Shown under the list. The keyboard reaches it first, and not after thousands of rows. -->
         <PanelFooter v-if="standing.files > 1" :standing />
-      </template>
+        <PanelList v-if="standing.files" :view="listView" />
+      </div>
     </div>
   </Root>
 </template>

@@ -1,4 +1,5 @@
 <script setup lang="ts">
+// The panel lies in the body, where no transform or overflow of the app's layout reaches it.
 import { useLocale } from 'element-plus'
 import { onActivated, onDeactivated, onMounted, shallowRef, watch, watchEffect } from 'vue'
 import type { RowSlots } from '../../components/slots'
@@ -42,7 +43,6 @@ watch(
 </script>
 
 <template>
-  <!-- In the body, where no transform or overflow of the app's layout reaches it. -->
   <Teleport v-if="isOnPage" to="body">
     <UserPanel
       :key="userKey"
@@ -50,10 +50,7 @@ watch(
       :shared="state"
       :layout="layoutOf(manager)"
       :root-attributes="{ ...$attrs }"
-    >
-      <template v-for="(_, name) in $slots" #[name]="slotProps">
-        <slot :name="name as keyof RowSlots" v-bind="slotProps" />
-      </template>
-    </UserPanel>
+      :row-slots="{ ...$slots }"
+    />
   </Teleport>
 </template>

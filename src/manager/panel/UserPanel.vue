@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { useSlots } from 'vue'
+import type { Slots } from 'vue'
 import { useNotices } from '../../components/behaviours/useNotices'
 import type { Shared, UserUploads } from '../useUserUploads'
 import { providePanel } from './context'
@@ -14,11 +14,12 @@ const props = defineProps<{
   shared: Shared
   layout: Layout
   rootAttributes: Record<string, unknown>
+  rowSlots: Slots
 }>()
 
 // These stay the same, since each user has a component of their own.
 const { uploads, shared } = props
-const panel = providePanel(uploads, shared.wording, useSlots())
+const panel = providePanel(uploads, shared.wording, () => props.rowSlots)
 const standing = useStanding(
   uploads.tally,
   () => uploads.list.rows.value,

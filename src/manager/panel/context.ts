@@ -14,7 +14,7 @@ export interface Panel {
   uploads: UserUploads
   wording(): PanelWording
   /** The app's slots for the rows. */
-  slots: Slots
+  slots(): Slots
 }
 
 const PANEL: InjectionKey<Panel> = Symbol('upload panel')
@@ -24,7 +24,7 @@ export function usePanel(): Panel {
 }
 
 /** Also provides what the field's rows need. */
-export function providePanel(uploads: UserUploads, fieldWording: () => Wording, slots: Slots): Panel {
+export function providePanel(uploads: UserUploads, fieldWording: () => Wording, slots: () => Slots): Panel {
   const wording = computed(() => {
     const texts = { ...panelLocaleFor(fieldWording().texts.lang), ...fieldWording().texts }
     // In a field, "Remove" takes the file out of the form. Here the file stays where it is.

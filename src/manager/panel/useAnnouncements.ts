@@ -16,7 +16,13 @@ export function useAnnouncements(heading: ComputedRef<Heading>, announce: (text:
     announce(parts.filter(Boolean).join('. '))
   }
 
-  watch([() => heading.value.state, () => Boolean(heading.value.failures)], () => {
+  /** A pick that is refused as a whole changes only the count. */
+  function news(): string {
+    const { state, title } = heading.value
+    return state === 'error' ? title : state
+  }
+
+  watch([news, () => Boolean(heading.value.failures)], () => {
     clearTimeout(timer)
     timer = setTimeout(readOut, SETTLE_MS)
   })

@@ -1,7 +1,8 @@
-import { computed, shallowReactive, watch, type ComputedRef } from 'vue'
+import { computed, type ComputedRef } from 'vue'
 import type { Batch, Task } from '../../engine/task'
 import type { TaskList } from '../../engine/task-list'
 import { folderOf, type Folder } from './folders'
+import type { ListView } from './useListView'
 
 /** A folder with its rows of this moment. */
 export interface FolderEntry {
@@ -12,36 +13,16 @@ export interface FolderEntry {
 /** One line of the list. */
 export type Entry = Task | FolderEntry
 
-interface Entries {
-  /** The files of an open folder follow it, so that one window serves all lines. */
-  entries: ComputedRef<Entry[]>
-  isOpen(folder: Folder): boolean
-  toggle(folder: Folder): void
-}
-
 export function isFolderEntry(entry: Entry): entry is FolderEntry {
   return 'folder' in entry
 }
 
-export function useEntries(list: TaskList, onlyFailed: () => boolean): Entries {
+/** The files of an open folder follow it, so that one window serves all lines. */
+export function useEntries(list: TaskList, { onlyFailed, isOpen }: ListView): ComputedRef<Entry[]> {
   const topLevel = computed(() => groupByFolder(list.values()))
-  const opened = shallowReactive(new Set<string>())
-  // The filter opens every folder, so that its failed files are in sight.
-  const closedInFilter = shallowReactive(new Set<string>())
-  watch(onlyFailed, () => closedInFilter.clear())
 
-  function isOpen({ key }: Folder): boolean {
-    return onlyFailed() ? !closedInFilter.has(key) : opened.has(key)
-  }
-
-  function toggle({ key }: Folder): void {
-    const keys = onlyFailed() ? closedInFilter : opened
-    if (keys.has(key)) keys.delete(key)
-    else keys.add(key)
-  }
-
-  const entries = computed(() => {
-    const isListed = onlyFailed() ? ({ row }: Task) => Boolean(row.error) : () => true
+  return computed(() => {
+    const isListed = onlyFailed.value ? ({ row }: Task) => Boolean(row.error) : () => true
     const lines: Entry[] = []
     for (const entry of topLevel.value) {
       if (!isFolderEntry(entry)) {
@@ -54,8 +35,6 @@ export function useEntries(list: TaskList, onlyFailed: () => boolean): Entries {
     }
     return lines
   })
-
-  return { entries, isOpen, toggle }
 }
 
 /** The latest pick comes first, or it would be out of sight under the finished rows. Its files keep their order. */

@@ -59,15 +59,16 @@ export function useHeading(
 
   function detailsFor(state: Heading['state']): string[] {
     const { t, size, speed, duration, percent } = wording()
-    const { files, done, loaded, size: bytes } = standing.value
+    const { files, done, failed, loaded, size: bytes } = standing.value
     if (!files) return []
     if (state === 'success') return [size(bytes)]
     if (state !== 'uploading') return [t('summary', { done, total: files })]
 
     const totals = uploads.totals.value
-    const progress = percent(standing.value.percent)
-    if (!totals.eta) return [progress, `${size(loaded)} / ${size(bytes)}`]
-    return [progress, speed(totals.speed), t('timeLeft', { time: duration(totals.eta) })]
+    // The count of failed files takes its room.
+    const progress = failed ? [] : [percent(standing.value.percent)]
+    if (!totals.eta) return [...progress, `${size(loaded)} / ${size(bytes)}`]
+    return [...progress, speed(totals.speed), t('timeLeft', { time: duration(totals.eta) })]
   }
 
   return computed(() => {
