@@ -131,6 +131,18 @@ describe.for([
     expect([bucket.requests, uploads.statuses(), uploads.heard]).toEqual([[], [], []])
   })
 
+  test('a transport that sends by itself is not called', async () => {
+    const sendChunk = vi.fn()
+    const { uploads } = await start({ action: undefined, transport: defineTransport({ check, sendChunk }) })
+    uploads.addTo('hers', fileOf('a', 10))
+    await uploads.until()
+    expect(sendChunk).not.toHaveBeenCalled()
+
+    function check() {
+      uploads.session.user = 'bob'
+    }
+  })
+
   test('no listener hears of a file that is stored in that moment', async () => {
     const onProgress = vi.fn()
     const { server, uploads, expectCleanChange } = await start({ onProgress })

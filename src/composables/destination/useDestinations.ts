@@ -31,9 +31,14 @@ export function useDestinations({ options, settings }: Parts): Destinations {
   const given: GivenProps = () => ({ transport: settings().transport, data: unref(options.data) })
   const sharedDataHooks = new SharedDataHooks(given)
   const renewals = new Renewals(given, sharedDataHooks)
+  const requester = createRequester()
   const sender: Sender = {
     planner: createPlanner(),
-    requester: createRequester(),
+    requester(connection, requestOptions) {
+      // Each step gets its `request` here first. It may send by itself, as through a vendor's SDK.
+      if (options.user?.isCurrent() === false) throwIfAborted(requestOptions.signal)
+      return requester(connection, requestOptions)
+    },
     user: options.user?.id,
     connection: () => connectionOf(options),
     renewalCount: () => renewals.count,
