@@ -335,7 +335,7 @@ test(
       await page.requestGC()
       return page.evaluate(() => window.refs.flatMap((ref) => ref.deref()?.name ?? []))
     }
-    // A worker holds the last file that it has hashed, until it ends for lack of work.
+    // The hashing pool holds a file until its worker ends, after ten idle seconds.
     await expect.poll(keptNames, { interval: 1000, timeout: 60_000 }).toEqual([])
     const saved = await savedEntries(app)
     expect(saved.flatMap(({ name }) => name ?? [])).toEqual(['hers 1', 'hers 2', 'hers 3', 'hers 4'])

@@ -11,7 +11,7 @@ import { startTus } from '../support/tus'
 describe.for([
   ['reactive', shallowReactive],
   ['not reactive', (session) => session],
-])('with a user that is %s', ([, asSession]) => {
+])('with a user that is %s', { tags: ['slow'] }, ([, asSession]) => {
   async function start(options) {
     const server = await startDrive()
     const uploads = headlessManager({ action: server.action, ...options }, asSession({ user: 'ann' }))
@@ -93,7 +93,7 @@ describe.for([
     await server.expectStored(await expectCleanChange(onUnauthorized.open))
   })
 
-  test('a group does not leave', { tags: ['slow'] }, async () => {
+  test('a group does not leave', async () => {
     const gate = gated()
     let holdsGroups = false
     async function headers() {
@@ -174,7 +174,7 @@ describe.for([
     expect(onAdd).not.toHaveBeenCalled()
   })
 
-  test('rows at rest go, and the signal of beforeAdd aborts', { tags: ['slow'] }, async () => {
+  test('rows at rest go, and the signal of beforeAdd aborts', async () => {
     const beforeAdd = vi.fn(([{ name }]) => (name === 'asked' ? new Promise(() => {}) : true))
     const { server, uploads, expectCleanChange } = await start({ beforeAdd })
     const file = fileOf('a', 10)
