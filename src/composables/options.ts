@@ -37,6 +37,8 @@ type TakenFile = MaybePromise<Blob | null | undefined>
 export interface BeforeAddContext {
   /** Aborts when the pick is stopped, so that a dialog of the hook can close. */
   signal: AbortSignal
+  /** A file's path inside its folder, such as `photos/a.jpg`, or else its name. A dropped `File` does not tell it. */
+  pathOf(file: File): string
 }
 
 export type BeforeAdd<Context = BeforeAddContext> = (

@@ -9,6 +9,11 @@ export function deepCopy<T>(value: T): T {
   return Object.fromEntries(entries)
 }
 
+/** A copy with only what JSON keeps: no proxies of Vue, and no functions. */
+export function asJson<T>(value: T): T {
+  return JSON.parse(JSON.stringify(value))
+}
+
 /** A field that is `undefined` equals one that is missing. `inProgress` ends the descent into a value that holds itself. */
 export function isDeepEqual(a: unknown, b: unknown, inProgress: unknown[] = []): boolean {
   if (Object.is(a, b) || inProgress.includes(a)) return true

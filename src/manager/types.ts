@@ -30,7 +30,7 @@ type ValueOrRecordOption =
   | 'onRemove'
 
 interface PickContext extends BeforeAddContext, Omit<UploadPick, 'directory'> {
-  /** The pick's own `data`. */
+  /** The pick's own `data`, for the hook to change. It must stay plain JSON. */
   data: Record<string, unknown>
 }
 

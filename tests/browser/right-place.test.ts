@@ -266,3 +266,13 @@ test('help text keeps its distance from an avatar in a form item', { tags: ['slo
   const [avatar, help] = [await app.box('.el-upload'), await app.box('#help')]
   expect(help.x - avatar.x - avatar.width).toBe(12)
 })
+
+test('a pick whose before-add fails is named as not uploaded', { tags: ['slow'] }, async ({ open }) => {
+  const app = await show(open, `<Field v-model="state.a" multiple :before-add="() => JSON.parse('{')" />`)
+  await app.page.evaluate(() => {
+    console.error = () => undefined
+  })
+  await app.pick(named('lost'))
+  await app.page.locator('.chunked-upload__notice', { hasText: 'Not uploaded: lost' }).waitFor()
+  expect(await app.statuses()).toEqual([])
+})

@@ -128,6 +128,15 @@ async function answerQuestions({ user, expectStored }) {
   await expect.poll(() => user.dialog.getByRole('listitem').allInnerTexts()).toEqual(['trip/plan.txt'])
   await user.click('Replace')
   await expectStored({ 'a:../trip/plan.txt': plan, 'a:../trip/ticket.txt': ticket })
+
+  const map = makeFile('trip/maps/paris.txt', 'Another map', disk)
+  const letGo = await user.drag(join(disk, 'trip'))
+  await letGo()
+  await expect
+    .poll(() => user.dialog.getByRole('listitem').allInnerTexts())
+    .toEqual(['trip/plan.txt', 'trip/ticket.txt'])
+  await user.click('Skip')
+  await expectStored({ 'a:../trip/maps/paris.txt': map })
 }
 
 /** The browser keeps a copy of a file of up to 10 MiB. */

@@ -7,12 +7,12 @@ type Entry = Blob | undefined
 /** The files that the hook has put in the place of picked ones. */
 export const madeByHook = new WeakSet<File>()
 
-/** The files that `before-add` takes of one pick. It never rejects. */
+/** The files that `before-add` takes of one pick, or nothing if it has failed. It never rejects. */
 export async function runBeforeAdd(
   hook: BeforeAdd,
   picked: File[],
   context: BeforeAddContext,
-): Promise<File[]> {
+): Promise<File[] | undefined> {
   // The hook could not read a stand-in, which goes on to be refused by name.
   const standIns = picked.filter(flawOf)
   const given = picked.filter((file) => !flawOf(file)).map(withComposedName)
@@ -23,8 +23,9 @@ export async function runBeforeAdd(
     return [...inPlacesOf(given, await entriesOf(returned)), ...standIns]
   } catch (thrown) {
     // The Cancel of an ElMessageBox rejects with a string.
-    if (thrown instanceof Error) console.error(thrown)
-    return []
+    if (!(thrown instanceof Error) || context.signal.aborted) return []
+    console.error(thrown)
+    return undefined
   }
 }
 

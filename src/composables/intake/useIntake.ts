@@ -1,7 +1,7 @@
 import { shallowReactive, toValue, unref } from 'vue'
 import { abortable, throwIfAborted } from '../../core/abort'
 import { needsTable } from '../../core/accept'
-import { deepCopy } from '../../core/deep'
+import { asJson, deepCopy } from '../../core/deep'
 import { flawOf, fullName, isSystemFile, withComposedName } from '../../core/file-origin'
 import { createLimiter } from '../../core/limiter'
 import type { Engine } from '../../engine/engine'
@@ -98,7 +98,7 @@ export function useIntake(
       await giveToRestoredRows(pick)
       throwIfAborted(signal)
       pick.files = withoutLeftovers(pick.files)
-      pick.files = await runBeforeAdd(hook, pick.files, { ...deepCopy(pick.batch.details), signal })
+      pick.files = await callHook(hook, pick, signal)
     }
 
     undecidedPicks.set(pick, stopping)
@@ -117,6 +117,19 @@ export function useIntake(
     const { startReadyFiles } = heldSubmit
     heldSubmit = undefined
     if (!pick.stopReason) steps.add(startReadyFiles)
+  }
+
+  /** In the manager, the hook may change the pick's `data`, to pass the user's choice on to the server. */
+  async function callHook(
+    hook: BeforeAdd,
+    { files, batch }: PendingPick,
+    signal: AbortSignal,
+  ): Promise<File[]> {
+    const context = { ...deepCopy(batch.details), signal, pathOf: fullName }
+    const taken = await runBeforeAdd(hook, files, context)
+    if (batch.details) batch.details = { ...batch.details, data: asJson({ ...context.data }) }
+    if (!taken) options.onNotice?.('notUploaded', files.map(fullName))
+    return taken ?? []
   }
 
   function enqueue(pick: PendingPick, finding?: Promise<void>): void {

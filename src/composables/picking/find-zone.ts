@@ -21,7 +21,7 @@ interface Found {
 // Element Plus makes each modal the only child of its mask.
 const IN_MASK = '[aria-modal=true]:only-child'
 const BARRIER =
-  '.chunked-upload, .el-upload, dialog, [aria-modal=true]:not(:only-child), [class*=-image-viewer__wrapper]'
+  '.chunked-upload:not(.is-panel), .el-upload, dialog, [aria-modal=true]:not(:only-child), [class*=-image-viewer__wrapper]'
 
 /** Says who gets what is dropped or pasted on `path`, which goes from the inside out. */
 export function findZone(zones: Zone[], path: Element[]): Found | undefined {

@@ -1,5 +1,6 @@
 import { effectScope, nextTick, watch } from 'vue'
 import { ignore } from '../../core/abort'
+import { asJson } from '../../core/deep'
 import { handleOf, pathOf } from '../../core/file-origin'
 import { randomId } from '../../core/hex'
 import { canRetry, isRunning } from '../../engine/life-cycle'
@@ -181,11 +182,6 @@ function statusToSave({ row }: Task): SavedRow['status'] {
 function isRefused({ row }: Task): boolean {
   if (!row.error) return false
   return !canRetry(row) || row.error.code === 'limit' || row.error.code === 'refused'
-}
-
-/** The store takes neither Vue's proxies nor functions. */
-function asJson<T>(value: T): T {
-  return JSON.parse(JSON.stringify(value))
 }
 
 let pageId: string | undefined

@@ -1,4 +1,5 @@
 import { abortable, ignore, throwIfAborted } from '../../core/abort'
+import { asJson } from '../../core/deep'
 import { UploadError } from '../../core/error'
 import type { Stored } from '../../core/transport'
 import type { UploadedFile } from '../../core/types'
@@ -32,7 +33,7 @@ export async function merge(run: Run): Promise<UploadedFile> {
     response: stored.response,
   }
   // `v-model` holds plain JSON, whatever a transport has returned.
-  return JSON.parse(JSON.stringify(entry))
+  return asJson(entry)
 }
 
 async function requestMerge(run: Run): Promise<Stored | undefined> {
