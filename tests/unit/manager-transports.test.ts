@@ -127,6 +127,18 @@ describe.for([
       await expectInBoth()
     })
 
+    test('while the browser has saved the upload of one', async () => {
+      const { uploads, addAndStop, expectInBoth } = await start()
+      await addAndStop()
+      // As in a reload, only what is saved is left.
+      uploads.session.user = null
+      uploads.session.user = 'ann'
+      uploads.addTo('b', file)
+      await uploads.until('success')
+      uploads.addTo('a', file)
+      await expectInBoth()
+    })
+
     test('while one has failed', async () => {
       const { uploads, addAndStop, expectInBoth } = await start()
       const { req, res } = await addAndStop()

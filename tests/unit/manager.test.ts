@@ -100,7 +100,7 @@ test("a pick's accept takes the place of the manager's, also on a retry", async 
   await server.expectStored(placed('ann', 1, picture), placed('ann', 2, text))
 })
 
-test('beforeAdd gets a copy of its pick', async () => {
+test('beforeAdd gets its pick, and may change the data of those files', async () => {
   const picks = []
   function beforeAdd(files, { data, label, accept }) {
     picks.push({ ...data, label, accept })
@@ -108,8 +108,10 @@ test('beforeAdd gets a copy of its pick', async () => {
   }
   const { server, uploads } = await start({ beforeAdd })
   const file = fileOf('a.txt', 10)
-  uploads.add(file, { data: { folder: 1 }, label: 'One', accept: '.txt' })
-  await server.expectStored(placed('ann', 1, file))
+  const data = { folder: 1 }
+  uploads.add(file, { data, label: 'One', accept: '.txt' })
+  await server.expectStored(placed('ann', 'changed', file))
+  expect(data).toEqual({ folder: 1 })
   expect(picks).toEqual([{ folder: 1, label: 'One', accept: '.txt' }])
 })
 
