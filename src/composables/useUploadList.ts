@@ -6,6 +6,7 @@ import type { PickDetails, Task } from '../engine/task'
 import type { RemoveReason } from '../engine/task-list'
 import { useDestinations } from './destination/useDestinations'
 import type { SubmitResult } from './exposed'
+import { FailedRows } from './intake/failed-rows'
 import { useIntake } from './intake/useIntake'
 import type { StoredFiles } from './model/useStoredFiles'
 import type { Parts } from './parts'
@@ -64,6 +65,7 @@ export function useUploadList<Of extends Owner>(
   const { options, settings, wording, list } = parts
   const destinations = useDestinations(parts)
   const totalSize = useTotalSize(parts)
+  const failedRows = new FailedRows(list)
   const validation = useFileValidation(parts, destinations, totalSize)
   const engine = createEngine(list, {
     settings,
@@ -76,6 +78,7 @@ export function useUploadList<Of extends Owner>(
     onStored: (task, file, signal) => storedFiles.add(task, file, signal),
     onError(task, error) {
       totalSize.count(task, 0)
+      failedRows.add(task)
       outcome.onError(task)
       options.onError?.(error, task.row)
     },
@@ -90,7 +93,7 @@ export function useUploadList<Of extends Owner>(
     isFinal: () => !busy.value && !owner.isAwaitingApp(),
     isUnmounted: () => isUnmounted.value,
   })
-  const intake = useIntake(parts, { engine, destinations, record, claim: restore.claim, onPick })
+  const intake = useIntake(parts, { engine, destinations, record, failedRows, claim: restore.claim, onPick })
 
   const busy = computed(() => intake.isBehind() || someOf(list.rows.value, isUnderWay))
   const isUnmounted = shallowRef(false)

@@ -1,4 +1,4 @@
-import { computed, effectScope, type ComputedRef } from 'vue'
+import { computed, effectScope, toRaw, type ComputedRef } from 'vue'
 import { canRetry, isRunning } from '../../engine/life-cycle'
 import { wasUploadedHere } from '../../engine/row'
 import type { UploadTask } from '../../core/types'
@@ -50,8 +50,10 @@ function groupOf(tasks: UploadTask[], last: Group | undefined): Group {
   return { tasks, tally }
 }
 
-function tallyOf(task: UploadTask): Partial<Tally> {
-  const { file, error, result, loaded } = task
+function tallyOf(row: UploadTask): Partial<Tally> {
+  // All else follows from these five, and tracking each later read again would double the time.
+  const { file, error, result, loaded, status } = row
+  const task = toRaw(row)
   if (result && !wasUploadedHere(task)) return {}
   if (error) return { files: 1, failed: 1, retryAll: Number(canRetry(task)) }
   return {
@@ -62,7 +64,7 @@ function tallyOf(task: UploadTask): Partial<Tally> {
     toSend: isRunning(task) ? task.size - loaded : 0,
     pauseAll: Number(isRunning(task)),
     // A row without its file needs a click of its own.
-    resumeAll: Number(task.status === 'paused' && file !== undefined),
+    resumeAll: Number(status === 'paused' && file !== undefined),
   }
 }
 

@@ -1,28 +1,29 @@
 import { ignore } from '../../core/abort'
 import { fullName } from '../../core/file-origin'
-import { isSamePlace, type Batch, type Task } from '../../engine/task'
+import { isSamePlace, type Task } from '../../engine/task'
+import { TaskIndex } from '../../engine/task-index'
 import type { TaskList } from '../../engine/task-list'
 import { fingerprint } from '../../hashing/fingerprint'
 
 /** A failed row gives way to a new pick of the same file for the same place. In a field for one file, it gives way to any. */
-export function replaceFailedRows(
-  list: TaskList,
-  files: File[],
-  { details }: Batch,
-  multiple: boolean,
-): void {
-  const failed = list
-    .unfinished()
-    .filter(
-      ({ untracked, picked, batch }) => untracked.error && picked && isSamePlace(batch.details, details),
-    )
-  if (!failed.length || !files.length) return
-  if (!multiple) return list.remove(failed, 'replaced')
+export class FailedRows {
+  /** Those that have ever failed. */
+  private readonly byName = new TaskIndex()
 
-  const filesByName = new Map(files.map((file) => [fullName(file).normalize(), file]))
-  for (const task of failed) {
-    const file = filesByName.get(fullName(task.picked!))
-    if (file) replaceIfSame(list, task, file).catch(ignore)
+  constructor(private readonly list: TaskList) {}
+
+  add(task: Task): void {
+    if (task.picked) this.byName.add(fullName(task.picked), task)
+  }
+
+  /** For a task that is about to get its row. */
+  giveWayTo({ picked, batch }: Task, multiple: boolean): void {
+    const { list } = this
+    const candidates = multiple ? this.byName.get(fullName(picked!)) : list.all()
+    const earlier = candidates.filter((task) => task.batch !== batch && task.picked && task.untracked.error)
+    const failed = earlier.filter((task) => isSamePlace(task.batch.details, batch.details))
+    if (!multiple) return list.remove(failed, 'replaced')
+    for (const task of failed) replaceIfSame(list, task, picked!).catch(ignore)
   }
 }
 

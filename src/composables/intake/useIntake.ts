@@ -14,7 +14,7 @@ import type { ShownRecord } from '../record/useRecord'
 import { acceptFor } from '../settings'
 import { loadTypeTable, typeTable } from '../type-table'
 import { runBeforeAdd } from './before-add'
-import { replaceFailedRows } from './failed-rows'
+import type { FailedRows } from './failed-rows'
 import { StepQueue } from './step-queue'
 
 export interface Intake {
@@ -34,6 +34,7 @@ export interface IntakeOptions {
   engine: Engine
   destinations: Destinations
   record: ShownRecord
+  failedRows: FailedRows
   /** Gives files to restored rows that wait for them, and returns the others. Nothing if no row waits. */
   claim(files: File[], details: PickDetails | undefined): Promise<File[]> | undefined
   /** A pick is on its way into the list. One that `before-add` turns down never is. */
@@ -54,7 +55,7 @@ interface PendingPick {
 /** Turns picked files into tasks. */
 export function useIntake(
   { options, settings, list }: Parts,
-  { engine, destinations, record, claim, onPick }: IntakeOptions,
+  { engine, destinations, record, failedRows, claim, onPick }: IntakeOptions,
 ): Intake {
   const steps = new StepQueue()
   const pendingPicks = new Set<PendingPick>()
@@ -164,7 +165,6 @@ export function useIntake(
   function planRows(pick: PendingPick): void {
     pick.files = withoutLeftovers(pick.files)
     pick.batch.size = pick.files.length
-    replaceFailedRows(list, pick.files, pick.batch, settings().multiple)
     const rowSteps = pick.files.map((file) => () => addRow(pick, file))
     steps.addNext([...rowSteps, () => finish(pick)])
   }
@@ -175,6 +175,7 @@ export function useIntake(
     pick.tasks.push(task)
     batch.lacksRows = pick.tasks.length < batch.size
     if (batch.isCancelled?.(task)) return list.remove([task], 'cancelled')
+    failedRows.giveWayTo(task, settings().multiple)
     task.destination = destination?.(task)
     engine.admit(task, destination ? 'start' : 'wait')
   }

@@ -2,11 +2,12 @@ import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import type { KnownFile } from '../../core/types'
 import type { LocalFile } from '../../engine/local-file'
 import type { Task } from '../../engine/task'
+import { TaskIndex } from '../../engine/task-index'
 import { parseDigest } from '../../hashing/algorithm'
 
 /** The tasks of one list by fingerprint, so that each new file is compared only with those that it may equal. */
 export class FingerprintIndex {
-  private readonly tasksByFingerprint = new Map<string, Set<Task>>()
+  private readonly tasksByFingerprint = new TaskIndex()
   private lastAdded: Promise<unknown> = Promise.resolve()
 
   /** Adds the task, and returns the earlier and the finished tasks that have its fingerprint. */
@@ -17,16 +18,8 @@ export class FingerprintIndex {
     const [fingerprint] = await adding
     throwIfAborted(task.life.signal)
 
-    const alike = this.tasksByFingerprint.get(fingerprint) ?? new Set()
-    if (!alike.has(task)) {
-      alike.add(task)
-      this.tasksByFingerprint.set(fingerprint, alike)
-      task.life.signal.addEventListener('abort', () => {
-        alike.delete(task)
-        if (!alike.size) this.tasksByFingerprint.delete(fingerprint)
-      })
-    }
-    const tasks = [...alike]
+    this.tasksByFingerprint.add(fingerprint, task)
+    const tasks = this.tasksByFingerprint.get(fingerprint)
     const ownIndex = tasks.indexOf(task)
     return tasks.filter(
       ({ row }, index) => row.status === 'success' || (index < ownIndex && row.status !== 'error'),
