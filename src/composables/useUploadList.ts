@@ -160,16 +160,13 @@ export function useUploadList<Of extends Owner>(
   }
 
   function resumeAll(isMeant = everyTask): void {
-    intake.afterwards(() => {
-      // A row without its file needs a click of its own.
-      const paused = list.all().filter(({ row }) => row.status === 'paused' && row.file)
-      paused.filter(isMeant).forEach(engine.resume)
-    })
+    // A row without its file needs a click of its own.
+    const canResume = ({ status, file }: UploadTask): boolean => status === 'paused' && file !== undefined
+    intake.forEachTask((task) => canResume(task.untracked) && isMeant(task), engine.resume)
   }
 
   function retryAll(isMeant = everyTask): void {
-    const failed = list.all().filter(({ row }) => canRetry(row))
-    failed.filter(isMeant).forEach(engine.retry)
+    intake.forEachTask((task) => canRetry(task.untracked) && isMeant(task), engine.retry)
   }
 
   function unmount(): void {

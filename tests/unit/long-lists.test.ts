@@ -1,10 +1,12 @@
 // What one change costs among many rows. These count the rows that are read, and take no time.
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { shallowRef } from 'vue'
 import { useTally } from '../../src/components/queue/useTally'
 import { MissingFiles } from '../../src/composables/restore/missing-files'
 import { createTask } from '../../src/engine/task'
+import { TaskList } from '../../src/engine/task-list'
 import { fingerprint } from '../../src/hashing/fingerprint'
+import { headless } from '../support/headless'
 
 const COUNT = 1000
 
@@ -55,4 +57,45 @@ test('a file finds its restored row without a search through the others', async 
   expect(await missingFiles.claim([stranger, file])).toEqual([stranger])
   expect(tasks.at(-1).row.file).toBe(file)
   expect(read.size).toBe(1)
+})
+
+const NEVER_ENDS = { sendChunk: () => new Promise(() => undefined) }
+
+test('add() for each file costs no pass over the list each, also where it replaces a failed row', () => {
+  const upload = headless({ transport: NEVER_ENDS, maxSize: 1 })
+  const files = filesOf(50)
+  const passes = vi.spyOn(TaskList.prototype, 'all')
+  onTestFinished(() => passes.mockRestore())
+
+  for (const file of [...files, ...files]) upload.add(file)
+  expect(passes.mock.calls.length).toBeLessThan(5)
+  expect([upload.tasks.value.length, upload.errors.length]).toEqual([50, 100])
+})
+
+test('hundreds of rows are resumed in turns, and a pause right after that reaches them all', async () => {
+  const upload = headless({ transport: NEVER_ENDS })
+  const countOf = (status) => upload.statuses().filter((other) => other === status).length
+  upload.add(filesOf(300))
+  upload.pauseAll()
+  await expect.poll(() => countOf('paused')).toBe(300)
+
+  upload.resumeAll()
+  expect(countOf('paused')).toBeGreaterThan(0)
+  await expect.poll(() => countOf('paused')).toBe(0)
+
+  upload.pauseAll()
+  upload.resumeAll()
+  upload.pauseAll()
+  await expect.poll(() => countOf('paused')).toBe(300)
+})
+
+test('hundreds of rows are retried in turns, and submit() waits for them all', async () => {
+  const upload = headless({ transport: NEVER_ENDS, beforeUpload: () => false })
+  upload.add(filesOf(300))
+  await upload.submit()
+
+  upload.retryAll()
+  expect(upload.statuses()).toContain('error')
+  const { failed } = await upload.submit()
+  expect([failed.length, upload.errors.length]).toEqual([300, 600])
 })

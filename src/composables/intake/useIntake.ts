@@ -22,6 +22,8 @@ export interface Intake {
   take(files: File[] | Promise<File[]>, details?: PickDetails): void
   /** Calls back once every file has its row, which is mostly at once. It does not wait for `before-add`. */
   afterwards(callback: () => void): void
+  /** The same for each task of that moment that `isMeant` chooses. Among hundreds, the page gets time to draw. */
+  forEachTask(isMeant: (task: Task) => boolean, callback: (task: Task) => void): void
   /** Calls `startReadyFiles` at the right moment, and sees to the picks that still wait for `before-add`. */
   submit(destination: CreateDestination, startReadyFiles: () => void): void
   pickCount(): number
@@ -207,6 +209,13 @@ export function useIntake(
     steps.add(startReadyFiles)
   }
 
+  function forEachTask(isMeant: (task: Task) => boolean, callback: (task: Task) => void): void {
+    steps.add(() => {
+      const tasks = list.all().filter(isMeant)
+      steps.addNext(tasks.map((task) => () => callback(task)))
+    })
+  }
+
   function stop(reason: RemoveReason): void {
     steps.clear()
     for (const stopping of undecidedPicks.values()) stopping.abort()
@@ -226,6 +235,7 @@ export function useIntake(
   return {
     take,
     afterwards: (callback) => steps.add(callback),
+    forEachTask,
     submit,
     pickCount: () => pickCount,
     isBehind: () => steps.isBehind.value || undecidedPicks.size > 0,
