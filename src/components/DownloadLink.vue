@@ -1,6 +1,6 @@
 <script setup lang="ts">
-import { Download } from '@element-plus/icons-vue'
 import { ElButton } from 'element-plus'
+import { Download } from './icons'
 
 defineProps<{ href: string }>()
 </script>

@@ -1,5 +1,4 @@
 <script setup lang="ts">
-import { Plus, UploadFilled } from '@element-plus/icons-vue'
 import { ElButton, ElIcon, ElUpload, useNamespace, type UploadInstance } from 'element-plus'
 import { computed, onMounted, onUpdated, ref, watch } from 'vue'
 import {
@@ -12,6 +11,7 @@ import type { GuardPick } from '../composables/picking/pick-guard'
 import type { Limits } from '../composables/settings'
 import { describeTypes } from '../composables/type-table'
 import { nextMacrotask } from '../core/next-macrotask'
+import { Cloud, Plus } from './icons'
 import { useView } from './view'
 
 const { limits, options, drag, showsLimits, add, guardPick } = defineProps<{
@@ -117,7 +117,7 @@ defineExpose({ input })
     <div v-if="drag" :class="draggerClass">
       <slot name="trigger">
         <div class="chunked-upload__zone" :class="{ 'is-disabled': view.disabled }">
-          <ElIcon class="chunked-upload__cloud" aria-hidden="true"><UploadFilled /></ElIcon>
+          <ElIcon class="chunked-upload__cloud" aria-hidden="true"><Cloud /></ElIcon>
           <div>
             {{ view.wording.t('dropHere') }}<em>{{ view.wording.t('clickToUpload') }}</em>
           </div>
@@ -132,7 +132,7 @@ defineExpose({ input })
         <ElIcon class="chunked-upload__cloud" aria-hidden="true"><Plus /></ElIcon>
         <span>{{ buttonText }}</span>
       </div>
-      <ElButton v-else :disabled="view.disabled" :icon="UploadFilled">
+      <ElButton v-else :disabled="view.disabled" :icon="Cloud">
         {{ buttonText }}
       </ElButton>
     </slot>

@@ -1,5 +1,4 @@
 <script setup lang="ts">
-import { Close, RefreshRight, Upload, VideoPause, VideoPlay } from '@element-plus/icons-vue'
 import { ElButton } from 'element-plus'
 import { computed, type Component } from 'vue'
 import { canRetry, isRunning, isUnderWay } from '../engine/life-cycle'
@@ -7,6 +6,7 @@ import type { UploadTask } from '../core/types'
 import type { TextKey } from '../locales/wording'
 import ResolvedDownload from './content/ResolvedDownload.vue'
 import DownloadLink from './DownloadLink.vue'
+import { Close, Pause, Play, Retry, Upload } from './icons'
 import { safeLink } from './safe-link'
 import { useView } from './view'
 
@@ -32,9 +32,9 @@ const hasButtons = computed(() => !view.disabled || (view.props.readonly && !tas
 
 // One button whose job changes, so that it keeps the focus.
 const mainAction = computed((): Action | undefined => {
-  if (task.status === 'paused') return { key: 'resume', icon: VideoPlay, run: task.resume }
-  if (isRunning(task)) return { key: 'pause', icon: VideoPause, run: task.pause }
-  if (canRetry(task)) return { key: 'retry', icon: RefreshRight, run: task.retry }
+  if (task.status === 'paused') return { key: 'resume', icon: Play, run: task.resume }
+  if (isRunning(task)) return { key: 'pause', icon: Pause, run: task.pause }
+  if (canRetry(task)) return { key: 'retry', icon: Retry, run: task.retry }
   if (task.result && view.replace) return { key: 'replace', icon: Upload, run: view.replace }
   return undefined
 })
