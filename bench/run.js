@@ -1,5 +1,6 @@
 // `npm run bench` runs the usual measures; `npm run bench -- loopback many` only those. docs/performance.md has the method.
 import { openingTimes, throughput } from './clients.js'
+import { panelTrial } from './panel.js'
 import { startUpTimes } from './start-up.js'
 import { buildPage, buildRelease, filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
 
@@ -13,7 +14,7 @@ const unknown = CONTENDERS?.find((name) => !KNOWN.includes(name))
 if (unknown !== undefined) throw new Error(`"${unknown}" is not one of: ${KNOWN.join(', ')}`)
 
 const oneFile = (size) => filesOf(size * SCALE)
-const manyFiles = (size, count) => filesOf(size, Math.ceil(count * SCALE))
+const manyFiles = (size, count, set) => filesOf(size, Math.ceil(count * SCALE), set)
 const FAST = { mbit: 200, rttMs: 40 }
 
 /** Runs the trials in turn, `RUNS` times over, and gives the median of each figure. */
@@ -80,6 +81,15 @@ const LONG_LIST = {
   },
 }
 
+/** Picks 10,000 files so many times, once as loose files and once as a folder. */
+function inPanel(pickCount, options) {
+  const picks = Array.from({ length: pickCount }, (_, n) => manyFiles(1024, 10_000, n + 1))
+  return medians({
+    'loose files': () => panelTrial(picks, options),
+    'in a folder': () => panelTrial(picks, { ...options, directory: true }),
+  })
+}
+
 const USUAL = {
   hash: () => race(['sparkMd5', 'hashFile', 'md5sum'], oneFile(256 * MiB)),
   fast: () => race(UPLOADERS, oneFile(256 * MiB), FAST),
@@ -99,6 +109,7 @@ const USUAL = {
     }),
   photos: () => race(['uppy', 'ours'], manyFiles(2 * MiB, 200), FAST),
   list: () => medians({ '5,000 files': () => trial('ours', filesOf(1024, 5000), LONG_LIST) }),
+  panel: () => inPanel(1),
   clients: () =>
     medians({
       '1 client': () => throughput(filesOf(20 * MiB, 50), 1),
@@ -123,6 +134,8 @@ const ON_REQUEST = {
       'today, with hooks': trialWith({ hooks: true }),
     })
   },
+  memory: () => inPanel(2),
+  saved: () => inPanel(1, { restoreKey: 'bench' }),
   opening: () => openingTimes([100, 100_000]),
   startup: () => startUpTimes(Number(process.env.COUNT ?? 100_000)),
 }

@@ -2,7 +2,15 @@
 import { execFileSync, fork } from 'node:child_process'
 import { createHash, randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import {
+  appendFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -19,8 +27,8 @@ const here = (path) => join(import.meta.dirname, path)
 const scratch = mkdtempSync(join(tmpdir(), 'bench-'))
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
 
-/** Builds the page around the client in `dist`, and gives its folder. */
-export async function buildPage(dist) {
+/** Builds a page around the client in `dist`, and gives its folder. */
+export async function buildPage(dist = here('../dist'), source = 'page') {
   const outDir = mkdtempSync(join(scratch, 'page-'))
   const alias = [
     { find: /^element-plus-chunked-upload$/, replacement: join(dist, 'index.js') },
@@ -28,7 +36,7 @@ export async function buildPage(dist) {
   ]
   await build({
     configFile: false,
-    root: here('page'),
+    root: here(source),
     logLevel: 'error',
     build: { outDir },
     resolve: { alias },
@@ -36,19 +44,20 @@ export async function buildPage(dist) {
   return outDir
 }
 
-const ownPage = await buildPage(here('../dist'))
+const ownPage = await buildPage()
 
 export const md5sum = (paths) =>
   execFileSync('md5sum', paths, { encoding: 'utf8', maxBuffer: Infinity }).match(/^\w+/gm)
 
 const made = new Map()
 
-/** Files of random bytes, as `{ path, hash }`. */
-export function filesOf(size, count = 1) {
+/** Files of random bytes, as `{ path, hash }`, in a folder of their own. Another `set` has other bytes. */
+export function filesOf(size, count = 1, set = 1) {
   size = Math.ceil(size)
-  const name = `${count}x${size}`
+  const name = `${count}x${size}-${set}`
   if (!made.has(name)) {
-    const paths = Array.from({ length: count }, (_, n) => join(scratch, `${name}-${n}.bin`))
+    mkdirSync(join(scratch, name))
+    const paths = Array.from({ length: count }, (_, n) => join(scratch, name, `${name}-${n}.bin`))
     for (const path of paths) {
       writeFileSync(path, '')
       for (let left = size; left > 0; left -= 16 * MiB)
