@@ -1,7 +1,7 @@
 import { expect } from 'vitest'
 import { focused, violations } from '../support/access'
 import { middleOf, test } from '../support/browser'
-import { refuse, showPanel } from '../support/panel'
+import { numbered, refuse, showPanel } from '../support/panel'
 import { startServer } from '../support/server'
 
 const slow = { tags: ['slow'] }
@@ -103,7 +103,7 @@ test('mouse, touch and keys move it, and never out of the window', slow, async (
 
 test('on a phone it is a bar at the bottom, which opens upwards', slow, async ({ open }) => {
   const app = await showOn(open, { width: 360, height: 640 })
-  await app.add(Array.from({ length: 20 }, (_, n) => `${'a long name '.repeat(9)}${n}.txt`))
+  await app.add(numbered(20, 'a long name '.repeat(9)))
   await app.titled('20 uploaded')
   const atBottom = { left: 0, right: 0, bottom: 0 }
   await expectGaps(app, atBottom)
@@ -118,21 +118,26 @@ test('on a phone it is a bar at the bottom, which opens upwards', slow, async ({
   await app.gone()
 })
 
-test("it lies over an app's sidebar and under dialogs, whatever its ancestors do", slow, async ({ open }) => {
-  const template = `
+test(
+  'it lies over a sidebar and a loading mask, and under dialogs, whatever its ancestors do',
+  slow,
+  async ({ open }) => {
+    const template = `
     <div style="transform: scale(0.5); overflow: hidden; height: 10px"><UploadPanel /></div>
     <aside style="position: fixed; inset: 0; z-index: 1001" />
+    <div v-loading="true" style="height: 690px" />
     <el-drawer :model-value="state.isOpen" />`
-  const app = await showOn(open, DESKTOP, { template })
-  const isOnTop = () => app.panel.evaluate((panel) => panel.contains(document.elementFromPoint(800, 660)))
-  await app.add(['a.txt'])
-  await expectGaps(app, { right: 24, bottom: 24 })
-  expect(await isOnTop()).toBe(true)
-  await app.set({ isOpen: true })
-  await expect.poll(isOnTop).toBe(false)
-  await app.page.emulateMedia({ media: 'print' })
-  expect(await app.panel.isVisible()).toBe(false)
-})
+    const app = await showOn(open, DESKTOP, { template })
+    const isOnTop = () => app.panel.evaluate((panel) => panel.contains(document.elementFromPoint(800, 660)))
+    await app.add(['a.txt'])
+    await expectGaps(app, { right: 24, bottom: 24 })
+    expect(await isOnTop()).toBe(true)
+    await app.set({ isOpen: true })
+    await expect.poll(isOnTop).toBe(false)
+    await app.page.emulateMedia({ media: 'print' })
+    expect(await app.panel.isVisible()).toBe(false)
+  },
+)
 
 test("an app's own rule, class and style win, also from right to left", slow, async ({ open }) => {
   const app = await showOn(open, DESKTOP, { template: '<UploadPanel class="mine" style="width: 300px" />' })
@@ -159,7 +164,7 @@ test(
       const { backgroundColor, zIndex, animationName } = getComputedStyle(panel)
       return { backgroundColor, zIndex, animationName }
     })
-    expect(style).toEqual({ backgroundColor: 'rgb(1, 2, 3)', zIndex: '499', animationName: 'none' })
+    expect(style).toEqual({ backgroundColor: 'rgb(1, 2, 3)', zIndex: '500', animationName: 'none' })
   },
 )
 
@@ -235,7 +240,7 @@ test('all works by keyboard, and the focus is never lost', slow, async ({ open }
 })
 
 test('a screen reader hears how the uploads stand, and not each file', slow, async ({ open }) => {
-  const app = await showPanel(open, { options: { accept: '.txt' } })
+  const app = await showPanel(open, { options: { accept: '.txt', skipSystemFiles: true } })
   await app.page.getByRole('status').evaluate((region) => {
     window.heard = []
     const listen = () => region.textContent && window.heard.push(region.textContent)
@@ -243,10 +248,22 @@ test('a screen reader hears how the uploads stand, and not each file', slow, asy
   })
   const expectHeard = (...texts) => expect.poll(() => app.page.evaluate(() => window.heard)).toEqual(texts)
   const release = app.server.hold(everything)
-  await app.add(Array.from({ length: 30 }, (_, n) => `${n}.txt`))
+  await app.add(numbered(30))
   await expectHeard('Uploading 1 of 30')
   release()
   await expectHeard('Uploading 1 of 30', '30 uploaded')
   await app.add(['a.exe', 'b.exe'])
   await expectHeard('Uploading 1 of 30', '30 uploaded', '2 failed. 30 of 32 uploaded')
+  await app.click('Close uploads')
+  await app.add(['junk/.DS_Store'])
+  await expect.poll(app.announced).toBe('No files to upload in junk')
+})
+
+test('a folder far down keeps the focus as it opens into a long list', slow, async ({ open }) => {
+  const app = await showPanel(open, { options: { autoUpload: false } })
+  await app.add([...numbered(80), ...numbered(200, 'docs/')])
+  await expect.poll(app.details).toBe('0 of 280 uploaded')
+  await app.button('docs').press('Enter')
+  await app.panel.getByTitle('docs/0.txt', { exact: true }).waitFor()
+  expect(await focused(app)).toBe('docs')
 })

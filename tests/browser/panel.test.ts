@@ -2,14 +2,13 @@ import { expect } from 'vitest'
 import { ja } from '../../src/locales'
 import { test } from '../support/browser'
 import { KiB, makeFile, MiB, tempFolder } from '../support/files'
-import { refuse, showPanel } from '../support/panel'
+import { numbered, refuse, showPanel } from '../support/panel'
 import { pickerAfter } from '../support/picking'
 import { savedEntries } from '../support/saved-rows'
 import { reply } from '../support/server'
 
 const slow = { tags: ['slow'] }
 const everything = () => true
-const numbered = (count, prefix = '') => Array.from({ length: count }, (_, n) => `${prefix}${n}.txt`)
 
 test(
   'it appears with the first file, tells how the files stand, and takes no focus',

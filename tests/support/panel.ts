@@ -30,6 +30,8 @@ function mountPanel({ template, options, state, prepare }) {
     .mount('#app')
 }
 
+export const numbered = (count, prefix = '') => Array.from({ length: count }, (_, n) => `${prefix}${n}.txt`)
+
 /** Fails every request for good. */
 export function refuse(server) {
   server.intercept = (req, res) => reply(req, res, 403)

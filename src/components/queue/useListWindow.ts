@@ -32,10 +32,18 @@ export function useListWindow(
   function measure(element: HTMLElement): void {
     const items = [...element.firstElementChild!.children] as HTMLElement[]
     // The lowest, so that the rendered items always fill the space that they stand for. Hidden items have no height.
-    measuredHeight.value ??= Math.min(...items.map((item) => item.offsetHeight)) || undefined
+    const lowest = Math.min(...items.map((item) => item.offsetHeight))
+    if (lowest) measuredHeight.value = Math.min(lowest, measuredHeight.value ?? lowest)
     columns.value = columnsOf(items)
-    firstLine.value = Math.floor((element.scrollTop - ABOVE_PX) / lineHeight.value)
+    followScroll()
   }
+
+  function followScroll(): void {
+    firstLine.value = Math.floor(((scroller.value?.scrollTop ?? 0) - ABOVE_PX) / lineHeight.value)
+  }
+
+  // Before the render: a short list may be scrolled as it grows long, and the focused row must stay in the page.
+  watch(isLong, followScroll)
 
   watch(
     () => isLong.value && scroller.value,
@@ -49,7 +57,6 @@ export function useListWindow(
       onCleanup(() => {
         element.removeEventListener('scroll', update)
         resizes?.disconnect()
-        firstLine.value = 0
         measuredHeight.value = undefined
       })
     },

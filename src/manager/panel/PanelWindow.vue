@@ -43,8 +43,8 @@ const variables = computed(() => ({
   '--chunked-upload-line': `var(${cssVarName('border-color-lighter')})`,
   '--chunked-upload-danger-fill': `var(${cssVarName('color-danger-light-9')})`,
   '--chunked-upload-shadow': `var(${cssVarName('box-shadow')})`,
-  // Element Plus counts up from there for its dialogs, messages and poppers.
-  '--chunked-upload-layer': initialZIndex.value - 1,
+  // Dialogs, messages and poppers begin one higher. The mask of `v-loading` has this, and comes earlier in the page.
+  '--chunked-upload-layer': initialZIndex.value,
 }))
 
 const hasFailureBar = computed(() => props.standing.failed > 0 && props.standing.files > 1)

@@ -5,7 +5,7 @@ import type { Shared, UserUploads } from '../useUserUploads'
 import { providePanel } from './context'
 import type { Layout } from './layout'
 import PanelWindow from './PanelWindow.vue'
-import { useAnnouncements } from './useAnnouncements'
+import { useAnnouncement } from './useAnnouncement'
 import { useHeading } from './useHeading'
 import { useStanding } from './useStanding'
 
@@ -27,14 +27,14 @@ const standing = useStanding(
 )
 const heading = useHeading(panel, standing)
 
-const { announcement, notices, announce, note, clearNotices } = useNotices({
+const { notices, note, clearNotices } = useNotices({
   wording: panel.wording,
   hasList: () => true,
   isWaitingForServer: () => heading.value.state === 'outage',
 })
 shared.events.notice.add(note)
 shared.events.noticesOutdated.add(clearNotices)
-useAnnouncements(heading, announce)
+const announcement = useAnnouncement(heading, notices)
 </script>
 
 <template>

@@ -1,8 +1,6 @@
 import { onBeforeUnmount, onMounted, type Ref } from 'vue'
 import { focusedElement } from '../../composables/picking/focused-element'
 
-const DIALOG = '[role=dialog]'
-
 /** When the panel is closed by keyboard, the focus goes back to where it came from. */
 export function useFocusReturn(root: Readonly<Ref<HTMLElement | null>>): void {
   let origin: HTMLElement | undefined
@@ -11,7 +9,8 @@ export function useFocusReturn(root: Readonly<Ref<HTMLElement | null>>): void {
   /** The question about closing counts as a part of the panel. */
   function isOnPage(element: Element | null): element is HTMLElement {
     if (!element || element === document.body) return false
-    return !root.value!.contains(element) && !element.closest(DIALOG)
+    const question = element.closest('[role=dialog]')?.querySelector('.chunked-upload-question')
+    return !question && !root.value!.contains(element)
   }
 
   onMounted(() => {
