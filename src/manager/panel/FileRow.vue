@@ -1,7 +1,7 @@
 <script setup lang="ts">
-import { VideoPlay } from '@element-plus/icons-vue'
 import { computed, renderSlot, type FunctionalComponent } from 'vue'
 import FileIcon from '../../components/content/FileIcon.vue'
+import { Play } from '../../components/icons'
 import type { RowSlots } from '../../components/slots'
 import TaskRow from '../../components/TaskRow.vue'
 import type { Task } from '../../engine/task'
@@ -42,7 +42,7 @@ AppSlot.props = ['name']
         <AppSlot v-if="slots()['file-actions']" name="file-actions" />
         <IconButton
           v-if="row.status === 'ready'"
-          :icon="VideoPlay"
+          :icon="Play"
           :label="wording().t('panelStart', { name: row.name })"
           @click="row.resume()"
         />

@@ -1,7 +1,8 @@
 <script setup lang="ts">
-import { ArrowDown, Close, FolderOpened, RefreshRight, VideoPause, VideoPlay } from '@element-plus/icons-vue'
+import { ArrowDown, FolderOpened } from '@element-plus/icons-vue'
 import { ElIcon, ElProgress } from 'element-plus'
 import { computed, type Component } from 'vue'
+import { Close, Pause, Play, Retry } from '../../components/icons'
 import { useTally } from '../../components/queue/useTally'
 import type { Task } from '../../engine/task'
 import { usePanel } from './context'
@@ -38,12 +39,11 @@ const mainAction = computed((): Action | undefined => {
   const { t } = wording()
   const { pauseAll, resumeAll, ready, missing } = standing.value
   const resume = (): void => uploads.resumeAll(isInside)
-  if (pauseAll)
-    return { label: t('pause', { name }), icon: VideoPause, run: () => uploads.pauseAll(isInside) }
-  if (resumeAll) return { label: t('resume', { name }), icon: VideoPlay, run: resume }
+  if (pauseAll) return { label: t('pause', { name }), icon: Pause, run: () => uploads.pauseAll(isInside) }
+  if (resumeAll) return { label: t('resume', { name }), icon: Play, run: resume }
   if (missing)
     return { label: t('resume', { name }), icon: FolderOpened, run: () => uploads.askForFolder(batch) }
-  if (ready) return { label: t('panelStart', { name }), icon: VideoPlay, run: resume }
+  if (ready) return { label: t('panelStart', { name }), icon: Play, run: resume }
   return undefined
 })
 
@@ -109,7 +109,7 @@ const status = computed(() => {
       <div class="chunked-upload__actions">
         <IconButton
           v-if="standing.retryAll"
-          :icon="RefreshRight"
+          :icon="Retry"
           :label="wording().t('retry', { name })"
           @click="uploads.retryAll(isInside)"
         />

@@ -1,16 +1,8 @@
 <script setup lang="ts">
-import {
-  ArrowDown,
-  ArrowUp,
-  CircleCheckFilled,
-  Clock,
-  Close,
-  UploadFilled,
-  VideoPause,
-  WarningFilled,
-} from '@element-plus/icons-vue'
+import { ArrowDown, ArrowUp, CircleCheckFilled, Clock, WarningFilled } from '@element-plus/icons-vue'
 import { ElIcon } from 'element-plus'
 import { computed, type Component } from 'vue'
+import { Close, Cloud, Pause } from '../../components/icons'
 import { usePanel } from './context'
 import IconButton from './IconButton.vue'
 import type { Heading } from './useHeading'
@@ -19,8 +11,8 @@ type Sign = [icon: Component, tone: string]
 
 const WARNING: Sign = [WarningFilled, 'warning']
 const SIGNS: Record<Heading['state'], Sign> = {
-  uploading: [UploadFilled, 'primary'],
-  paused: [VideoPause, 'plain'],
+  uploading: [Cloud, 'primary'],
+  paused: [Pause, 'plain'],
   adding: [Clock, 'plain'],
   ready: [Clock, 'plain'],
   offline: WARNING,
