@@ -1,7 +1,7 @@
-// A server may keep chunks by the file's name or hash. Then one file that was picked for two folders has only one set
-// of chunks, which the first merge uses up. The other upload would go on without them.
+// One file that was picked for two folders may have only one set of chunks on the server, which the first merge uses
+// up. The other upload would go on without them.
+import { mayShareChunks } from '../composables/steps/shared-chunks'
 import { ignore } from '../core/abort'
-import type { Transport } from '../core/transport'
 import { isRunning } from '../engine/life-cycle'
 import type { LocalFile } from '../engine/local-file'
 import type { Task } from '../engine/task'
@@ -24,11 +24,6 @@ async function restartIfEqual(task: Task, finished: LocalFile): Promise<void> {
   task.remote!.restart(false)
   row.loaded = 0
   if (wasRunning) row.resume()
-}
-
-/** A transport that can discard an upload opens one for each file, and one that appends makes up a name. */
-function mayShareChunks({ discard, appends }: Transport): boolean {
-  return !discard && !appends
 }
 
 /** True while the server holds chunks of this upload that are not merged yet. */

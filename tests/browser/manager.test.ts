@@ -329,6 +329,9 @@ test(
     await page.evaluate(() => window.manager.retryAll())
     await add(['as picked', ...Array.from({ length: 30 }, (_, n) => `small ${n}`)], 10)
     await app.until(...Array(33).fill('success'))
+    await add(['paused'], 3 * CHUNK)
+    await app.click('Upload anyway')
+    await app.until(...Array(34).fill('success'))
     expect(server.steps('send')).not.toEqual([])
 
     async function keptNames() {

@@ -91,9 +91,9 @@ describe.for([
         await uploads.until('success', 'success')
         const stored = await backEnd.stored(uploads.tasks.value.map(({ result }) => result))
         const found = stored.map(([folder, bytes]) => `${folder} ${bytes.equals(file.bytes)}`)
-        expect(found.sort()).toEqual(['a true', 'b true'])
+        expect(found.filter((line) => line !== 'other false').sort()).toEqual(['a true', 'b true'])
       }
-      return { uploads, addAndStop, expectInBoth }
+      return { uploads, addAndStop, expectInBoth, transport: backEnd.transport }
     }
 
     test('at once', async () => {
@@ -115,15 +115,18 @@ describe.for([
       await expectInBoth()
     })
 
-    test('when the first overtakes the second', async () => {
-      const { uploads, addAndStop, expectInBoth } = await start()
+    test('when the first is retried while the second is being sent', async () => {
+      const { uploads, addAndStop, expectInBoth, transport } = await start()
       const first = await addAndStop('a')
       await reply(first.req, first.res, 500)
       await uploads.until('error')
       const second = await addAndStop('b')
       uploads.retryAll()
-      await expect.poll(() => uploads.statuses()[0]).toBe('success')
-      if (!second.req.destroyed) second.pass()
+      // Without an upload of its own on the server, it waits while a later file goes all the way.
+      uploads.addTo('other', fileOf('other.bin', 3 * CHUNK + 1))
+      await uploads.until(transport.discard ? 'success' : 'queued', 'uploading', 'success')
+      uploads.tasks.value[2].cancel()
+      second.pass()
       await expectInBoth()
     })
 

@@ -34,7 +34,8 @@ export async function ask({ title, body, yes, no }: Question, signal: AbortSigna
   lastGone = gone
 
   function message(): VNode {
-    content = h('div', { class: 'chunked-upload-question', onVnodeUnmounted: vanished }, [body()])
+    // With its argument, `lastGone` would hold the question, and so its file.
+    content = h('div', { class: 'chunked-upload-question', onVnodeUnmounted: () => vanished() }, [body()])
     return content
   }
 

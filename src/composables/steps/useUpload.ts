@@ -7,6 +7,7 @@ import { check } from './check'
 import { sendMissingChunks } from './chunks'
 import { merge } from './merge'
 import { withRestart } from './restart'
+import { createCopyLock } from './shared-chunks'
 import { useDuplicateConfirm } from './useDuplicateConfirm'
 import type { FileValidation } from './useFileValidation'
 
@@ -14,6 +15,7 @@ import type { FileValidation } from './useFileValidation'
 export function useUpload(parts: Parts, validate: FileValidation['validate']): EngineOptions['upload'] {
   const { options, settings } = parts
   const { confirmLocal, confirmRemote } = useDuplicateConfirm(parts)
+  const waitForOtherCopies = createCopyLock()
 
   return async function upload(task, turn) {
     const file = await validate(task, turn)
@@ -24,6 +26,7 @@ export function useUpload(parts: Parts, validate: FileValidation['validate']): E
       options.onProgress?.(task.row)
     })
     if (!(await confirmLocal(run))) return undefined
+    await waitForOtherCopies(run)
 
     return withRestart(run, async () => {
       await run.retry('uploading', () => check(run))
