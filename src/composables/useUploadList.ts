@@ -146,7 +146,9 @@ export function useUploadList<Of extends Owner>(
       }
     }
 
-    intake.submit(destination, startReadyFiles)
+    // A filter chooses among rows, which a pick that waits for `before-add` does not have yet.
+    if (isMeant === everyTask) intake.submit(destination, startReadyFiles)
+    else intake.afterwards(startReadyFiles)
   }
 
   function stopUnfinished(reason: RemoveReason): void {

@@ -57,19 +57,13 @@ export function useCurrentUploads(options: UploadManagerOptions, shared: Shared)
     return uploads.value
   }
 
-  function hasFiles(): boolean {
-    const { list, busy } = uploads.value
-    return list.size > 0 || busy.value
-  }
-
   // In the very statement that changes the user, so that no request leaves in between.
   watch(readAccount, followUser, { flush: 'sync' })
   // A getter may read a cookie. Rows that send nothing, and an open question, would then stay for the next user.
-  watch(hasFiles, (isOn, _before, onCleanup) => {
-    if (!isOn || typeof options.user !== 'function') return
+  if (typeof options.user === 'function') {
     const timer = setInterval(followUser, LOOK_EVERY_MS)
-    onCleanup(() => clearInterval(timer))
-  })
+    onScopeDispose(() => clearInterval(timer))
+  }
   onScopeDispose(end)
 
   return { uploads, checked }

@@ -1,4 +1,4 @@
-import { computed, toValue, unref, type ComputedRef, type MaybeRef } from 'vue'
+import { computed, unref, type ComputedRef, type MaybeRef } from 'vue'
 import { useTally, type Tally } from '../components/queue/useTally'
 import type { UploaderOptions } from '../composables/options'
 import { openPicker, type OnPick } from '../composables/picking/open-picker'
@@ -114,7 +114,7 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
 
   function resumeAll(isMeant?: TaskFilter): void {
     uploads.resumeAll(isMeant)
-    if (toValue(options.autoUpload) === false) uploads.startReady(isMeant)
+    uploads.startReady(isMeant)
   }
 
   function remove(tasks: Task[]): void {

@@ -3,6 +3,7 @@ import { ja } from '../../src/locales'
 import { test } from '../support/browser'
 import { KiB, makeFile, MiB, tempFolder } from '../support/files'
 import { numbered, refuse, showPanel } from '../support/panel'
+import { untilDropTargetsWork } from '../support/picking'
 import { pickerAfter } from '../support/picking'
 import { savedEntries } from '../support/saved-rows'
 import { reply } from '../support/server'
@@ -324,4 +325,46 @@ test("it speaks the language of Element Plus, or of the manager's locale", slow,
   await app.set({ locale: { panelUploaded: 'Fertig: {count}' } })
   await app.titled('Fertig: 1')
   await app.button('Uploads schließen').waitFor()
+})
+
+test('starting a folder leaves out a later pick, which starts with all', slow, async ({ open }) => {
+  const app = await showPanel(open, {
+    prepare: () => ({
+      autoUpload: () => Boolean(window.state.isAutomatic),
+      beforeAdd: (files, { label }) =>
+        label ? new Promise((resolve) => Object.assign(window, { answer: () => resolve(files) })) : files,
+    }),
+  })
+  await app.add(['docs/a.txt'])
+  await app.until('ready')
+  await app.add(['b.txt'], { label: 'Asks' })
+  await app.click('Start docs')
+  await app.page.evaluate(() => window.answer())
+  await app.until('ready', 'success')
+  await app.set({ isAutomatic: true })
+  await app.click('Start all')
+  await app.titled('2 uploaded')
+})
+
+test('a notice goes with a user that is not reactive', slow, async ({ open }) => {
+  const prepare = () => ({ user: () => window.userId })
+  const app = await showPanel(open, { options: { skipSystemFiles: true }, prepare })
+  await app.add(['junk/.DS_Store'])
+  await app.titled('Uploads')
+  await app.page.evaluate(() => Object.assign(window, { userId: 2 }).userId)
+  await app.gone()
+})
+
+test("a drop on it goes to the page's drop target", slow, async ({ open }) => {
+  const app = await showPanel(open, { options: { dropTarget: 'body' } })
+  await untilDropTargetsWork(app)
+  await app.add(['a.txt'])
+  await app.titled('1 uploaded')
+  await app.panel.getByText('a.txt').evaluate((element) => {
+    const dataTransfer = new DataTransfer()
+    dataTransfer.items.add(new File(['b.txt'], 'b.txt'))
+    element.dispatchEvent(new DragEvent('drop', { bubbles: true, cancelable: true, dataTransfer }))
+  })
+  await app.titled('2 uploaded')
+  expect(await app.stored()).toEqual(['a.txt', 'b.txt'])
 })

@@ -9,7 +9,7 @@ import { usePanel } from './context'
 import { folderOf, removeFolder, type Folder } from './folders'
 import IconButton from './IconButton.vue'
 import RowTitle from './RowTitle.vue'
-import { useStanding } from './useStanding'
+import { useOverview } from './useOverview'
 
 interface Action {
   label: string
@@ -23,7 +23,7 @@ const { uploads, wording } = usePanel()
 const { name, batch } = folder
 
 const rows = computed(() => tasks.map(({ row }) => row))
-const standing = useStanding(
+const overview = useOverview(
   useTally(() => rows.value),
   () => rows.value,
   // It changes only together with `tasks`.
@@ -37,7 +37,7 @@ function isInside(task: Task): boolean {
 // One button whose job changes, so that it keeps the focus.
 const mainAction = computed((): Action | undefined => {
   const { t } = wording()
-  const { pauseAll, resumeAll, ready, missing } = standing.value
+  const { pauseAll, resumeAll, ready, missing } = overview.value
   const resume = (): void => uploads.resumeAll(isInside)
   if (pauseAll) return { label: t('pause', { name }), icon: Pause, run: () => uploads.pauseAll(isInside) }
   if (resumeAll) return { label: t('resume', { name }), icon: Play, run: resume }
@@ -49,7 +49,7 @@ const mainAction = computed((): Action | undefined => {
 
 const status = computed(() => {
   const { t, size } = wording()
-  const { phase, done, files, loaded, size: bytes, resumeAll } = standing.value
+  const { phase, done, files, loaded, size: bytes, resumeAll } = overview.value
   const count = t('summary', { done, total: files })
   if (phase === 'uploading') return `${count} · ${size(loaded)} / ${size(bytes)}`
   if (phase === 'paused') return `${count} · ${t(resumeAll ? 'paused' : 'panelNeedsFolder')}`
@@ -64,15 +64,15 @@ const status = computed(() => {
     class="chunked-upload__item chunked-upload-panel__folder"
     role="listitem"
     tabindex="-1"
-    :data-status="standing.phase === 'adding' ? 'queued' : standing.phase"
+    :data-status="overview.phase === 'adding' ? 'queued' : overview.phase"
   >
-    <div class="chunked-upload__row" :class="{ 'is-done': standing.phase === 'success' }">
+    <div class="chunked-upload__row" :class="{ 'is-done': overview.phase === 'success' }">
       <div class="chunked-upload__figure">
         <ElIcon class="chunked-upload__icon" aria-hidden="true">
           <svg viewBox="0 0 24 24"><path d="M2 4h8l2 3h10v13H2z" /></svg>
         </ElIcon>
       </div>
-      <span v-if="standing.isOver" class="chunked-upload__mark" />
+      <span v-if="overview.isOver" class="chunked-upload__mark" />
       <div class="chunked-upload__body">
         <RowTitle :label="batch.details?.label">
           <button
@@ -87,18 +87,18 @@ const status = computed(() => {
           </button>
         </RowTitle>
         <ElProgress
-          v-if="standing.phase === 'uploading' || standing.phase === 'paused'"
-          :percentage="standing.percent"
+          v-if="overview.phase === 'uploading' || overview.phase === 'paused'"
+          :percentage="overview.percent"
           :stroke-width="4"
           :show-text="false"
-          :color="standing.phase === 'paused' ? 'var(--chunked-upload-muted)' : undefined"
+          :color="overview.phase === 'paused' ? 'var(--chunked-upload-muted)' : undefined"
           :aria-label="name"
         />
         <div class="chunked-upload__status">
           <bdi>
-            <template v-if="standing.failed">
+            <template v-if="overview.failed">
               <span class="chunked-upload-panel__failures">{{
-                wording().t('summaryFailed', { count: standing.failed })
+                wording().t('summaryFailed', { count: overview.failed })
               }}</span>
               ·
             </template>
@@ -108,7 +108,7 @@ const status = computed(() => {
       </div>
       <div class="chunked-upload__actions">
         <IconButton
-          v-if="standing.retryAll"
+          v-if="overview.retryAll"
           :icon="Retry"
           :label="wording().t('retry', { name })"
           @click="uploads.retryAll(isInside)"
@@ -122,7 +122,7 @@ const status = computed(() => {
         <IconButton
           class="chunked-upload__remove"
           :icon="Close"
-          :label="wording().t(standing.isOver ? 'remove' : 'cancel', { name })"
+          :label="wording().t(overview.isOver ? 'remove' : 'cancel', { name })"
           @click="removeFolder(folder, uploads)"
         />
       </div>

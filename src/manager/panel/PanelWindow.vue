@@ -15,9 +15,9 @@ import type { Heading } from './useHeading'
 import { useListView } from './useListView'
 import { useMediaQuery } from './useMediaQuery'
 import { useMoving } from './useMoving'
-import type { Standing } from './useStanding'
+import type { Overview } from './useOverview'
 
-const props = defineProps<{ layout: Layout; standing: Standing; heading: Heading; notices: string[] }>()
+const props = defineProps<{ layout: Layout; overview: Overview; heading: Heading; notices: string[] }>()
 const { layout } = props
 const panel = usePanel()
 
@@ -47,11 +47,11 @@ const variables = computed(() => ({
   '--chunked-upload-layer': initialZIndex.value,
 }))
 
-const hasFailureBar = computed(() => props.standing.failed > 0 && props.standing.files > 1)
+const hasFailureBar = computed(() => props.overview.failed > 0 && props.overview.files > 1)
 const listView = useListView(() => hasFailureBar.value)
 const { onlyFailed } = listView
 
-const close = useClosing(panel, () => props.standing.isOver)
+const close = useClosing(panel, () => props.overview.isOver)
 const { startDrag, moveByKey } = useMoving(root, layout, () => isBar.value)
 useFocusKeeper(root)
 useFocusReturn(root)
@@ -66,7 +66,7 @@ useFocusReturn(root)
     role="region"
     :aria-label="panel.wording().t('panelTitle')"
   >
-    <div class="chunked-upload">
+    <div class="chunked-upload is-panel">
       <PanelHeader
         :heading
         :notice="notices[0]"
@@ -78,9 +78,9 @@ useFocusReturn(root)
         @close="close"
       />
       <ElProgress
-        v-if="!standing.isOver"
+        v-if="!overview.isOver"
         class="chunked-upload-panel__progress"
-        :percentage="standing.percent"
+        :percentage="overview.percent"
         :stroke-width="3"
         :show-text="false"
         :color="heading.state === 'uploading' ? undefined : 'var(--chunked-upload-muted)'"
@@ -95,11 +95,11 @@ useFocusReturn(root)
         <FailureBar
           v-if="hasFailureBar"
           v-model:only-failed="onlyFailed"
-          :can-retry="standing.retryAll > 0"
+          :can-retry="overview.retryAll > 0"
         />
         <!-- Shown under the list. The keyboard reaches it first, and not after thousands of rows. -->
-        <PanelFooter v-if="standing.files > 1" :standing />
-        <PanelList v-if="standing.files" :view="listView" />
+        <PanelFooter v-if="overview.files > 1" :overview />
+        <PanelList v-if="overview.files" :view="listView" />
       </div>
     </div>
   </Root>

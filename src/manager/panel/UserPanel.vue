@@ -7,7 +7,7 @@ import type { Layout } from './layout'
 import PanelWindow from './PanelWindow.vue'
 import { useAnnouncement } from './useAnnouncement'
 import { useHeading } from './useHeading'
-import { useStanding } from './useStanding'
+import { useOverview } from './useOverview'
 
 const props = defineProps<{
   uploads: UserUploads
@@ -20,12 +20,12 @@ const props = defineProps<{
 // These stay the same, since each user has a component of their own.
 const { uploads, shared } = props
 const panel = providePanel(uploads, shared.wording, () => props.rowSlots)
-const standing = useStanding(
+const overview = useOverview(
   uploads.tally,
   () => uploads.list.rows.value,
   () => uploads.busy.value,
 )
-const heading = useHeading(panel, standing)
+const heading = useHeading(panel, overview)
 
 const { notices, note, clearNotices } = useNotices({
   wording: panel.wording,
@@ -39,10 +39,10 @@ const announcement = useAnnouncement(heading, notices)
 
 <template>
   <PanelWindow
-    v-if="standing.files || notices.length"
+    v-if="overview.files || notices.length"
     v-bind="rootAttributes"
     :layout
-    :standing
+    :overview
     :heading
     :notices
   />

@@ -1,7 +1,7 @@
 import { computed, shallowRef, type ComputedRef } from 'vue'
 import type { Panel } from './context'
 import { useEventListener } from './useEventListener'
-import type { Phase, Standing } from './useStanding'
+import type { Phase, Overview } from './useOverview'
 
 /** What the panel's header says. */
 export interface Heading {
@@ -14,7 +14,7 @@ export interface Heading {
 
 export function useHeading(
   { uploads, wording }: Panel,
-  standing: ComputedRef<Standing>,
+  overview: ComputedRef<Overview>,
 ): ComputedRef<Heading> {
   const isOnline = shallowRef(navigator.onLine)
   for (const type of ['online', 'offline'] as const) {
@@ -28,7 +28,7 @@ export function useHeading(
   )
 
   function currentState(): Heading['state'] {
-    const { phase } = standing.value
+    const { phase } = overview.value
     if (phase !== 'uploading') return phase
     if (isOffline.value) return 'offline'
     return uploads.isWaitingForServer() ? 'outage' : phase
@@ -36,7 +36,7 @@ export function useHeading(
 
   function titleFor(state: Heading['state']): string {
     const { t } = wording()
-    const { files, done, failed } = standing.value
+    const { files, done, failed } = overview.value
     switch (state) {
       case 'uploading':
         return t('panelUploading', { position: done + failed + 1, total: files })
@@ -59,21 +59,23 @@ export function useHeading(
 
   function detailsFor(state: Heading['state']): string[] {
     const { t, size, speed, duration, percent } = wording()
-    const { files, done, failed, loaded, size: bytes } = standing.value
+    const { files, done, failed, loaded, size: bytes } = overview.value
     if (!files) return []
     if (state === 'success') return [size(bytes)]
+    // The total is not known yet.
+    if (state === 'adding') return [t('panelUploaded', { count: done })]
     if (state !== 'uploading') return [t('summary', { done, total: files })]
 
     const totals = uploads.totals.value
     // The count of failed files takes its room.
-    const progress = failed ? [] : [percent(standing.value.percent)]
+    const progress = failed ? [] : [percent(overview.value.percent)]
     if (!totals.eta) return [...progress, `${size(loaded)} / ${size(bytes)}`]
     return [...progress, speed(totals.speed), t('timeLeft', { time: duration(totals.eta) })]
   }
 
   return computed(() => {
     const state = currentState()
-    const { failed } = standing.value
+    const { failed } = overview.value
     const failures = failed && state !== 'error' ? wording().t('summaryFailed', { count: failed }) : ''
     return { state, title: titleFor(state), failures, details: detailsFor(state).join(' · ') }
   })

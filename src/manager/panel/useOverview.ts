@@ -5,8 +5,8 @@ import type { UploadTask } from '../../core/types'
 /** What matters most about several files. In `adding`, nothing runs, but some files have no row yet. */
 export type Phase = 'uploading' | 'paused' | 'adding' | 'ready' | 'error' | 'success' | 'empty'
 
-/** How all files stand, or those of a folder. */
-export interface Standing extends Tally {
+/** The state of all files, or of those in a folder. */
+export interface Overview extends Tally {
   phase: Phase
   /** The files that wait because `autoUpload` is off. */
   ready: number
@@ -18,11 +18,11 @@ export interface Standing extends Tally {
   percent: number
 }
 
-export function useStanding(
+export function useOverview(
   tally: ComputedRef<Tally>,
   rows: () => UploadTask[],
   mayGetRows: () => boolean,
-): ComputedRef<Standing> {
+): ComputedRef<Overview> {
   const ready = computed(() => rows().filter(({ status }) => status === 'ready').length)
 
   return computed(() => {
@@ -38,7 +38,7 @@ export function useStanding(
   })
 }
 
-function phaseOf(counts: Tally & Pick<Standing, 'ready' | 'missing'>, mayGetRows: () => boolean): Phase {
+function phaseOf(counts: Tally & Pick<Overview, 'ready' | 'missing'>, mayGetRows: () => boolean): Phase {
   if (counts.pauseAll) return 'uploading'
   if (counts.resumeAll || counts.missing) return 'paused'
   if (mayGetRows()) return 'adding'
