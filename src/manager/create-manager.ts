@@ -1,4 +1,5 @@
-import { computed, effectScope, markRaw, shallowRef, type App, type EffectScope } from 'vue'
+import { computed, effectScope, markRaw, shallowRef, watch, type App, type EffectScope } from 'vue'
+import { ignore } from '../core/abort'
 import { asFiles } from '../core/blobs'
 import { acceptDrops } from './drops'
 import { createEvents } from './events'
@@ -70,5 +71,7 @@ function buildManager(options: UploadManagerOptions): UploadManager {
     clearFinished: () => uploads().clearFinished(),
     install,
   })
+  // A computed value holds on to its last rows until it is read again.
+  if (globalThis.document) watch([manager.tasks, manager.busy, manager.totals], ignore)
   return manager
 }

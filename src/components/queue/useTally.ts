@@ -9,6 +9,7 @@ const NONE = {
   files: 0,
   done: 0,
   failed: 0,
+  ready: 0,
   size: 0,
   loaded: 0,
   toSend: 0,
@@ -59,6 +60,7 @@ function tallyOf(row: UploadTask): Partial<Tally> {
   return {
     files: 1,
     done: result ? 1 : 0,
+    ready: Number(status === 'ready'),
     size: file?.size ?? task.size,
     loaded,
     toSend: isRunning(task) ? task.size - loaded : 0,

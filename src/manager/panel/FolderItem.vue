@@ -25,7 +25,6 @@ const { name, batch } = folder
 const rows = computed(() => tasks.map(({ row }) => row))
 const overview = useOverview(
   useTally(() => rows.value),
-  () => rows.value,
   // It changes only together with `tasks`.
   () => Boolean(batch.lacksRows),
 )

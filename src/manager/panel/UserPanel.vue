@@ -20,11 +20,7 @@ const props = defineProps<{
 // These stay the same, since each user has a component of their own.
 const { uploads, shared } = props
 const panel = providePanel(uploads, shared.wording, () => props.rowSlots)
-const overview = useOverview(
-  uploads.tally,
-  () => uploads.list.rows.value,
-  () => uploads.busy.value,
-)
+const overview = useOverview(uploads.tally, () => uploads.busy.value)
 const heading = useHeading(panel, overview)
 
 const { notices, note, clearNotices } = useNotices({

@@ -1,6 +1,5 @@
 import { computed, type ComputedRef } from 'vue'
 import type { Tally } from '../../components/queue/useTally'
-import type { UploadTask } from '../../core/types'
 
 /** What matters most about several files. In `adding`, nothing runs, but some files have no row yet. */
 export type Phase = 'uploading' | 'paused' | 'adding' | 'ready' | 'error' | 'success' | 'empty'
@@ -8,8 +7,6 @@ export type Phase = 'uploading' | 'paused' | 'adding' | 'ready' | 'error' | 'suc
 /** The state of all files, or of those in a folder. */
 export interface Overview extends Tally {
   phase: Phase
-  /** The files that wait because `autoUpload` is off. */
-  ready: number
   /** The restored rows that lack their files. */
   missing: number
   /** True if no file is left to upload. Some may have failed. */
@@ -18,19 +15,11 @@ export interface Overview extends Tally {
   percent: number
 }
 
-export function useOverview(
-  tally: ComputedRef<Tally>,
-  rows: () => UploadTask[],
-  mayGetRows: () => boolean,
-): ComputedRef<Overview> {
-  const ready = computed(() => rows().filter(({ status }) => status === 'ready').length)
-
+export function useOverview(tally: ComputedRef<Tally>, mayGetRows: () => boolean): ComputedRef<Overview> {
   return computed(() => {
-    const { files, done, failed, pauseAll, resumeAll, loaded, size } = tally.value
-    const idle = files - done - failed - pauseAll - resumeAll
-    // Mostly none is idle, which spares a pass over all rows.
-    const readyCount = idle ? ready.value : 0
-    const counts = { ...tally.value, ready: readyCount, missing: idle - readyCount }
+    const { files, done, failed, ready, pauseAll, resumeAll, loaded, size } = tally.value
+    const missing = files - done - failed - ready - pauseAll - resumeAll
+    const counts = { ...tally.value, missing }
     const phase = phaseOf(counts, mayGetRows)
     const isOver = phase === 'error' || phase === 'success' || phase === 'empty'
     const percent = size ? Math.min(99, Math.floor((loaded / size) * 100)) : 0
@@ -38,7 +27,7 @@ export function useOverview(
   })
 }
 
-function phaseOf(counts: Tally & Pick<Overview, 'ready' | 'missing'>, mayGetRows: () => boolean): Phase {
+function phaseOf(counts: Tally & Pick<Overview, 'missing'>, mayGetRows: () => boolean): Phase {
   if (counts.pauseAll) return 'uploading'
   if (counts.resumeAll || counts.missing) return 'paused'
   if (mayGetRows()) return 'adding'
