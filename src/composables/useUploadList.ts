@@ -115,7 +115,9 @@ export function useUploadList<Of extends Owner>(
   }
 
   function expectPick({ batch }: Task): OnPick {
-    return guardPick((files) => take(files, batch.details))
+    // What `before-add` has decided for the row does not hold for another file.
+    const details = batch.details && { ...batch.details, dataAfterHook: undefined }
+    return guardPick((files) => take(files, details))
   }
 
   function onPick(order: number): void {

@@ -40,7 +40,12 @@ export function traitsOf(transport: Transport): Traits {
   return (transport as { [TRAITS]?: Traits })[TRAITS] ?? {}
 }
 
-/** A transport's notes on one file. They last as long as its task, and are not saved. */
+/** The one note that comes from a saved row. */
+export interface MergeNotes {
+  key: string
+}
+
+/** A transport's notes on one file. They last as long as its task. */
 export function notesOf<Notes>(file: TransportFile): Partial<Notes> {
   const holder = file as { [SCRATCH]?: Partial<Notes> }
   holder[SCRATCH] ??= {}

@@ -1,5 +1,5 @@
 import { ignore } from '../core/abort'
-import { SCRATCH } from '../core/built-in'
+import { SCRATCH, type MergeNotes } from '../core/built-in'
 import { bytesOf } from '../core/bytes'
 import { UploadError } from '../core/error'
 import { once } from '../core/once'
@@ -25,7 +25,12 @@ export interface LocalFile extends TransportFile {
   editGuard?: EditGuard
 }
 
-export function createLocalFile(row: Row, life: LifeCycle, algorithm: HashAlgorithm): LocalFile {
+export function createLocalFile(
+  row: Row,
+  life: LifeCycle,
+  algorithm: HashAlgorithm,
+  notes: Partial<MergeNotes>,
+): LocalFile {
   const blob = row.file!
   let inMemory: Promise<Uint8Array> | undefined
   row.hashPercent = 0
@@ -77,7 +82,7 @@ export function createLocalFile(row: Row, life: LifeCycle, algorithm: HashAlgori
       inMemory = undefined
     },
     content: () => inMemory ?? readWhole(blob),
-    [SCRATCH]: {},
+    [SCRATCH]: notes,
   }
   if (needsEditGuard()) file.editGuard = new EditGuard(file)
   return file

@@ -11,7 +11,10 @@ import { createRow, releaseFile, type Row, type RowSource } from './row'
 
 /** What the app has told the upload manager about one pick. It is plain JSON, so that it can be saved. */
 export interface PickDetails {
+  /** As the app gave it. */
   data: DataFields
+  /** The same as `before-add` has left it, once that has run. */
+  dataAfterHook?: DataFields
   label?: string
   accept?: string
 }
@@ -58,6 +61,8 @@ export interface Task {
   /** True once it has failed to travel in a group. */
   goesAlone?: boolean
   remote?: RemoteUpload
+  /** Saved with the row, so that a file whose response was lost in a reload is not stored twice. */
+  mergeKey?: string
   /** The step that failed last, for an error to name. */
   failedStep?: Step
   /** Resolves when its latest run has ended. */
@@ -82,8 +87,14 @@ export function isRestored({ batch }: Task): boolean {
   return batch.order === 0 && batch.record !== undefined
 }
 
-/** True unless the app has picked the two for different places. */
+/** The fields that a pick sends. */
+export function dataOfPick({ details }: Batch): DataFields | undefined {
+  return details?.dataAfterHook ?? details?.data
+}
+
+/** True unless the app has picked the two for different places. A pick that has not had its hook yet goes by its own `data`. */
 export function isSamePlace(a: PickDetails | undefined, b: PickDetails | undefined): boolean {
+  if (a?.dataAfterHook && b?.dataAfterHook) return isDeepEqual(a.dataAfterHook, b.dataAfterHook)
   return isDeepEqual(a?.data, b?.data)
 }
 
@@ -101,7 +112,9 @@ export function releaseTask(task: Task): void {
 /** Hashing belongs to the task, not to a run, so a pause does not throw the work away. */
 export function openFile(task: Task, algorithm: HashAlgorithm): LocalFile {
   if (!task.file || task.file.blob !== task.row.file) {
-    task.file = createLocalFile(task.row, task.life, algorithm)
+    // A hook may give other content on each visit, and one key must not stand for two contents.
+    const key = task.row.file === task.picked ? task.mergeKey : undefined
+    task.file = createLocalFile(task.row, task.life, algorithm, { key })
   }
   return task.file
 }

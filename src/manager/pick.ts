@@ -21,7 +21,7 @@ export function detailsOf(pick: UploadPick | null | undefined): PickDetails {
   return details
 }
 
-function copyData(data: object): PickDetails['data'] {
+export function copyData(data: object): PickDetails['data'] {
   if (!isObject(data)) throw new TypeError('The "data" of a pick must be an object')
   return JSON.parse(JSON.stringify(data, plainValue))
 }

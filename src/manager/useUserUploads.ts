@@ -1,4 +1,4 @@
-import { computed, unref, type ComputedRef, type MaybeRef } from 'vue'
+import { computed, onScopeDispose, unref, type ComputedRef } from 'vue'
 import { useTally, type Tally } from '../components/queue/useTally'
 import type { UploaderOptions } from '../composables/options'
 import { openPicker, type OnPick } from '../composables/picking/open-picker'
@@ -7,12 +7,14 @@ import { Loading } from '../composables/record/loading'
 import type { ShownRecord } from '../composables/record/useRecord'
 import { acceptFor, isLocked, type Settings } from '../composables/settings'
 import { useUploadList, type TaskFilter } from '../composables/useUploadList'
+import { abandonRefresh } from '../core/request/token-refresh'
 import { TaskList } from '../engine/task-list'
 import type { Batch, PickDetails, Task } from '../engine/task'
 import type { Wording } from '../locales/wording'
 import type { Account } from './account'
 import type { Events } from './events'
 import { createFinishedFiles } from './finished-files'
+import { whileCurrent, withCheckedData } from './hooks'
 import type { UploadTotals } from './types'
 import { useSpeed } from './useSpeed'
 
@@ -56,7 +58,7 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
   const options: UploaderOptions = {
     ...shared.options,
     user: { id: account.user, isCurrent },
-    beforeAdd: whileCurrent(shared.options.beforeAdd, isCurrent),
+    beforeAdd: whileCurrent(withCheckedData(shared.options.beforeAdd), isCurrent),
     transform: whileCurrent(shared.options.transform, isCurrent),
     beforeUpload: whileCurrent(shared.options.beforeUpload, isCurrent),
     onSent(bytes) {
@@ -75,6 +77,11 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
     storedFiles: createFinishedFiles(list, { checkUser: isCurrent, onFinished }),
     isAwaitingApp: () => false,
   }))
+
+  onScopeDispose(() => {
+    const onUnauthorized = unref(options.onUnauthorized)
+    if (onUnauthorized) abandonRefresh(onUnauthorized)
+  })
 
   const tally = useTally(() => list.rows.value)
   const speed = useSpeed(() => bytesSent, uploads.isSending)
@@ -123,6 +130,7 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
 
   function clear(): void {
     uploads.stopUnfinished('cancelled')
+    uploads.restore.cancel()
     clearFinished()
     events.noticesOutdated.call([], isCurrent)
   }
@@ -147,17 +155,6 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
     clear,
     clearFinished,
   }
-}
-
-/** A hook may show its file, or ask a server about it. So it is not called once another user has signed in. */
-function whileCurrent<Args extends unknown[], Result>(
-  given: MaybeRef<((...args: Args) => Result) | undefined>,
-  isCurrent: () => boolean,
-): ComputedRef<((...args: Args) => Result | undefined) | undefined> {
-  return computed(() => {
-    const hook = unref(given)
-    return hook && ((...args: Args) => (isCurrent() ? hook(...args) : undefined))
-  })
 }
 
 /** The manager's files belong to an account, as a field's belong to a record. This one never changes: it ends. */

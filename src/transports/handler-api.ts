@@ -1,4 +1,4 @@
-import { notesOf } from '../core/built-in'
+import { notesOf, type MergeNotes } from '../core/built-in'
 import { ERROR_CODES, UploadError } from '../core/error'
 import { randomId } from '../core/hex'
 import type { ByteRange } from '../core/ranges'
@@ -61,7 +61,7 @@ export function routeOf(base: string, path: string, query: Record<string, string
 
 /** Every merge of one task has the same key, so a repeat never stores a second file. */
 export async function proofOf(file: TransportFile): Promise<{ hash: string; key: string }> {
-  const notes = notesOf<{ key: string }>(file)
+  const notes = notesOf<MergeNotes>(file)
   notes.key ??= randomId()
   return { hash: await file.hash(), key: notes.key }
 }

@@ -1,8 +1,9 @@
+import { copyFileSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect } from 'vitest'
 import { test } from '../support/browser'
 import { makeFile, MiB, tempFolder } from '../support/files'
-import { CHUNK, openDrive, placed } from '../support/manager'
+import { CHUNK, openDrive, placed, startDrive } from '../support/manager'
 import { pickerAfter, untilDropTargetsWork } from '../support/picking'
 import { savedEntries } from '../support/saved-rows'
 import { reply } from '../support/server'
@@ -193,6 +194,105 @@ describe('a reload', { tags: ['slow'] }, () => {
     await app.until('success', 'success')
     await app.server.expectStored(placed('ann', 'a', file), placed('ann', 'b', file))
     await untilSaved(app, 0)
+  })
+
+  /** Reloads while `film.mov` of the folder `work` is under way, and gives it and a copy in `backup`. */
+  async function reloadWithFilm(open, hooks = withoutHandles) {
+    const stored = []
+    const server = await startDrive({ onComplete: ({ path, data }) => void stored.push([path, data]) })
+    const options = { ...SAVED, chunkSize: 6 * MiB, duplicate: 'allow' }
+    const app = await openDrive(open, { server, options, hooks })
+    const disk = tempFolder()
+    const [film, copy] = ['work', 'backup'].map((name) => makeFile(`${name}/film.mov`, 11 * MiB, disk))
+    copyFileSync(film.path, copy.path)
+    for (const { path } of [film, copy]) utimesSync(path, 1e9, 1e9)
+
+    async function pickFolder(name) {
+      const pick = { data: { folder: 'a' }, directory: true }
+      const picker = await pickerAfter(app, () =>
+        app.page.evaluate((given) => window.manager.open(given), pick),
+      )
+      await picker.setFiles(join(disk, name))
+    }
+
+    async function resumeWith({ path }) {
+      const picker = await pickerAfter(app, () =>
+        app.page.evaluate(() => window.manager.tasks.value[0].resume()),
+      )
+      await picker.setFiles(path)
+    }
+
+    server.holdMidway()
+    await pickFolder('work')
+    await server.untilMidway()
+    await untilSaved(app, 1)
+    await reload(app)
+    await app.until('paused')
+    return { app, film, stored, pickFolder, resumeWith }
+  }
+
+  test("a row in a folder does not take its file's copy from another folder, or a loose one", async ({
+    open,
+  }) => {
+    const { app, film, stored, pickFolder, resumeWith } = await reloadWithFilm(open)
+    await pickFolder('backup')
+    await app.until('paused', 'success')
+    await pick(app, film)
+    await app.until('paused', 'success', 'success')
+    await resumeWith(film)
+    await app.until('success', 'success', 'success')
+    expect(stored.map(([path]) => path)).toEqual(['backup/film.mov', undefined, 'work/film.mov'])
+  })
+
+  test('what beforeAdd has decided for a row holds for its file, and for no other', async ({ open }) => {
+    function hooks() {
+      window.showOpenFilePicker = undefined
+      function beforeAdd(_files, { data }) {
+        if (!sessionStorage.hasAnswered) data.replace = true
+        sessionStorage.hasAnswered = true
+      }
+      return { beforeAdd }
+    }
+    const { app, stored, pickFolder, resumeWith } = await reloadWithFilm(open, hooks)
+    await resumeWith(makeFile('other.txt', 5))
+    await app.until('paused', 'success')
+    await pickFolder('work')
+    await app.until('success', 'success')
+    expect(stored).toEqual([
+      [undefined, { folder: 'a' }],
+      ['work/film.mov', { folder: 'a', replace: true }],
+    ])
+  })
+
+  test('files whose responses were lost are not stored twice', async ({ open }) => {
+    const app = await openDrive(open, { options: { ...SAVED, duplicate: 'allow' }, hooks: withoutHandles })
+    const files = [makeFile('tiny.bin', 10), makeFile('larger.bin', 3 * CHUNK)]
+    const expected = files.map((file) => placed('ann', 'a', file))
+    app.server.intercept = (req, res, pass, { step, offset }) => {
+      const makesFile =
+        step === 'merge' || (step === 'chunk' && !offset && req.headers['content-length'] === '10')
+      if (makesFile) res.end = () => res
+      pass()
+    }
+    for (const file of files) await pick(app, file)
+    await app.server.expectStored(...expected)
+    await untilSaved(app, 4)
+    await reload(app)
+    await app.until('success', 'success')
+    await app.server.expectStored(...expected)
+  })
+
+  test('clear() also ends the rows that are not back yet', async ({ open }) => {
+    const app = await openDrive(open, { options: { ...SAVED, autoUpload: false } })
+    await addText(app, 'hers', 'a')
+    await untilSaved(app, 2)
+    await app.signIn('bob')
+    await app.page.evaluate(() => {
+      window.session.user = 'ann'
+      window.manager.clear()
+    })
+    await untilSaved(app, 0)
+    expect(await app.tasks('name')).toEqual([])
   })
 
   test("saved rows are each user's own, and come back when that user does", async ({ open }) => {

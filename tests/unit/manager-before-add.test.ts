@@ -1,4 +1,4 @@
-import { test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { fileOf } from '../support/headless'
 import { headlessManager, placed, startDrive } from '../support/manager'
 
@@ -21,4 +21,18 @@ test("beforeAdd may change its own pick's data, until it returns", async () => {
   for (const data of given) data.folder = 'too late'
   uploads.resumeAll()
   await server.expectStored(placed('ann', 'chosen', moved), placed('ann', 'picked', kept))
+})
+
+test.for([
+  ['a promise', Promise.resolve('a')],
+  ['a function', () => 'a'],
+  ['a BigInt', 1n],
+])('%s that beforeAdd puts in data stops the pick with an error', async ([, folder]) => {
+  const logged = vi.spyOn(console, 'error').mockImplementation(() => {})
+  onTestFinished(() => logged.mockRestore())
+  const beforeAdd = (_files, { data }) => void Object.assign(data, { folder })
+  const uploads = headlessManager({ action: '/never', autoUpload: false, beforeAdd })
+  uploads.add(fileOf('a', 10))
+  await expect.poll(() => uploads.busy.value).toBe(false)
+  expect([uploads.statuses(), logged.mock.calls]).toEqual([[], [[expect.any(TypeError)]]])
 })

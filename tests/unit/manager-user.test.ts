@@ -250,3 +250,16 @@ test("the signal of a field's before-add aborts when the record changes", async 
   recordKey.value = 2
   await expect.poll(() => signal.aborted).toBe(true)
 })
+
+test("the last user's onUnauthorized neither holds up nor fails the next user's files", async () => {
+  const server = await startDrive()
+  server.intercept = (req, res, pass) => (req.headers['x-user'] === 'ann' ? reply(req, res, 401) : pass())
+  const onUnauthorized = vi.fn(() => new Promise(() => {}))
+  const uploads = headlessManager({ action: server.action, onUnauthorized })
+  uploads.addTo('a', fileOf('hers', 10))
+  await expect.poll(() => onUnauthorized).toHaveBeenCalledOnce()
+  uploads.session.user = 'bob'
+  const his = fileOf('his', 10)
+  uploads.addTo('b', his)
+  await server.expectStored(placed('bob', 'b', his))
+})

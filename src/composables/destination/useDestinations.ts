@@ -5,7 +5,7 @@ import { deepCopy } from '../../core/deep'
 import { createRequester } from '../../core/request'
 import { changedFields, filterFields, isCredential, type DataFields } from '../../engine/data-fields'
 import { Destination, type Sender } from '../../engine/destination'
-import type { Task } from '../../engine/task'
+import { dataOfPick, type Task } from '../../engine/task'
 import type { BeforeUpload } from '../options'
 import type { Parts } from '../parts'
 import { connectionOf } from '../settings'
@@ -60,7 +60,7 @@ export function useDestinations({ options, settings }: Parts): Destinations {
 
     if (options.viaProps) void nextTick(catchUp)
     return ({ batch }) =>
-      new Destination(sender, { target: () => target, renewalCount, pickData: batch.details?.data })
+      new Destination(sender, { target: () => target, renewalCount, pickData: dataOfPick(batch) })
   }
 
   function current(task: Task): Destination {
@@ -73,7 +73,7 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     return new Destination(sender, {
       target: () => target,
       renewalCount: renewals.count,
-      pickData: batch.details?.data,
+      pickData: dataOfPick(batch),
       savedCredentials: filterFields(fields, isCredential),
     })
   }

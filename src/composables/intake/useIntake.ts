@@ -1,7 +1,7 @@
 import { shallowReactive, toValue, unref } from 'vue'
 import { abortable, throwIfAborted } from '../../core/abort'
 import { needsTable } from '../../core/accept'
-import { asJson, deepCopy } from '../../core/deep'
+import { deepCopy } from '../../core/deep'
 import { flawOf, fullName, isSystemFile, withComposedName } from '../../core/file-origin'
 import { createLimiter } from '../../core/limiter'
 import type { Engine } from '../../engine/engine'
@@ -130,7 +130,7 @@ export function useIntake(
   ): Promise<File[]> {
     const context = { ...deepCopy(batch.details), signal, pathOf: fullName }
     const taken = await runBeforeAdd(hook, files, context)
-    if (batch.details) batch.details = { ...batch.details, data: asJson({ ...context.data }) }
+    if (batch.details) batch.details = { ...batch.details, dataAfterHook: context.data }
     if (!taken) options.onNotice?.('notUploaded', files.map(fullName))
     return taken ?? []
   }

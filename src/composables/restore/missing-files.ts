@@ -45,10 +45,11 @@ export class MissingFiles {
     task.life.signal.addEventListener('abort', () => this.delete(task, saved))
     task.askForFile = async () => {
       const file = handle && (await fileOf(handle).catch(ignore))
-      const others = file && (await this.unclaimed([file], saved.pick))
+      const others = file && (await this.unclaimed([inFolderOf(saved, file)], saved.pick))
       if (others?.length === 0) return
       handle = undefined
-      openPicker(ANY_ONE_FILE, this.expectPick(task))
+      const onPick = this.expectPick(task)
+      openPicker(ANY_ONE_FILE, (files) => onPick(files.map((picked) => inFolderOf(saved, picked))))
     }
   }
 
@@ -80,14 +81,16 @@ export class MissingFiles {
 
   private async read(given: File, details: PickDetails | undefined): Promise<PickedFile> {
     const picked: PickedFile = { given, file: withComposedName(given) }
-    const mayHaveRow = this.rowsThatLookLike(picked).some(([, saved]) => isSamePlace(saved.pick, details))
+    const mayHaveRow = this.rowsThatLookLike(picked).some(([, saved]) =>
+      goesToPlaceOf(saved, picked.file, details),
+    )
     if (mayHaveRow) picked.fingerprint = await fingerprint(picked.file).catch(ignore)
     return picked
   }
 
   private giveToItsRow(picked: PickedFile, details: PickDetails | undefined): boolean {
     for (const [task, saved] of this.rowsThatLookLike(picked)) {
-      if (picked.fingerprint !== saved.fingerprint || !isSamePlace(saved.pick, details)) continue
+      if (picked.fingerprint !== saved.fingerprint || !goesToPlaceOf(saved, picked.file, details)) continue
       this.delete(task, saved)
       giveFile(task, picked.file, saved)
       // A file has no destination until `submit()`, which it then still has to wait for.
@@ -105,10 +108,21 @@ export class MissingFiles {
       return sameName.filter(([, saved]) => saved.lastModified === file.lastModified)
 
     // `before-add` may give the same file a new date and a new name each time.
-    const path = pathOf(file)
-    const rows = sameName.length ? sameName : [...this.waiting].filter(hasSameSize)
-    return rows.filter(([, saved]) => !path || folderOf(path) === folderOf(saved.path ?? ''))
+    return sameName.length ? sameName : [...this.waiting].filter(hasSameSize)
   }
+}
+
+/** A copy of the file in another folder must get a row of its own, or it would be missing there. */
+function goesToPlaceOf(saved: SavedRow, file: File, details: PickDetails | undefined): boolean {
+  const path = pathOf(file)
+  // A field has only one place, so there a loose file may stand for one in a folder.
+  if (!path && !details) return true
+  return isSamePlace(saved.pick, details) && folderOf(path ?? '') === folderOf(saved.path ?? '')
+}
+
+/** A file that the user picks for a row comes without its folder. */
+function inFolderOf({ name, path }: SavedRow, file: File): File {
+  return path && file.name.normalize() === name ? withPath(file, path) : file
 }
 
 function folderOf(path: string): string {

@@ -49,6 +49,7 @@ export class RowSaver {
 
   /** For a task that has come back from this row. */
   adopt(task: Task, saved: SavedRow): void {
+    task.mergeKey = saved.mergeKey
     this.identities.set(task, saved)
     this.watch(task)
   }
@@ -99,6 +100,7 @@ export class RowSaver {
 
   private watch(task: Task): void {
     const { row } = task
+    task.mergeKey ??= randomId()
     const progress = (): string => `${row.status} ${row.percent}`
     const stop = this.scope.run(() => watch(progress, () => this.markChanged(task)))
     this.watched.set(task, stop!)
@@ -137,10 +139,7 @@ export class RowSaver {
 
   private async save(tasks: Task[]): Promise<void> {
     const unsaved = tasks.filter((task) => !this.identities.has(task))
-    for (const task of unsaved) {
-      const identity = await identityOf(task.picked!, task.row.id).catch(ignore)
-      if (identity) this.identities.set(task, identity)
-    }
+    await Promise.all(unsaved.map((task) => this.identify(task).catch(ignore)))
     const rows = await Promise.all(tasks.map((task) => this.rowWithDestination(task).catch(ignore)))
 
     // A task may have been cancelled during those waits.
@@ -149,6 +148,10 @@ export class RowSaver {
     const toCopy = unsaved.filter((task) => isWanted(task) && !task.row.result)
     const copies = toCopy.map((task) => ({ id: this.identities.get(task)!.id, file: task.picked! }))
     await Promise.all([saving, copies.length > 0 && saveCopies(copies)])
+  }
+
+  private async identify(task: Task): Promise<void> {
+    this.identities.set(task, await identityOf(task.picked!, task.row.id))
   }
 
   private async rowWithDestination(task: Task): Promise<SavedRow> {
@@ -166,6 +169,7 @@ export class RowSaver {
       key,
       holder,
       pick: task.batch.details,
+      mergeKey: task.mergeKey,
       status: statusToSave(task),
       loaded: row.loaded,
       savedAt: Date.now(),

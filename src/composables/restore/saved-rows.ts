@@ -31,6 +31,7 @@ export interface SavedRow {
   fields?: Record<string, unknown>
   /** What the app has told the manager about the file's pick. */
   pick?: PickDetails
+  mergeKey?: string
   handle?: FileSystemFileHandle
   /** The entry of a finished file. */
   result?: UploadedFile

@@ -12,6 +12,8 @@ export interface Restore {
   forget: RestoreSession['forget']
   /** The unfinished files were stopped. Once there were rows, that goes for those that are not back yet too. */
   onStop(): void
+  /** The rows that are not back yet are not wanted. */
+  cancel(): void
   close(): void
 }
 
@@ -50,7 +52,11 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
   }
 
   function onStop(): void {
-    if (actions?.picks.size || actions?.hasRowsBack) actions.hasCleared = true
+    if (actions?.picks.size || actions?.hasRowsBack) cancel()
+  }
+
+  function cancel(): void {
+    if (actions) actions.hasCleared = true
   }
 
   // A pick that is stopped before it has its rows is only ever removed.
@@ -70,6 +76,7 @@ export function useRestore(parts: Parts, options: SessionOptions): Restore {
     claim: (files, details) => session?.claim(files, details),
     forget: (tasks) => session?.forget(tasks),
     onStop,
+    cancel,
     close,
   }
 }

@@ -17,18 +17,25 @@ export class TokenRefresh {
   }
 
   private async run(refresh: () => unknown): Promise<void> {
+    const { generation } = this
     try {
       // Called in a later microtask, so that `pending` is set by then.
       await Promise.resolve().then(refresh)
     } catch (cause) {
       throw new UploadError('unauthorized', messageOf(cause), { status: 401, cause })
     } finally {
-      this.pending = undefined
+      if (generation === this.generation) this.pending = undefined
     }
   }
 }
 
 const refreshes = new WeakMap<object, TokenRefresh>()
+
+/** The user has changed. A refresh for the last one, which may be a login dialog, must not hold up the next. */
+export function abandonRefresh(callback: object): void {
+  const refresh = refreshes.get(callback)
+  if (refresh) refresh.pending = undefined
+}
 
 /** One uploader keeps its state when its callback is replaced, and uploaders with one callback share theirs. */
 export function createRefreshLookup(): (callback: object | undefined) => TokenRefresh {
