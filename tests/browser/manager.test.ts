@@ -282,6 +282,25 @@ describe('a reload', { tags: ['slow'] }, () => {
     await app.server.expectStored(...expected)
   })
 
+  test('a long pick is saved before its files are read, and takes them again', async ({ open }) => {
+    const app = await openDrive(open, { options: { ...SAVED, autoUpload: false } })
+    const names = Array.from({ length: 250 }, (_, index) => `${index}.txt`)
+    function addAll([given, isStuck]) {
+      const files = given.map((name) => new File([name], name, { lastModified: 1 }))
+      if (isStuck) Blob.prototype.arrayBuffer = () => new Promise(() => {})
+      window.manager.add(files, { data: { folder: 'a' } })
+    }
+    await app.page.evaluate(addAll, [names, true])
+    await expect.poll(async () => (await savedEntries(app)).length).toBeGreaterThanOrEqual(100)
+
+    await reload(app)
+    await expect.poll(async () => (await app.tasks('name')).length).toBeGreaterThanOrEqual(100)
+    await app.page.evaluate(addAll, [names, false])
+    await app.until(...names.map(() => 'ready'))
+    await app.page.evaluate(() => window.manager.resumeAll())
+    await app.server.expectStored(...names.map((name) => placed('ann', 'a', textFile(name))))
+  })
+
   test('clear() also ends the rows that are not back yet', async ({ open }) => {
     const app = await openDrive(open, { options: { ...SAVED, autoUpload: false } })
     await addText(app, 'hers', 'a')

@@ -90,7 +90,7 @@ export class MissingFiles {
 
   private giveToItsRow(picked: PickedFile, details: PickDetails | undefined): boolean {
     for (const [task, saved] of this.rowsThatLookLike(picked)) {
-      if (picked.fingerprint !== saved.fingerprint || !goesToPlaceOf(saved, picked.file, details)) continue
+      if (!hasContentOf(saved, picked) || !goesToPlaceOf(saved, picked.file, details)) continue
       this.delete(task, saved)
       giveFile(task, picked.file, saved)
       // A file has no destination until `submit()`, which it then still has to wait for.
@@ -110,6 +110,11 @@ export class MissingFiles {
     // `before-add` may give the same file a new date and a new name each time.
     return sameName.length ? sameName : [...this.waiting].filter(hasSameSize)
   }
+}
+
+/** A row with no fingerprint yet has to go by its name, size and date, which only an unchanged file keeps. */
+function hasContentOf(saved: SavedRow, picked: PickedFile): boolean {
+  return saved.fingerprint ? saved.fingerprint === picked.fingerprint : !madeByHook.has(picked.given)
 }
 
 /** A copy of the file in another folder must get a row of its own, or it would be missing there. */

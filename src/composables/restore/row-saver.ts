@@ -1,19 +1,15 @@
 import { effectScope, nextTick, watch } from 'vue'
 import { ignore } from '../../core/abort'
 import { asJson } from '../../core/deep'
-import { handleOf, pathOf } from '../../core/file-origin'
 import { randomId } from '../../core/hex'
 import { canRetry, isRunning } from '../../engine/life-cycle'
 import type { Task } from '../../engine/task'
 import type { RemoveReason, TaskList } from '../../engine/task-list'
-import { fingerprint } from '../../hashing/fingerprint'
 import type { ShownRecord } from '../record/useRecord'
+import { completeIdentity, identityOf, type Identity } from './identity'
 import { deleteRows, saveCopies, saveRows, type SavedRow } from './saved-rows'
 
 const ROWS_PER_WRITE = 100
-
-/** The part of a saved row that never changes. */
-type Identity = Pick<SavedRow, 'id' | 'name' | 'size' | 'path' | 'lastModified' | 'fingerprint' | 'handle'>
 
 interface RowSaverOptions {
   key: string
@@ -33,6 +29,8 @@ export class RowSaver {
   private readonly watched = new Map<Task, () => void>()
   private readonly identities = new WeakMap<Task, Identity>()
   private readonly changed = new Set<Task>()
+  /** Those whose rows still lack the fingerprint, the handle and the copy. */
+  private readonly unread = new Set<Task>()
   private writing: Promise<void> | undefined
   private deleting: Promise<unknown> | undefined
 
@@ -101,7 +99,8 @@ export class RowSaver {
   private watch(task: Task): void {
     const { row } = task
     task.mergeKey ??= randomId()
-    const progress = (): string => `${row.status} ${row.percent}`
+    const progress = (): string =>
+      [statusToSave(task), row.percent, row.error?.code, Boolean(row.result)].join()
     const stop = this.scope.run(() => watch(progress, () => this.markChanged(task)))
     this.watched.set(task, stop!)
   }
@@ -117,7 +116,10 @@ export class RowSaver {
 
   private deleteRowsOf(tasks: Task[]): void {
     const rows = tasks.flatMap((task) => this.identities.get(task) ?? [])
-    for (const task of tasks) this.identities.delete(task)
+    for (const task of tasks) {
+      this.identities.delete(task)
+      this.unread.delete(task)
+    }
     if (rows.length) this.deleting = Promise.all([this.deleting, deleteRows(rows).catch(ignore)])
   }
 
@@ -128,30 +130,45 @@ export class RowSaver {
 
   private async writeChanged(): Promise<void> {
     await Promise.all([this.options.presence, nextTick()])
-    while (this.changed.size) {
-      const tasks = [...this.changed].slice(0, ROWS_PER_WRITE)
-      for (const task of tasks) this.changed.delete(task)
-      this.deleteRowsOf(tasks.filter(isRefused))
-      await this.save(tasks.filter((task) => !isRefused(task))).catch(ignore)
-    }
+    while (this.changed.size || this.unread.size) await this.writeNext().catch(ignore)
     this.writing = undefined
   }
 
-  private async save(tasks: Task[]): Promise<void> {
-    const unsaved = tasks.filter((task) => !this.identities.has(task))
-    await Promise.all(unsaved.map((task) => this.identify(task).catch(ignore)))
+  /** Reading files is no faster than uploading them. So in a long pick, all rows are saved before any file is read. */
+  private async writeNext(): Promise<void> {
+    const next = this.changed.size ? this.changed : this.unread
+    const isBehind = this.changed.size > ROWS_PER_WRITE
+    const all = [...next].slice(0, ROWS_PER_WRITE)
+    for (const task of all) this.changed.delete(task)
+    this.deleteRowsOf(all.filter(isRefused))
+
+    const tasks = all.filter((task) => !isRefused(task))
+    for (const task of tasks) this.identify(task)
+    const toRead = isBehind ? [] : tasks.filter((task) => this.unread.has(task))
+    await Promise.all(toRead.map((task) => this.read(task).catch(ignore)))
+    await this.save(tasks, toRead)
+  }
+
+  private identify(task: Task): void {
+    if (this.identities.has(task)) return
+    this.identities.set(task, identityOf(task.picked!, task.row.id))
+    this.unread.add(task)
+  }
+
+  private async read(task: Task): Promise<void> {
+    this.unread.delete(task)
+    await completeIdentity(this.identities.get(task)!, task.picked!)
+  }
+
+  private async save(tasks: Task[], justRead: Task[]): Promise<void> {
     const rows = await Promise.all(tasks.map((task) => this.rowWithDestination(task).catch(ignore)))
 
     // A task may have been cancelled during those waits.
     const isWanted = (task: Task): boolean => this.watched.has(task) && this.identities.has(task)
     const saving = saveRows(rows.flatMap((row, index) => (row && isWanted(tasks[index]!) ? row : [])))
-    const toCopy = unsaved.filter((task) => isWanted(task) && !task.row.result)
+    const toCopy = justRead.filter((task) => isWanted(task) && !task.row.result)
     const copies = toCopy.map((task) => ({ id: this.identities.get(task)!.id, file: task.picked! }))
     await Promise.all([saving, copies.length > 0 && saveCopies(copies)])
-  }
-
-  private async identify(task: Task): Promise<void> {
-    this.identities.set(task, await identityOf(task.picked!, task.row.id))
   }
 
   private async rowWithDestination(task: Task): Promise<SavedRow> {
@@ -186,21 +203,4 @@ function statusToSave({ row }: Task): SavedRow['status'] {
 function isRefused({ row }: Task): boolean {
   if (!row.error) return false
   return !canRetry(row) || row.error.code === 'limit' || row.error.code === 'refused'
-}
-
-let pageId: string | undefined
-
-async function identityOf(file: File, taskId: number): Promise<Identity> {
-  pageId ??= randomId()
-  // It sorts in the order of the picks.
-  const id = [Math.round(performance.timeOrigin), String(taskId).padStart(9, '0'), pageId].join('-')
-  return {
-    id,
-    name: file.name,
-    size: file.size,
-    lastModified: file.lastModified,
-    path: pathOf(file),
-    fingerprint: await fingerprint(file),
-    handle: await handleOf(file),
-  }
 }

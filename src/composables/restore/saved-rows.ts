@@ -23,7 +23,8 @@ export interface SavedRow {
   size: number
   path: string | undefined
   lastModified: number
-  fingerprint: string
+  /** In a long pick, it is added later. */
+  fingerprint?: string
   loaded: number
   status: 'ready' | 'paused' | 'queued'
   /** The transport's id and the `data` fields, once the file has a destination. */
