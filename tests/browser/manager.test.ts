@@ -291,10 +291,10 @@ describe('a reload', { tags: ['slow'] }, () => {
       window.manager.add(files, { data: { folder: 'a' } })
     }
     await app.page.evaluate(addAll, [names, true])
-    await expect.poll(async () => (await savedEntries(app)).length).toBeGreaterThanOrEqual(100)
+    await expect.poll(async () => (await savedEntries(app)).length).toBe(250)
 
     await reload(app)
-    await expect.poll(async () => (await app.tasks('name')).length).toBeGreaterThanOrEqual(100)
+    await expect.poll(async () => (await app.tasks('name')).length).toBe(250)
     await app.page.evaluate(addAll, [names, false])
     await app.until(...names.map(() => 'ready'))
     await app.page.evaluate(() => window.manager.resumeAll())

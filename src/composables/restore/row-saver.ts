@@ -9,7 +9,9 @@ import type { ShownRecord } from '../record/useRecord'
 import { completeIdentity, identityOf, type Identity } from './identity'
 import { deleteRows, saveCopies, saveRows, type SavedRow } from './saved-rows'
 
-const ROWS_PER_WRITE = 100
+const FILES_PER_READ = 100
+// Enough to get ahead of a fast upload, and few enough not to block the page.
+const ROWS_PER_WRITE = 500
 
 interface RowSaverOptions {
   key: string
@@ -137,8 +139,8 @@ export class RowSaver {
   /** Reading files is no faster than uploading them. So in a long pick, all rows are saved before any file is read. */
   private async writeNext(): Promise<void> {
     const next = this.changed.size ? this.changed : this.unread
-    const isBehind = this.changed.size > ROWS_PER_WRITE
-    const all = [...next].slice(0, ROWS_PER_WRITE)
+    const isBehind = this.changed.size > FILES_PER_READ
+    const all = [...next].slice(0, isBehind ? ROWS_PER_WRITE : FILES_PER_READ)
     for (const task of all) this.changed.delete(task)
     this.deleteRowsOf(all.filter(isRefused))
 
