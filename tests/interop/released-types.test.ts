@@ -11,7 +11,25 @@ const RELEASED_CODE = join(import.meta.dirname, 'released-code/1caf247.ts')
 const CURRENT_CODE = join(import.meta.dirname, 'released-code/current.ts')
 
 /** What the exported types have gained since the last release. A name that is added here is kept for good. */
+const withMembers = (name, members) => [name, ...members.split(/\s+/).map((member) => `${name}.${member}`)]
+
 const ADDED = [
+  'index.ts createUploadManager',
+  'index.ts useUploadManager',
+  'index.ts UploadPanel',
+  ...withMembers('index.ts UploadPick', 'data label accept directory'),
+  ...withMembers(
+    'index.ts UploadManager',
+    `tasks busy totals add open acceptDrops onSuccess onError onComplete pauseAll resumeAll retryAll clear clearFinished
+    install`,
+  ),
+  ...withMembers(
+    'index.ts UploadManagerOptions',
+    `user accept action autoUpload axios beforeAdd beforeUpload capture chunkSize concurrency data directory disabled
+    dropFolders dropTarget duplicate hashAlgorithm headers interceptors isSuccess keepAwake knownFiles limit locale
+    maxSize maxTotalSize minSize onAdd onComplete onDuplicate onError onProgress onSuccess onUnauthorized parallelFiles
+    requestConfig restoreKey retries skipSystemFiles transform transport withCredentials`,
+  ),
   'index.ts ChunkResult.session',
   'index.ts ChunkedUploadProps.beforeAdd',
   'index.ts ChunkedUploadProps.capture',
@@ -115,7 +133,7 @@ test.for(RELEASES)('every export and member of %s is there, and none has become 
 test('the types have gained only the listed names since the last release', () => {
   const released = namesOf(versions[RELEASES.at(-1)])
   const added = [...namesOf(versions.current).keys()].filter((name) => !released.has(name))
-  expect(added.sort()).toEqual(ADDED)
+  expect(added.sort()).toEqual(ADDED.toSorted())
 })
 
 test.for(['1caf247', 'current'])('code for 1caf247 compiles against the %s types', (version) => {
