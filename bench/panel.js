@@ -123,3 +123,40 @@ export function panelTrial(picks, options = {}) {
     return { ms, longestTaskMs, clearTaskMs, heapBeforeMiB, heapDoneMiB, heapClearedMiB }
   })
 }
+
+/** Runs in the page. The last row is the last to change. */
+function hasRows({ count, arePaused }) {
+  const tasks = window.manager.tasks.value
+  return tasks.length === count && (tasks.at(-1).status === 'paused') === arePaused
+}
+
+/** The longest task of each action on a list whose files all wait for a server that does not respond. */
+export function actionsTrial(files) {
+  return withPanel({}, async (page) => {
+    await page.route('**/api/upload/**', () => undefined)
+    const untilAll = ({ arePaused }) =>
+      page.waitForFunction(hasRows, { count: files.length, arePaused }, { polling: 200 })
+
+    async function pick() {
+      await choose(page, files)
+      await page.evaluate(() => void setTimeout(window.release))
+      await untilAll({ arePaused: false })
+    }
+
+    function longestTaskOf(action, untilDone) {
+      return longestTaskDuring(page, async () => {
+        await page.evaluate(`void setTimeout(() => ${action})`)
+        await untilDone()
+      })
+    }
+
+    const untilGone = () => page.locator('.chunked-upload-panel').waitFor({ state: 'hidden' })
+    await pick()
+    const pauseMs = await longestTaskOf('manager.pauseAll()', () => untilAll({ arePaused: true }))
+    const resumeMs = await longestTaskOf('manager.resumeAll()', () => untilAll({ arePaused: false }))
+    const clearMs = await longestTaskOf('manager.clear()', untilGone)
+    await pick()
+    const signOutMs = await longestTaskOf('(user.value = undefined)', untilGone)
+    return { pauseMs, resumeMs, clearMs, signOutMs }
+  })
+}

@@ -1,6 +1,6 @@
 // `npm run bench` runs the usual measures; `npm run bench -- loopback many` only those. docs/performance.md has the method.
 import { openingTimes, throughput } from './clients.js'
-import { panelTrial } from './panel.js'
+import { actionsTrial, panelTrial } from './panel.js'
 import { startUpTimes } from './start-up.js'
 import { buildPage, buildRelease, filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
 
@@ -26,7 +26,7 @@ async function medians(trials) {
     const figures = Object.keys(all[0]).map((key) => [key, median(all.map((run) => run[key]))])
     return {
       ...Object.fromEntries(figures),
-      runs: all.map(({ ms, MiBs }) => Math.round(ms ?? MiBs)).join(' '),
+      runs: all.map(({ ms, MiBs, pauseMs }) => Math.round(ms ?? MiBs ?? pauseMs)).join(' '),
     }
   }
   return Object.fromEntries(Object.entries(runs).map(([name, all]) => [name, summary(all)]))
@@ -134,6 +134,7 @@ const ON_REQUEST = {
       'today, with hooks': trialWith({ hooks: true }),
     })
   },
+  actions: () => medians({ '10,000 files': () => actionsTrial(manyFiles(1024, 10_000, 1)) }),
   memory: () => inPanel(2),
   saved: () => inPanel(1, { restoreKey: 'bench' }),
   opening: () => openingTimes([100, 100_000]),
