@@ -1,5 +1,4 @@
 import type { SubmitResult } from '../composables/exposed'
-import type { Notice } from '../composables/options'
 import type { UploadError } from '../core/error'
 import type { KnownFile, UploadedFile, UploadTask } from '../core/types'
 import { Listeners } from './listeners'
@@ -13,10 +12,6 @@ export interface Events {
   success: Listeners<[file: UploadedFile, task: UploadTask]>
   error: Listeners<[error: UploadError, task: UploadTask]>
   complete: Listeners<[result: SubmitResult]>
-  /** For the panel: files have come to nothing without an error. */
-  notice: Listeners<[notice: Notice, names: string[]]>
-  /** For the panel: files were picked, or the list was cleared, so the notices are old. */
-  noticesOutdated: Listeners<[]>
 }
 
 export function createEvents(options: UploadManagerOptions): Events {
@@ -27,7 +22,5 @@ export function createEvents(options: UploadManagerOptions): Events {
     success: new Listeners(options.onSuccess),
     error: new Listeners(options.onError),
     complete: new Listeners(options.onComplete),
-    notice: new Listeners(),
-    noticesOutdated: new Listeners(),
   }
 }

@@ -101,7 +101,7 @@ export interface UploadManager {
   retryAll(): void
   /** Cancels every upload, and empties the list. Stored files stay on the server. */
   clear(): void
-  /** Takes the stored files off the list. */
+  /** Takes the stored files off the list, and the notices off the panel. */
   clearFinished(): void
   /** For `app.use`. It also registers `<UploadPanel>`. */
   install(app: App): void

@@ -1,4 +1,5 @@
 import { computed, onScopeDispose, unref, type ComputedRef } from 'vue'
+import type { Noted } from '../components/behaviours/notice-lines'
 import { useTally, type Tally } from '../components/queue/useTally'
 import type { UploaderOptions } from '../composables/options'
 import { openPicker, type OnPick } from '../composables/picking/open-picker'
@@ -15,6 +16,8 @@ import type { Account } from './account'
 import type { Events } from './events'
 import { createFinishedFiles } from './finished-files'
 import { whileCurrent, withCheckedData } from './hooks'
+import { createNotices } from './notices'
+import { countLeftOut } from './panel/folders'
 import type { UploadTotals } from './types'
 import { useSpeed } from './useSpeed'
 
@@ -32,6 +35,8 @@ export interface UserUploads {
   busy: ComputedRef<boolean>
   tally: ComputedRef<Tally>
   totals: ComputedRef<UploadTotals>
+  /** For the panel's notices. */
+  noted: ComputedRef<Noted>
   isWaitingForServer(): boolean
   take(files: File[] | Promise<File[]>, details: PickDetails): void
   open(details: PickDetails, directory: boolean | undefined): void
@@ -53,12 +58,14 @@ export interface UserUploads {
 export function useUserUploads(shared: Shared, account: Account, isCurrent: () => boolean): UserUploads {
   const { settings, wording, events } = shared
   const list = new TaskList()
+  list.subscribe({ onRemove: countLeftOut })
+  const notices = createNotices()
   let bytesSent = 0
 
   const options: UploaderOptions = {
     ...shared.options,
     user: { id: account.user, isCurrent },
-    beforeAdd: whileCurrent(withCheckedData(shared.options.beforeAdd), isCurrent),
+    beforeAdd: whileCurrent(withCheckedData(notices.watchHook(shared.options.beforeAdd)), isCurrent),
     transform: whileCurrent(shared.options.transform, isCurrent),
     beforeUpload: whileCurrent(shared.options.beforeUpload, isCurrent),
     onSent(bytes) {
@@ -69,7 +76,7 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
     onDuplicate: (task, original) => events.duplicate.call([task, original], isCurrent),
     onError: (error, task) => events.error.call([error, task], isCurrent),
     onComplete: (result) => events.complete.call([result], isCurrent),
-    onNotice: (notice, names) => events.notice.call([notice, names], isCurrent),
+    onNotice: notices.note,
   }
 
   const uploads = useUploadList({ options, settings, wording, list }, () => ({
@@ -93,12 +100,8 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
 
   function onFinished(tasks: Task[]): void {
     uploads.restore.forget(tasks)
+    notices.onFinished(tasks)
     for (const { row } of tasks) events.success.call([row.result!, row], isCurrent)
-  }
-
-  function take(files: File[] | Promise<File[]>, details: PickDetails): void {
-    events.noticesOutdated.call([], isCurrent)
-    uploads.take(files, details)
   }
 
   function openPickerFor(
@@ -112,7 +115,7 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
   }
 
   function open(details: PickDetails, directory: boolean | undefined): void {
-    openPickerFor(details, directory, (files) => take(files, details))
+    openPickerFor(details, directory, (files) => uploads.take(files, details))
   }
 
   function askForFolder({ details }: Batch): void {
@@ -132,11 +135,11 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
     uploads.stopUnfinished('cancelled')
     uploads.restore.cancel()
     clearFinished()
-    events.noticesOutdated.call([], isCurrent)
   }
 
   function clearFinished(): void {
     remove(list.finished())
+    notices.clear()
   }
 
   return {
@@ -144,8 +147,9 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
     busy: uploads.busy,
     tally,
     totals,
+    noted: notices.noted,
     isWaitingForServer: uploads.isWaitingForServer,
-    take,
+    take: uploads.take,
     open,
     askForFolder,
     pauseAll: uploads.pauseAll,

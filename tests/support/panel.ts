@@ -58,7 +58,7 @@ export async function showPanel(
     add: (paths, pick, size) => page.evaluate((given) => window.addFiles(...given), [paths, pick, size]),
     set: (values) => page.evaluate((given) => void Object.assign(window.state, given), values),
     button: (name) => page.getByRole('button', { name, exact: true }),
-    names: () => panel.locator('.chunked-upload__name').allInnerTexts(),
+    names: () => panel.locator('.chunked-upload__name').allTextContents(),
     details: () => textOf('.chunked-upload-panel__details'),
     announced: () => page.getByRole('status').textContent(),
     titled: (title) => expect.poll(() => textOf('.chunked-upload-panel__title')).toEqual(title),

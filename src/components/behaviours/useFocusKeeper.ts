@@ -4,8 +4,14 @@ import { focusedElement } from '../../composables/picking/focused-element'
 const ROW = '[role=listitem]'
 const CONTROL = 'button:not(:disabled), a[href], [tabindex="0"]'
 
+/** Chooses the control of a neighbouring row that takes the focus from the element that has gone. */
+type ControlIn = (row: Element | null | undefined, gone: Element) => Element | undefined
+
 /** When the focused button or row goes, the focus moves to what is nearest, and not back to the top of the page. */
-export function useFocusKeeper(root: Readonly<Ref<HTMLElement | null>>): void {
+export function useFocusKeeper(
+  root: Readonly<Ref<HTMLElement | null>>,
+  controlIn: ControlIn = lastControlIn,
+): void {
   let focused: HTMLElement | undefined
   let nearest: (Element | null | undefined)[] = []
   let observer: MutationObserver | undefined
@@ -29,11 +35,12 @@ export function useFocusKeeper(root: Readonly<Ref<HTMLElement | null>>): void {
     const current = focusedElement()
     const isFocusLost = current === document.body || current === focused
     if (!isFocusLost) return
+    const gone = focused
     focused = undefined
     const [ownRow, ...neighbours] = nearest
     const candidates = [
       ownRow,
-      ...neighbours.map((row) => lastControlIn(row) ?? row),
+      ...neighbours.map((row) => controlIn(row, gone) ?? row),
       ...(root.value?.querySelectorAll(`${CONTROL}, ${ROW}`) ?? []),
     ]
     candidates.find(isShown)?.focus({ preventScroll: true })

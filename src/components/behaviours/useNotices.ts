@@ -1,5 +1,6 @@
 import { computed, getCurrentInstance, onMounted, shallowRef, watch, type ComputedRef, type Ref } from 'vue'
 import type { TextKey, Wording } from '../../locales/wording'
+import { noticeLine, noticeLines, type Noted } from './notice-lines'
 import { useListener } from './useListener'
 import { useMessage } from './useMessage'
 
@@ -32,13 +33,8 @@ export function useNotices({ wording, hasList, isWaitingForServer }: NoticesOpti
   const showError = useMessage('error', wording)
   const showWarning = useMessage('warning', wording)
   const announcement = shallowRef('')
-  const noted = shallowRef<Partial<Record<TextKey, string[]>>>({})
+  const noted = shallowRef<Noted>({})
   let gathered: string[] = []
-
-  function lineFor(key: TextKey, names: string[]): string {
-    const { t, list, shortened } = wording()
-    return t(key, { names: list(shortened(names), 'conjunction') })
-  }
 
   /** Outcomes that come together are read together, or the last would hide the others. */
   function announce(text: string): void {
@@ -65,7 +61,7 @@ export function useNotices({ wording, hasList, isWaitingForServer }: NoticesOpti
   function note(key: TextKey, names: string[]): void {
     const earlier = noted.value[key] ?? []
     noted.value = { ...noted.value, [key]: earlier.concat(names) }
-    tellNotice(lineFor(key, names))
+    tellNotice(noticeLine(wording(), key, names))
   }
 
   function withdraw(key: TextKey, name: string): void {
@@ -80,11 +76,7 @@ export function useNotices({ wording, hasList, isWaitingForServer }: NoticesOpti
     if (Object.keys(noted.value).length > 0) noted.value = {}
   }
 
-  const notices = computed(() => {
-    if (!hasList()) return []
-    const lines = Object.entries(noted.value).map(([key, names]) => lineFor(key as TextKey, names))
-    return isWaitingForServer() ? [wording().t('outage'), ...lines] : lines
-  })
+  const notices = computed(() => (hasList() ? noticeLines(wording(), noted.value, isWaitingForServer()) : []))
 
   // The uploader is made after this, since it needs `note`.
   onMounted(() => {

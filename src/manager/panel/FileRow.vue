@@ -17,6 +17,7 @@ const folder = folderOf(task)
 
 // The folder's own row has its name and the label.
 const name = computed(() => (folder && row.path ? row.path.slice(folder.name.length + 1) : row.name))
+const directory = computed(() => name.value.split('/').slice(0, -1).join('/'))
 
 /** One of the app's slots, with our content if that is absent or empty. */
 const AppSlot: FunctionalComponent<{ name: keyof RowSlots }> = (props, { slots: own }) => {
@@ -34,7 +35,14 @@ AppSlot.props = ['name']
       </template>
       <template #name>
         <RowTitle :label="folder ? undefined : row.label">
-          <div class="chunked-upload__name" dir="auto" :title="row.path ?? row.name">{{ name }}</div>
+          <div
+            class="chunked-upload__name chunked-upload-panel__path"
+            dir="auto"
+            :title="row.path ?? row.name"
+          >
+            <span>{{ directory }}</span>
+            <span>{{ name.slice(directory.length) }}</span>
+          </div>
         </RowTitle>
       </template>
       <template v-if="slots()['file-extra']" #extra><AppSlot name="file-extra" /></template>

@@ -17,10 +17,17 @@ interface Action {
   run(): void
 }
 
-const { folder, tasks } = defineProps<{ folder: Folder; tasks: Task[]; isOpen: boolean }>()
+const { folder, tasks, onlyFailed } = defineProps<{
+  folder: Folder
+  tasks: Task[]
+  isOpen: boolean
+  onlyFailed: boolean
+}>()
 const emit = defineEmits<{ toggle: [folder: Folder] }>()
 const { uploads, wording } = usePanel()
-const { name, batch } = folder
+const { name, batch, leftOut } = folder
+// A screen reader has nothing to say for a name of spaces.
+const spokenName = name.trim() ? name : `${name}/`
 
 const rows = computed(() => tasks.map(({ row }) => row))
 const overview = useOverview(
@@ -29,8 +36,16 @@ const overview = useOverview(
   () => Boolean(batch.lacksRows),
 )
 
+const isComplete = computed(() => overview.value.phase === 'success' && !leftOut.value)
+
 function isInside(task: Task): boolean {
   return folderOf(task) === folder
+}
+
+/** The rows that the filter hides are not meant. */
+function remove(): void {
+  if (onlyFailed) uploads.remove(tasks.filter(({ row }) => row.error))
+  else removeFolder(folder, uploads)
 }
 
 // One button whose job changes, so that it keeps the focus.
@@ -49,11 +64,11 @@ const mainAction = computed((): Action | undefined => {
 const status = computed(() => {
   const { t, size } = wording()
   const { phase, done, files, loaded, size: bytes, resumeAll } = overview.value
-  const count = t('summary', { done, total: files })
+  const count = t('summary', { done, total: files + leftOut.value })
   if (phase === 'uploading') return `${count} · ${size(loaded)} / ${size(bytes)}`
   if (phase === 'paused') return `${count} · ${t(resumeAll ? 'paused' : 'panelNeedsFolder')}`
   if (phase === 'ready') return `${count} · ${t('ready')}`
-  if (phase === 'success') return `${size(bytes)} · ${t('panelUploaded', { count: done })}`
+  if (isComplete.value) return `${size(bytes)} · ${t('panelUploaded', { count: done })}`
   return count
 })
 </script>
@@ -65,19 +80,20 @@ const status = computed(() => {
     tabindex="-1"
     :data-status="overview.phase === 'adding' ? 'queued' : overview.phase"
   >
-    <div class="chunked-upload__row" :class="{ 'is-done': overview.phase === 'success' }">
+    <div class="chunked-upload__row" :class="{ 'is-done': isComplete }">
       <div class="chunked-upload__figure">
         <ElIcon class="chunked-upload__icon" aria-hidden="true">
           <svg viewBox="0 0 24 24"><path d="M2 4h8l2 3h10v13H2z" /></svg>
         </ElIcon>
       </div>
-      <span v-if="overview.isOver" class="chunked-upload__mark" />
+      <span v-if="isComplete || overview.phase === 'error'" class="chunked-upload__mark" />
       <div class="chunked-upload__body">
         <RowTitle :label="batch.details?.label">
           <button
             type="button"
             class="chunked-upload-panel__opener"
             :title="name"
+            :aria-label="spokenName"
             :aria-expanded="isOpen"
             @click="emit('toggle', folder)"
           >
@@ -91,7 +107,7 @@ const status = computed(() => {
           :stroke-width="4"
           :show-text="false"
           :color="overview.phase === 'paused' ? 'var(--chunked-upload-muted)' : undefined"
-          :aria-label="name"
+          :aria-label="spokenName"
         />
         <div class="chunked-upload__status">
           <bdi>
@@ -121,8 +137,8 @@ const status = computed(() => {
         <IconButton
           class="chunked-upload__remove"
           :icon="Close"
-          :label="wording().t(overview.isOver ? 'remove' : 'cancel', { name })"
-          @click="removeFolder(folder, uploads)"
+          :label="wording().t(overview.isOver || onlyFailed ? 'remove' : 'cancel', { name })"
+          @click="remove"
         />
       </div>
     </div>

@@ -56,6 +56,7 @@ watch(onlyFailed, scrollToTop)
           :folder="entry.folder"
           :tasks="entry.tasks"
           :is-open="isOpen(entry.folder)"
+          :only-failed
           @toggle="toggle"
         />
         <div

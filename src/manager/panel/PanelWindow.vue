@@ -4,11 +4,13 @@ import { computed, h, ref, type FunctionalComponent } from 'vue'
 import { useFocusKeeper } from '../../components/behaviours/useFocusKeeper'
 import { useTheme } from '../../composables/useTheme'
 import { usePanel } from './context'
+import { createDoubleClickGuard } from './double-click'
 import FailureBar from './FailureBar.vue'
 import type { Layout } from './layout'
 import PanelFooter from './PanelFooter.vue'
 import PanelHeader from './PanelHeader.vue'
 import PanelList from './PanelList.vue'
+import { sameButtonIn } from './same-button'
 import { useClosing } from './useClosing'
 import { useFocusReturn } from './useFocusReturn'
 import type { Heading } from './useHeading'
@@ -53,7 +55,8 @@ const { onlyFailed } = listView
 
 const close = useClosing(panel, () => props.overview.isOver)
 const { startDrag, moveByKey } = useMoving(root, layout, () => isBar.value)
-useFocusKeeper(root)
+const guardDoubleClick = createDoubleClickGuard()
+useFocusKeeper(root, sameButtonIn)
 useFocusReturn(root)
 </script>
 
@@ -66,7 +69,7 @@ useFocusReturn(root)
     role="region"
     :aria-label="panel.wording().t('panelTitle')"
   >
-    <div class="chunked-upload is-panel">
+    <div class="chunked-upload is-panel" @click.capture="guardDoubleClick">
       <PanelHeader
         :heading
         :notice="notices[0]"

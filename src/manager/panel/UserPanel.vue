@@ -1,6 +1,6 @@
 <script setup lang="ts">
-import type { Slots } from 'vue'
-import { useNotices } from '../../components/behaviours/useNotices'
+import { computed, shallowRef, watchEffect, type Slots } from 'vue'
+import { noticeLines } from '../../components/behaviours/notice-lines'
 import type { Shared, UserUploads } from '../useUserUploads'
 import { providePanel } from './context'
 import type { Layout } from './layout'
@@ -23,25 +23,20 @@ const panel = providePanel(uploads, shared.wording, () => props.rowSlots)
 const overview = useOverview(uploads.tally, () => uploads.busy.value)
 const heading = useHeading(panel, overview)
 
-const { notices, note, clearNotices } = useNotices({
-  wording: panel.wording,
-  hasList: () => true,
-  isWaitingForServer: () => heading.value.state === 'outage',
-})
-shared.events.notice.add(note)
-shared.events.noticesOutdated.add(clearNotices)
+const isOutage = computed(() => heading.value.state === 'outage')
+const notices = computed(() => noticeLines(panel.wording(), uploads.noted.value, isOutage.value))
 const announcement = useAnnouncement(heading, notices)
+
+// Files that wait for `beforeAdd` keep the panel in sight, but do not bring it up.
+const isShown = shallowRef(false)
+watchEffect(() => {
+  if (overview.value.files || notices.value.length) isShown.value = true
+  else if (!uploads.busy.value) isShown.value = false
+})
 </script>
 
 <template>
-  <PanelWindow
-    v-if="overview.files || notices.length"
-    v-bind="rootAttributes"
-    :layout
-    :overview
-    :heading
-    :notices
-  />
+  <PanelWindow v-if="isShown" v-bind="rootAttributes" :layout :overview :heading :notices />
   <!-- A screen reader misses what a live region holds as it appears, so this one is there before the panel. -->
   <div class="chunked-upload-panel__announcer" role="status" aria-live="polite">{{ announcement }}</div>
 </template>

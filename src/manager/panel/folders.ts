@@ -1,3 +1,4 @@
+import { shallowRef, type Ref } from 'vue'
 import type { Batch, Task } from '../../engine/task'
 import type { UserUploads } from '../useUserUploads'
 
@@ -8,6 +9,8 @@ export interface Folder {
   batch: Batch
   /** True once the user has cancelled it. */
   isCancelled: boolean
+  /** How many of its files have left the list without being uploaded. */
+  leftOut: Ref<number>
 }
 
 const foldersOfBatches = new WeakMap<Batch, Map<string, Folder>>()
@@ -23,10 +26,24 @@ function findFolder({ batch, untracked: { id, path } }: Task): Folder | undefine
   const [name, ...rest] = path?.split('/') ?? []
   if (!name || !rest.length) return undefined
   const folders = foldersOfBatches.get(batch) ?? new Map<string, Folder>()
-  const folder = folders.get(name) ?? { key: `folder ${id}`, name, batch, isCancelled: false }
+  const folder = folders.get(name) ?? {
+    key: `folder ${id}`,
+    name,
+    batch,
+    isCancelled: false,
+    leftOut: shallowRef(0),
+  }
   folders.set(name, folder)
   foldersOfBatches.set(batch, folders)
   return folder
+}
+
+/** For tasks that leave the list. */
+export function countLeftOut(tasks: Task[]): void {
+  for (const task of tasks) {
+    const folder = task.untracked.result ? undefined : folderOf(task)
+    if (folder) folder.leftOut.value++
+  }
 }
 
 /** Takes its rows off the list, and stops the files that have no row yet. */

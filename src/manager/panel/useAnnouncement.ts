@@ -5,8 +5,8 @@ import type { Heading } from './useHeading'
 const SETTLE_MS = 500
 
 /**
- * The text for the live region: the header and the notices, after a new state, the first failure or a new kind of
- * notice. Single files get no announcement.
+ * The text for the live region: the header and the notices, after a new state, the first failure or a new
+ * notice. Single uploads get no announcement.
  */
 export function useAnnouncement(
   heading: Readonly<Ref<Heading>>,
@@ -28,7 +28,7 @@ export function useAnnouncement(
     return state === 'error' ? title : state
   }
 
-  watch([outcome, () => Boolean(heading.value.failures), () => notices.value.length], () => {
+  watch([outcome, () => Boolean(heading.value.failures), () => notices.value.join()], () => {
     announcement.value = ''
     clearTimeout(timer)
     timer = setTimeout(readOut, SETTLE_MS)

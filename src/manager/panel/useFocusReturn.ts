@@ -3,6 +3,8 @@ import { focusedElement } from '../../composables/picking/focused-element'
 
 /** When the panel is closed by keyboard, the focus goes back to where it came from. */
 export function useFocusReturn(root: Readonly<Ref<HTMLElement | null>>): void {
+  // Vue empties `root` before the popups of slots give their focus back.
+  let panel: HTMLElement
   let origin: HTMLElement | undefined
   let usesKeyboard = false
 
@@ -10,19 +12,19 @@ export function useFocusReturn(root: Readonly<Ref<HTMLElement | null>>): void {
   function isOnPage(element: Element | null): element is HTMLElement {
     if (!element || element === document.body) return false
     const question = element.closest('[role=dialog]')?.querySelector('.chunked-upload-question')
-    return !question && !root.value!.contains(element)
+    return !question && !panel.contains(element)
   }
 
   onMounted(() => {
-    const element = root.value!
-    element.addEventListener('focusin', ({ relatedTarget }) => {
+    panel = root.value!
+    panel.addEventListener('focusin', ({ relatedTarget }) => {
       const previous = relatedTarget as Element | null
       if (isOnPage(previous)) origin = previous
     })
-    element.addEventListener('keydown', () => {
+    panel.addEventListener('keydown', () => {
       usesKeyboard = true
     })
-    element.addEventListener('pointerdown', () => {
+    panel.addEventListener('pointerdown', () => {
       usesKeyboard = false
     })
   })
