@@ -12,6 +12,7 @@ import type {
   UploadedFile,
   UploadTask,
 } from '../core/types'
+import type { PickDetails } from '../engine/task'
 import type { SubmitResult } from './exposed'
 
 /** What `v-model` holds: one file or `null`, or an array with `multiple`. */
@@ -180,6 +181,6 @@ export type UploaderOptions = UseChunkedUploadOptions & {
   hidesRows?(): boolean
   /** So many more bytes have left. */
   onSent?(bytes: number): void
-  onNotice?(notice: Notice, names: string[]): void
+  onNotice?(notice: Notice, names: string[], details?: PickDetails): void
   onNoticeOutdated?(notice: Notice, name: string): void
 }

@@ -1,8 +1,8 @@
-import { computed, shallowRef, unref, type ComputedRef, type MaybeRef } from 'vue'
+import { computed, shallowRef, type ComputedRef } from 'vue'
 import type { Noted } from '../components/behaviours/notice-lines'
-import type { BeforeAdd, BeforeAddContext, Notice } from '../composables/options'
-import { deepCopy, isDeepEqual } from '../core/deep'
-import type { Task } from '../engine/task'
+import type { Notice } from '../composables/options'
+import { isDeepEqual } from '../core/deep'
+import type { PickDetails, Task } from '../engine/task'
 
 // A page may stay open for days.
 const MOST_NAMES = 10_000
@@ -18,9 +18,7 @@ interface Entry {
 export interface Notices {
   /** The latest come first, since a line names only a few. */
   noted: ComputedRef<Noted>
-  /** Wraps `beforeAdd`, to learn the place of a pick for which it fails. It gets one pick at a time. */
-  watchHook(given: MaybeRef<BeforeAdd | undefined>): ComputedRef<BeforeAdd | undefined>
-  note(notice: Notice, names: string[]): void
+  note(notice: Notice, names: string[], details?: PickDetails): void
   /** A file that has now reached the same place is no longer "not uploaded". */
   onFinished(tasks: Task[]): void
   clear(): void
@@ -28,7 +26,6 @@ export interface Notices {
 
 export function createNotices(): Notices {
   const entries = shallowRef<Entry[]>([])
-  let askedPlace: object | undefined
 
   const noted = computed(() => {
     const names = new Map<Notice, Set<string>>()
@@ -39,20 +36,8 @@ export function createNotices(): Notices {
     return Object.fromEntries([...names].map(([notice, set]) => [notice, [...set]]))
   })
 
-  function watchHook(given: MaybeRef<BeforeAdd | undefined>): ComputedRef<BeforeAdd | undefined> {
-    return computed(() => {
-      const hook = unref(given)
-      if (!hook) return undefined
-      return (files, context: BeforeAddContext & { data?: object }) => {
-        askedPlace = deepCopy(context.data)
-        return hook(files, context)
-      }
-    })
-  }
-
-  function note(notice: Notice, names: string[]): void {
-    const place = notice === 'notUploaded' ? askedPlace : undefined
-    const added = names.map((name) => ({ notice, name, place }))
+  function note(notice: Notice, names: string[], details?: PickDetails): void {
+    const added = names.map((name) => ({ notice, name, place: details?.data }))
     entries.value = added.concat(entries.value).slice(0, MOST_NAMES)
   }
 
@@ -69,5 +54,5 @@ export function createNotices(): Notices {
     entries.value = []
   }
 
-  return { noted, watchHook, note, onFinished, clear }
+  return { noted, note, onFinished, clear }
 }

@@ -15,9 +15,9 @@ import type { Wording } from '../locales/wording'
 import type { Account } from './account'
 import type { Events } from './events'
 import { createFinishedFiles } from './finished-files'
+import { countLeftOut } from './folders'
 import { whileCurrent, withCheckedData } from './hooks'
 import { createNotices } from './notices'
-import { countLeftOut } from './panel/folders'
 import type { UploadTotals } from './types'
 import { useSpeed } from './useSpeed'
 
@@ -65,7 +65,7 @@ export function useUserUploads(shared: Shared, account: Account, isCurrent: () =
   const options: UploaderOptions = {
     ...shared.options,
     user: { id: account.user, isCurrent },
-    beforeAdd: whileCurrent(withCheckedData(notices.watchHook(shared.options.beforeAdd)), isCurrent),
+    beforeAdd: whileCurrent(withCheckedData(shared.options.beforeAdd), isCurrent),
     transform: whileCurrent(shared.options.transform, isCurrent),
     beforeUpload: whileCurrent(shared.options.beforeUpload, isCurrent),
     onSent(bytes) {

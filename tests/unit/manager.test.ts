@@ -1,6 +1,6 @@
 import { createUploadManager, singleRequestTransport } from 'element-plus-chunked-upload'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { effectScope, reactive, ref } from 'vue'
+import { effectScope, reactive, ref, watch } from 'vue'
 import { status } from '../support/back-ends/back-end'
 import { startPlain } from '../support/back-ends/single-request'
 import { gated } from '../support/gated'
@@ -147,11 +147,14 @@ test('an outage is waited out', { tags: ['slow'] }, async () => {
 test('totals have a speed and a time left only while bytes move', { tags: ['slow'] }, async () => {
   const { server, uploads } = await start()
   const totals = () => uploads.totals.value
+  // The speed is that of the last seconds, so a poll could come too late for it.
+  const moving = new Promise((resolve) =>
+    watch(totals, (now) => now.speed && resolve(now), { flush: 'sync' }),
+  )
   const release = server.holdMidway()
   uploads.addTo(1, fileOf('a', 4 * CHUNK))
   await server.untilMidway()
-  await expect.poll(() => totals().speed).toBeGreaterThan(0)
-  const { loaded, speed, eta } = totals()
+  const { loaded, speed, eta } = await moving
   expect(eta).toBe((4 * CHUNK - loaded) / speed)
 
   uploads.pauseAll()

@@ -131,7 +131,7 @@ export function useIntake(
     const context = { ...deepCopy(batch.details), signal, pathOf: fullName }
     const taken = await runBeforeAdd(hook, files, context)
     if (batch.details) batch.details = { ...batch.details, dataAfterHook: context.data }
-    if (!taken) options.onNotice?.('notUploaded', files.map(fullName))
+    if (!taken) options.onNotice?.('notUploaded', files.map(fullName), batch.details)
     return taken ?? []
   }
 

@@ -6,7 +6,7 @@ import type { RowSlots } from '../../components/slots'
 import TaskRow from '../../components/TaskRow.vue'
 import type { Task } from '../../engine/task'
 import { usePanel } from './context'
-import { folderOf } from './folders'
+import { folderOf } from '../folders'
 import IconButton from './IconButton.vue'
 import RowTitle from './RowTitle.vue'
 

@@ -5,8 +5,8 @@ import { computed, type Component } from 'vue'
 import { Close, Pause, Play, Retry } from '../../components/icons'
 import { useTally } from '../../components/queue/useTally'
 import type { Task } from '../../engine/task'
+import { cancelRestOf, folderOf, type Folder } from '../folders'
 import { usePanel } from './context'
-import { folderOf, removeFolder, type Folder } from './folders'
 import IconButton from './IconButton.vue'
 import RowTitle from './RowTitle.vue'
 import { useOverview } from './useOverview'
@@ -44,8 +44,9 @@ function isInside(task: Task): boolean {
 
 /** The rows that the filter hides are not meant. */
 function remove(): void {
-  if (onlyFailed) uploads.remove(tasks.filter(({ row }) => row.error))
-  else removeFolder(folder, uploads)
+  if (onlyFailed) return uploads.remove(tasks.filter(({ row }) => row.error))
+  cancelRestOf(folder)
+  uploads.remove(uploads.list.all().filter(isInside))
 }
 
 // One button whose job changes, so that it keeps the focus.

@@ -5,7 +5,7 @@ import type { Task } from '../../engine/task'
 import { usePanel } from './context'
 import FileRow from './FileRow.vue'
 import FolderItem from './FolderItem.vue'
-import { folderOf } from './folders'
+import { folderOf } from '../folders'
 import { isFolderEntry, useEntries, type Entry } from './useEntries'
 import type { ListView } from './useListView'
 

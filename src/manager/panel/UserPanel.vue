@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { computed, shallowRef, watchEffect, type Slots } from 'vue'
 import { noticeLines } from '../../components/behaviours/notice-lines'
+import { nextMacrotask } from '../../core/next-macrotask'
 import type { Shared, UserUploads } from '../useUserUploads'
 import { providePanel } from './context'
 import type { Layout } from './layout'
@@ -29,10 +30,20 @@ const announcement = useAnnouncement(heading, notices)
 
 // Files that wait for `beforeAdd` keep the panel in sight, but do not bring it up.
 const isShown = shallowRef(false)
+const hasContent = computed(() => overview.value.files > 0 || notices.value.length > 0)
+
+function show(): void {
+  if (hasContent.value) isShown.value = true
+}
+
 watchEffect(() => {
-  if (overview.value.files || notices.value.length) isShown.value = true
+  // The first render gets a task of its own, since a long pick fills this one.
+  if (hasContent.value) nextMacrotask(show)
   else if (!uploads.busy.value) isShown.value = false
 })
+
+// The first use of `Intl` loads its data, which would add to that render.
+setTimeout(() => panel.wording().size(0))
 </script>
 
 <template>

@@ -1,7 +1,7 @@
 import { computed, type ComputedRef } from 'vue'
 import type { Batch, Task } from '../../engine/task'
 import type { TaskList } from '../../engine/task-list'
-import { folderOf, type Folder } from './folders'
+import { folderOf, type Folder } from '../folders'
 import type { ListView } from './useListView'
 
 /** A folder with its rows of this moment. */

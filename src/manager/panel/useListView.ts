@@ -1,5 +1,5 @@
 import { ref, shallowReactive, watch, type Ref } from 'vue'
-import type { Folder } from './folders'
+import type { Folder } from '../folders'
 
 /** Which rows the user has chosen to see. It outlasts the list, which a collapsed panel does not render. */
 export interface ListView {

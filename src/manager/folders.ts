@@ -1,6 +1,5 @@
 import { shallowRef, type Ref } from 'vue'
-import type { Batch, Task } from '../../engine/task'
-import type { UserUploads } from '../useUserUploads'
+import type { Batch, Task } from '../engine/task'
 
 /** A picked or dropped folder. Its object stays the same while its rows come and go. */
 export interface Folder {
@@ -46,9 +45,8 @@ export function countLeftOut(tasks: Task[]): void {
   }
 }
 
-/** Takes its rows off the list, and stops the files that have no row yet. */
-export function removeFolder(folder: Folder, uploads: UserUploads): void {
+/** Stops the folder's files that have no row yet. */
+export function cancelRestOf(folder: Folder): void {
   folder.isCancelled = true
   folder.batch.isCancelled = (task) => Boolean(folderOf(task)?.isCancelled)
-  uploads.remove(uploads.list.all().filter((task) => folderOf(task) === folder))
 }
