@@ -37,7 +37,7 @@ export function createNotices(): Notices {
   })
 
   function note(notice: Notice, names: string[], details?: PickDetails): void {
-    const added = names.map((name) => ({ notice, name, place: details?.data }))
+    const added = names.map((name): Entry => ({ notice, name, place: details?.data }))
     entries.value = added.concat(entries.value).slice(0, MOST_NAMES)
   }
 
