@@ -167,23 +167,25 @@ test.for(['ltr', 'rtl'])(
 
 const stored = (count) => Array.from({ length: count }, (_, n) => `/${n}.pdf`)
 
-test('under the mouse a small card tells its name, and takes no click from the cards behind', async ({
-  open,
-}) => {
-  const app = await open(
-    cards({ size: '60px' }, { multiple: true, valueFormat: 'url', modelValue: stored(12) }),
-  )
-  await app.page.setViewportSize({ width: 320, height: 600 })
-  await app.rows().first().hover()
-  await expect.poll(() => panel(app).allInnerTexts()).toEqual(['0.pdf'])
-  const { x, y, width, height } = await panel(app).boundingBox()
-  const underIt = await app.page.evaluate(
-    ([x, y]) =>
-      document.elementFromPoint(x, y).closest('[data-status]').querySelector('[data-name]').dataset.name,
-    [x + width / 2, y + height / 2],
-  )
-  expect(underIt).toBe('4.pdf')
-})
+test(
+  'under the mouse a small card tells its name, and takes no click from the cards behind',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(
+      cards({ size: '60px' }, { multiple: true, valueFormat: 'url', modelValue: stored(12) }),
+    )
+    await app.page.setViewportSize({ width: 320, height: 600 })
+    await app.rows().first().hover()
+    await expect.poll(() => panel(app).allInnerTexts()).toEqual(['0.pdf'])
+    const { x, y, width, height } = await panel(app).boundingBox()
+    const underIt = await app.page.evaluate(
+      ([x, y]) =>
+        document.elementFromPoint(x, y).closest('[data-status]').querySelector('[data-name]').dataset.name,
+      [x + width / 2, y + height / 2],
+    )
+    expect(underIt).toBe('4.pdf')
+  },
+)
 
 /** Runs in the page: two small cards with the app's own controls, in a popover or in a box that scrolls. */
 function mountControls(around) {
@@ -333,14 +335,15 @@ test('a file that is uploaded here has a mark in each kind of list, and a stored
   }
 })
 
-test('the row slots add to rows and cards, follow the app, and give the place in the whole list', async ({
-  open,
-}) => {
-  const app = await open(() => {
-    Object.assign(window.state, { model: ['a.pdf', 'b.zip'], listType: 'text', size: '148px', cover: '' })
-    window.mountApp({
-      setup: () => ({ state: window.state }),
-      template: `
+test(
+  'the row slots add to rows and cards, follow the app, and give the place in the whole list',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(() => {
+      Object.assign(window.state, { model: ['a.pdf', 'b.zip'], listType: 'text', size: '148px', cover: '' })
+      window.mountApp({
+        setup: () => ({ state: window.state }),
+        template: `
         <ChunkedUpload v-for="cover in [state.cover]" v-model="state.model" action="/api/upload" multiple
           value-format="url" :list-type="state.listType" :style="{ '--chunked-upload-card-size': state.size }">
           <template #file-icon="{ task }"><b v-if="task.name.endsWith('.pdf')">own icon</b></template>
@@ -349,22 +352,27 @@ test('the row slots add to rows and cards, follow the app, and give the place in
             <button type="button" :aria-label="'Star ' + task.name" @click="state.cover = task.name">*</button>
           </template>
         </ChunkedUpload>`,
+      })
     })
-  })
-  const { page } = app
-  const set = (change) => page.evaluate((change) => Object.assign(window.state, change), change)
-  for (const looks of [{ listType: 'text' }, { listType: 'picture-card' }, { size: '48px' }]) {
-    await set({ ...looks, cover: '' })
-    expect(await app.rows().locator('b').count()).toBe(1)
-    expect(await app.rows().nth(1).locator('.chunked-upload__icon').count()).toBe(1)
-    await app.rows().nth(1).hover()
-    if (looks.size) await button(app, 'Details of b.zip').click()
-    await button(app, 'Star b.zip').click()
-    await page.getByText('cover at 1').waitFor()
-    expect(await button(app, 'Remove b.zip').count()).toBe(1)
-  }
+    const { page } = app
+    const set = (change) => page.evaluate((change) => Object.assign(window.state, change), change)
+    for (const looks of [{ listType: 'text' }, { listType: 'picture-card' }, { size: '48px' }]) {
+      await set({ ...looks, cover: '' })
+      expect(await app.rows().locator('b').count()).toBe(1)
+      expect(await app.rows().nth(1).locator('.chunked-upload__icon').count()).toBe(1)
+      await app.rows().nth(1).hover()
+      if (looks.size) await button(app, 'Details of b.zip').click()
+      await button(app, 'Star b.zip').click()
+      await page.getByText('cover at 1').waitFor()
+      expect(await button(app, 'Remove b.zip').count()).toBe(1)
+    }
 
-  await set({ listType: 'text', model: Array.from({ length: 500 }, (_, n) => `${n}.zip`), cover: '499.zip' })
-  await page.locator('.is-long').evaluate((list) => list.scrollTo(0, list.scrollHeight))
-  await page.getByText('cover at 499').waitFor({ state: 'attached' })
-})
+    await set({
+      listType: 'text',
+      model: Array.from({ length: 500 }, (_, n) => `${n}.zip`),
+      cover: '499.zip',
+    })
+    await page.locator('.is-long').evaluate((list) => list.scrollTo(0, list.scrollHeight))
+    await page.getByText('cover at 499').waitFor({ state: 'attached' })
+  },
+)

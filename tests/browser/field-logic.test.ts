@@ -65,40 +65,44 @@ test('the wake lock ends with the upload, which needs none', async ({ open }) =>
   expect(await lockStates(app)).toEqual(['released', 'asked'])
 })
 
-test('defaults from app.use apply, and block-submit waits for before-add', async ({ open }) => {
-  const app = await open(() => {
-    const { ElementPlus, events, lib, Vue } = window
-    const beforeAdd = () => ElementPlus.ElMessageBox.confirm('Take them?').then(() => undefined)
-    const defaults = { action: '/api/upload', beforeAdd, maxTotalSize: '1KB', keepAwake: true }
-    const request = async () => void events.push({ type: 'lock' })
-    Object.defineProperty(navigator, 'wakeLock', { value: { request }, configurable: true })
-    window.form = Vue.ref()
-    Vue.createApp({
-      setup: () => ({ events, form: window.form, model: Vue.reactive({ files: [] }) }),
-      template: `<el-form ref="form" :model="model"><el-form-item prop="files">
+test(
+  'defaults from app.use apply, and block-submit waits for before-add',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(() => {
+      const { ElementPlus, events, lib, Vue } = window
+      const beforeAdd = () => ElementPlus.ElMessageBox.confirm('Take them?').then(() => undefined)
+      const defaults = { action: '/api/upload', beforeAdd, maxTotalSize: '1KB', keepAwake: true }
+      const request = async () => void events.push({ type: 'lock' })
+      Object.defineProperty(navigator, 'wakeLock', { value: { request }, configurable: true })
+      window.form = Vue.ref()
+      Vue.createApp({
+        setup: () => ({ events, form: window.form, model: Vue.reactive({ files: [] }) }),
+        template: `<el-form ref="form" :model="model"><el-form-item prop="files">
         <chunked-upload v-model="model.files" multiple block-submit
           @add="events.push({ type: 'add', count: $event.length })"
           @complete="events.push({ type: 'complete', failed: $event.failed.length, stored: model.files.length })" />
       </el-form-item></el-form>`,
+      })
+        .use(ElementPlus.default)
+        .use(lib.ChunkedUpload, defaults)
+        .mount('#app')
     })
-      .use(ElementPlus.default)
-      .use(lib.ChunkedUpload, defaults)
-      .mount('#app')
-  })
-  const isValid = () => app.page.evaluate(() => window.form.value.validate().catch(() => false))
-  const files = [makeFile('a', 600), makeFile('b', 700)]
-  await app.pick(...files)
-  expect(await isValid()).toBe(false)
-  await app.dialog.getByRole('button', { name: 'Cancel' }).click()
-  await expect.poll(isValid).toBe(true)
-  await app.dialog.waitFor({ state: 'hidden' })
+    const isValid = () => app.page.evaluate(() => window.form.value.validate().catch(() => false))
+    const files = [makeFile('a', 600), makeFile('b', 700)]
+    await app.pick(...files)
+    expect(await isValid()).toBe(false)
+    await app.dialog.getByRole('button', { name: 'Cancel' }).click()
+    await expect.poll(isValid).toBe(true)
+    await app.dialog.waitFor({ state: 'hidden' })
 
-  await app.pick(...files)
-  await app.dialog.getByRole('button', { name: 'OK' }).click()
-  await expect
-    .poll(() => app.page.evaluate(() => window.events))
-    .toEqual([{ type: 'add', count: 2 }, { type: 'lock' }, { type: 'complete', failed: 1, stored: 1 }])
-})
+    await app.pick(...files)
+    await app.dialog.getByRole('button', { name: 'OK' }).click()
+    await expect
+      .poll(() => app.page.evaluate(() => window.events))
+      .toEqual([{ type: 'add', count: 2 }, { type: 'lock' }, { type: 'complete', failed: 1, stored: 1 }])
+  },
+)
 
 test(
   'a saved row waits for readonly to end, and gets its file without before-add',

@@ -99,7 +99,7 @@ test('a batch past the limit fills it, and a removal makes room', async ({ open 
   await expect.poll(async () => (await app.model()).map(({ name }) => name)).toEqual(['a', 'b', 'c'])
 })
 
-test('folders give each file its path, picked or dropped', async ({ open }) => {
+test('folders give each file its path, picked or dropped', { tags: ['slow'] }, async ({ open }) => {
   const app = await open({ directory: true })
   const root = tempFolder()
   makeFile('picked/deep/a.txt', 5, root)

@@ -24,77 +24,79 @@ async function makePhoto({ page }, name, { width = 1600, isTurned = false } = {}
   )
 }
 
-test('cards have small, upright thumbnails, a preview of all pictures, and private links', async ({
-  open,
-}) => {
-  const app = await open(() => {
-    let ticket = 0
-    const resolveUrl = async ({ id }) => {
-      ticket++
-      return `/api/upload/files/${id}?ticket=${ticket}`
-    }
-    window.mount({ listType: 'picture-card', multiple: true, resolveUrl })
-  })
-  const { page } = app
-  const photos = [
-    await makePhoto(app, 'a.jpg', { isTurned: true }),
-    await makePhoto(app, 'b.jpg', { width: 2000 }),
-  ]
-  await app.drop(photos[0], makeFile('notes.txt', 5), makeFile('broken.jpg', 5), photos[1])
-  await app.until('success', 'success', 'success', 'success')
-  const widthsIn = (locator) => () =>
-    locator.locator('img').evaluateAll((all) => all.map((image) => image.naturalWidth))
-  await expect.poll(widthsIn(app.rows())).toEqual([320, 533])
-  const topRight = await app
-    .rows()
-    .locator('img')
-    .first()
-    .evaluate((image) => {
-      const context = new OffscreenCanvas(320, 320).getContext('2d')
-      context.drawImage(image, 0, 0)
-      return [...context.getImageData(300, 20, 1, 1).data].map((value) => Math.round(value / 255))
+test(
+  'cards have small, upright thumbnails, a preview of all pictures, and private links',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(() => {
+      let ticket = 0
+      const resolveUrl = async ({ id }) => {
+        ticket++
+        return `/api/upload/files/${id}?ticket=${ticket}`
+      }
+      window.mount({ listType: 'picture-card', multiple: true, resolveUrl })
     })
-  expect(topRight).toEqual([1, 0, 0, 1])
+    const { page } = app
+    const photos = [
+      await makePhoto(app, 'a.jpg', { isTurned: true }),
+      await makePhoto(app, 'b.jpg', { width: 2000 }),
+    ]
+    await app.drop(photos[0], makeFile('notes.txt', 5), makeFile('broken.jpg', 5), photos[1])
+    await app.until('success', 'success', 'success', 'success')
+    const widthsIn = (locator) => () =>
+      locator.locator('img').evaluateAll((all) => all.map((image) => image.naturalWidth))
+    await expect.poll(widthsIn(app.rows())).toEqual([320, 533])
+    const topRight = await app
+      .rows()
+      .locator('img')
+      .first()
+      .evaluate((image) => {
+        const context = new OffscreenCanvas(320, 320).getContext('2d')
+        context.drawImage(image, 0, 0)
+        return [...context.getImageData(300, 20, 1, 1).data].map((value) => Math.round(value / 255))
+      })
+    expect(topRight).toEqual([1, 0, 0, 1])
 
-  await app.pick(makeFile('copy.jpg', photos[1].bytes))
-  await expect.poll(widthsIn(app.dialog)).toEqual([533, 533])
-  expect(await app.dialog.ariaSnapshot()).toMatch(
-    /copy\.jpg [\d.]+ KB · New.*b\.jpg [\d.]+ KB · Added before/s,
-  )
-  await app.click('Skip')
-  await app.dialog.waitFor({ state: 'detached' })
+    await app.pick(makeFile('copy.jpg', photos[1].bytes))
+    await expect.poll(widthsIn(app.dialog)).toEqual([533, 533])
+    expect(await app.dialog.ariaSnapshot()).toMatch(
+      /copy\.jpg [\d.]+ KB · New.*b\.jpg [\d.]+ KB · Added before/s,
+    )
+    await app.click('Skip')
+    await app.dialog.waitFor({ state: 'detached' })
 
-  async function stepThrough() {
-    await page.getByRole('button', { name: 'Preview b.jpg' }).press('Enter')
-    await expect.poll(widthsIn(app.dialog)).toEqual([2000])
-    await page.keyboard.press('ArrowRight')
-    await app.dialog.getByText('1 / 2 · a.jpg').waitFor()
-    await expect.poll(widthsIn(app.dialog)).toEqual([1200])
-    await page.keyboard.press('Escape')
-    await expect.poll(() => page.evaluate(() => document.activeElement.ariaLabel)).toBe('Preview b.jpg')
-  }
-  await stepThrough()
+    async function stepThrough() {
+      await page.getByRole('button', { name: 'Preview b.jpg' }).press('Enter')
+      await expect.poll(widthsIn(app.dialog)).toEqual([2000])
+      await page.keyboard.press('ArrowRight')
+      await app.dialog.getByText('1 / 2 · a.jpg').waitFor()
+      await expect.poll(widthsIn(app.dialog)).toEqual([1200])
+      await page.keyboard.press('Escape')
+      await expect.poll(() => page.evaluate(() => document.activeElement.ariaLabel)).toBe('Preview b.jpg')
+    }
+    await stepThrough()
 
-  // The same record, as an app that keeps only keys loads it later.
-  await app.page.evaluate(async () => {
-    const saved = window.state.model.map(({ id, name }) => ({ id, name }))
-    window.state.model = []
-    await window.Vue.nextTick()
-    window.state.model = saved
-  })
-  await expect.poll(widthsIn(app.rows())).toEqual([1200, 2000])
-  await expect
-    .poll(() => app.server.steps('file').filter(({ status }) => status === 200).length)
-    .toBeGreaterThan(3)
-  await stepThrough()
+    // The same record, as an app that keeps only keys loads it later.
+    await app.page.evaluate(async () => {
+      const saved = window.state.model.map(({ id, name }) => ({ id, name }))
+      window.state.model = []
+      await window.Vue.nextTick()
+      window.state.model = saved
+    })
+    await expect.poll(widthsIn(app.rows())).toEqual([1200, 2000])
+    await expect
+      .poll(() => app.server.steps('file').filter(({ status }) => status === 200).length)
+      .toBeGreaterThan(3)
+    await stepThrough()
 
-  const link = page.getByRole('link', { name: 'Download notes.txt' })
-  const shownEarlier = await link.getAttribute('href')
-  const [download] = await Promise.all([page.waitForEvent('download'), link.click()])
-  expect([download.suggestedFilename(), await download.failure()]).toEqual(['notes.txt', null])
-  expect(download.url()).toContain('?ticket=')
-  expect(download.url()).not.toContain(shownEarlier)
-})
+    const link = page.getByRole('link', { name: 'Download notes.txt' })
+    const shownEarlier = await link.getAttribute('href')
+    const [download] = await Promise.all([page.waitForEvent('download'), link.click()])
+    expect([download.suggestedFilename(), await download.failure()]).toEqual(['notes.txt', null])
+    expect(download.url()).toContain('?ticket=')
+    expect(download.url()).not.toContain(shownEarlier)
+  },
+)
 
 test('rows and cards are moved by keyboard, mouse and finger, and never taken for a drop', async ({
   open,

@@ -5,15 +5,19 @@ import { makeFile } from '../support/files'
 const smallFiles = (count) => Array.from({ length: count }, (_, n) => makeFile(`${n}.txt`, `file ${n} é`))
 const finished = (app, count) => expect.poll(async () => (await app.model())?.length).toBe(count)
 
-test('a long pick keeps its order and its limit, and its files travel in groups', async ({ open }) => {
-  const app = await open({ multiple: true, limit: 150 })
-  const files = smallFiles(152)
-  await app.pick(...files)
-  await finished(app, 150)
-  for (const [n, entry] of (await app.model()).entries()) await app.expectStored(entry, files[n])
-  expect((await app.events('error')).map(({ code }) => code)).toEqual(['limit', 'limit'])
-  expect(app.server.requests.filter(({ step }) => step !== 'file').length).toBeLessThan(75)
-})
+test(
+  'a long pick keeps its order and its limit, and its files travel in groups',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true, limit: 150 })
+    const files = smallFiles(152)
+    await app.pick(...files)
+    await finished(app, 150)
+    for (const [n, entry] of (await app.model()).entries()) await app.expectStored(entry, files[n])
+    expect((await app.events('error')).map(({ code }) => code)).toEqual(['limit', 'limit'])
+    expect(app.server.requests.filter(({ step }) => step !== 'file').length).toBeLessThan(75)
+  },
+)
 
 test('busy, submit() and clear() cover the files that have no row yet', async ({ open }) => {
   const app = await open({ multiple: true, autoUpload: false })

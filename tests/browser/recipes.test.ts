@@ -29,30 +29,34 @@ test(
   },
 )
 
-test('shrinkPhoto brings a photo under max-size, and leaves other files alone', async ({ open }) => {
-  const app = await open(() =>
-    window.mount({ multiple: true, maxSize: '2MB', transform: window.recipes.shrinkPhoto }),
-  )
-  const sizeBefore = await app.page.evaluate(async () => {
-    const canvas = Object.assign(document.createElement('canvas'), { width: 4000, height: 1000 })
-    const pixels = new ImageData(4000, 1000)
-    pixels.data.forEach((_, index) => {
-      pixels.data[index] = index % 4 === 3 ? 255 : 100 + Math.random() * 30
+test(
+  'shrinkPhoto brings a photo under max-size, and leaves other files alone',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(() =>
+      window.mount({ multiple: true, maxSize: '2MB', transform: window.recipes.shrinkPhoto }),
+    )
+    const sizeBefore = await app.page.evaluate(async () => {
+      const canvas = Object.assign(document.createElement('canvas'), { width: 4000, height: 1000 })
+      const pixels = new ImageData(4000, 1000)
+      pixels.data.forEach((_, index) => {
+        pixels.data[index] = index % 4 === 3 ? 255 : 100 + Math.random() * 30
+      })
+      canvas.getContext('2d').putImageData(pixels, 0, 0)
+      const blob = await new Promise((resolve) => canvas.toBlob(resolve, 'image/jpeg', 1))
+      window.upload.value.add([
+        new File([blob], 'trip.JPEG', { type: blob.type }),
+        new File(['abc'], 'fake.jpg', { type: blob.type }),
+      ])
+      return blob.size
     })
-    canvas.getContext('2d').putImageData(pixels, 0, 0)
-    const blob = await new Promise((resolve) => canvas.toBlob(resolve, 'image/jpeg', 1))
-    window.upload.value.add([
-      new File([blob], 'trip.JPEG', { type: blob.type }),
-      new File(['abc'], 'fake.jpg', { type: blob.type }),
-    ])
-    return blob.size
-  })
-  await app.until('success', 'success')
-  const [photo, fake] = await app.model()
-  const shown = await app.page.evaluate(async (url) => {
-    const { width, height } = await createImageBitmap(await (await fetch(url)).blob())
-    return [width, height]
-  }, photo.url)
-  expect([sizeBefore > 2 * MiB, photo.name, shown]).toEqual([true, 'trip.jpg', [2048, 512]])
-  await app.expectStored(fake, makeFile('fake.jpg', 'abc'))
-})
+    await app.until('success', 'success')
+    const [photo, fake] = await app.model()
+    const shown = await app.page.evaluate(async (url) => {
+      const { width, height } = await createImageBitmap(await (await fetch(url)).blob())
+      return [width, height]
+    }, photo.url)
+    expect([sizeBefore > 2 * MiB, photo.name, shown]).toEqual([true, 'trip.jpg', [2048, 512]])
+    await app.expectStored(fake, makeFile('fake.jpg', 'abc'))
+  },
+)

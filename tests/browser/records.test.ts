@@ -111,50 +111,56 @@ test.for([
   expect(bytes.map(md5)).toEqual([first.hash, second.hash])
 })
 
-test('props count as they were at the pick, with what before-upload set for each file', async ({ open }) => {
-  const app = await openEditor(open, { files: [] })
-  const files = [...'abcde'].map((name) => makeFile(name, 2 * CHUNK))
-  const release = app.server.hold(({ step }) => step === 'chunk')
-  await app.pick(...files)
-  await app.until('uploading', 'queued', 'queued', 'queued', 'queued')
-  await app.page.evaluate(async () => {
-    const { state, upload, Vue } = window
-    state.folder = 2
-    upload.value.add(new File(['f'], 'set just before'))
-    await Vue.nextTick()
-    upload.value.add(new File(['g'], 'changed just after'))
-    state.folder = 3
-  })
-  release()
-  await app.page.evaluate(() => window.upload.value.submit())
-  const entries = await app.files()
-  expect(entries.map(({ response }) => response.result)).toEqual([
-    ...files.map(({ name }) => ({ folder: 1, key: name })),
-    { folder: 2, key: 'set just before' },
-    { folder: 2, key: 'changed just after' },
-  ])
-  for (const [n, file] of files.entries()) await app.expectStored(entries[n], file)
-})
+test(
+  'props count as they were at the pick, with what before-upload set for each file',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await openEditor(open, { files: [] })
+    const files = [...'abcde'].map((name) => makeFile(name, 2 * CHUNK))
+    const release = app.server.hold(({ step }) => step === 'chunk')
+    await app.pick(...files)
+    await app.until('uploading', 'queued', 'queued', 'queued', 'queued')
+    await app.page.evaluate(async () => {
+      const { state, upload, Vue } = window
+      state.folder = 2
+      upload.value.add(new File(['f'], 'set just before'))
+      await Vue.nextTick()
+      upload.value.add(new File(['g'], 'changed just after'))
+      state.folder = 3
+    })
+    release()
+    await app.page.evaluate(() => window.upload.value.submit())
+    const entries = await app.files()
+    expect(entries.map(({ response }) => response.result)).toEqual([
+      ...files.map(({ name }) => ({ folder: 1, key: name })),
+      { folder: 2, key: 'set just before' },
+      { folder: 2, key: 'changed just after' },
+    ])
+    for (const [n, file] of files.entries()) await app.expectStored(entries[n], file)
+  },
+)
 
-test("block-submit holds the form back until the files are in, and the item's resetField() cancels", async ({
-  open,
-}) => {
-  const app = await openEditor(open, { files: null })
-  const validate = () =>
-    app.page.evaluate(() => window.form.value.validate().catch((fields) => fields.files[0].message))
-  const message = app.page.getByText('Wait until the files are uploaded')
-  await app.halfway(makeFile('a.bin', 3 * CHUNK))
-  expect(await validate()).toBe('Wait until the files are uploaded')
-  await message.waitFor()
+test(
+  "block-submit holds the form back until the files are in, and the item's resetField() cancels",
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await openEditor(open, { files: null })
+    const validate = () =>
+      app.page.evaluate(() => window.form.value.validate().catch((fields) => fields.files[0].message))
+    const message = app.page.getByText('Wait until the files are uploaded')
+    await app.halfway(makeFile('a.bin', 3 * CHUNK))
+    expect(await validate()).toBe('Wait until the files are uploaded')
+    await message.waitFor()
 
-  await app.page.evaluate(() => window.item.value.resetField())
-  await app.until()
-  await expect.poll(app.server.partialFiles).toEqual([])
+    await app.page.evaluate(() => window.item.value.resetField())
+    await app.until()
+    await expect.poll(app.server.partialFiles).toEqual([])
 
-  const release = await app.halfway(makeFile('b.bin', 3 * CHUNK))
-  expect(await validate()).not.toBe(true)
-  release()
-  await app.until('success')
-  await message.waitFor({ state: 'hidden' })
-  expect(await validate()).toBe(true)
-})
+    const release = await app.halfway(makeFile('b.bin', 3 * CHUNK))
+    expect(await validate()).not.toBe(true)
+    release()
+    await app.until('success')
+    await message.waitFor({ state: 'hidden' })
+    expect(await validate()).toBe(true)
+  },
+)

@@ -117,29 +117,33 @@ test('a large file with a handle goes on with one click', { tags: ['slow'] }, as
   expect(app.server.bytesSent()).toBe(6 * MiB)
 })
 
-test('finished files that the form does not have come back only if the person agrees', async ({ open }) => {
-  const app = await open(PROPS)
-  const files = ['saved', 'unsaved'].map((name) => makeFile(name, 5))
-  await app.pick(...files)
-  await expect.poll(() => savedIn(app)).toEqual(['finished', 'finished'])
-  const [saved, unsaved] = await app.model()
+test(
+  'finished files that the form does not have come back only if the person agrees',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(PROPS)
+    const files = ['saved', 'unsaved'].map((name) => makeFile(name, 5))
+    await app.pick(...files)
+    await expect.poll(() => savedIn(app)).toEqual(['finished', 'finished'])
+    const [saved, unsaved] = await app.model()
 
-  await reload(app)
-  // The record arrives after the form is shown.
-  await app.page.evaluate((entry) => {
-    window.state.model = [entry]
-  }, saved)
-  await app.dialog.getByText('not saved with the form: unsaved').waitFor()
-  expect(await app.model()).toEqual([saved])
-  await app.click('Add back')
-  await expect.poll(app.model).toEqual([saved, unsaved])
-  await expect.poll(() => savedIn(app)).toEqual(['finished'])
+    await reload(app)
+    // The record arrives after the form is shown.
+    await app.page.evaluate((entry) => {
+      window.state.model = [entry]
+    }, saved)
+    await app.dialog.getByText('not saved with the form: unsaved').waitFor()
+    expect(await app.model()).toEqual([saved])
+    await app.click('Add back')
+    await expect.poll(app.model).toEqual([saved, unsaved])
+    await expect.poll(() => savedIn(app)).toEqual(['finished'])
 
-  await reload(app)
-  await app.click('Leave out')
-  await expect.poll(() => savedIn(app)).toEqual([])
-  expect(await app.model()).toEqual([])
-})
+    await reload(app)
+    await app.click('Leave out')
+    await expect.poll(() => savedIn(app)).toEqual([])
+    expect(await app.model()).toEqual([])
+  },
+)
 
 test('rows stay with their key, and expire', { tags: ['slow'] }, async ({ open }) => {
   const app = await open(PROPS)
@@ -213,28 +217,32 @@ test.for([
   await app.expectStored((await app.uploaded())[0], file)
 })
 
-test('a large file that is picked again passes transform and the checks', async ({ open }) => {
-  const app = await open(() =>
-    window.mount({ restoreKey: 'k', maxSize: '2MB', transform: () => new Promise(() => {}) }),
-  )
-  const photo = makeFile('photo.jpg', 11 * MiB)
-  await app.pick(photo)
-  await expect.poll(() => savedIn(app)).toEqual(['queued'])
-  await reload(app, () =>
-    window.mount({ restoreKey: 'k', maxSize: '2MB', transform: () => new Blob(['small']) }),
-  )
-  await app.until('paused')
-  await app.pick(photo)
-  await app.expectStored(await app.uploaded(), makeFile('photo.jpg', 'small'))
+test(
+  'a large file that is picked again passes transform and the checks',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open(() =>
+      window.mount({ restoreKey: 'k', maxSize: '2MB', transform: () => new Promise(() => {}) }),
+    )
+    const photo = makeFile('photo.jpg', 11 * MiB)
+    await app.pick(photo)
+    await expect.poll(() => savedIn(app)).toEqual(['queued'])
+    await reload(app, () =>
+      window.mount({ restoreKey: 'k', maxSize: '2MB', transform: () => new Blob(['small']) }),
+    )
+    await app.until('paused')
+    await app.pick(photo)
+    await app.expectStored(await app.uploaded(), makeFile('photo.jpg', 'small'))
 
-  await reload(app, { restoreKey: 'other', autoUpload: false })
-  await app.pick(photo)
-  await expect.poll(() => savedIn(app)).toContain('ready')
-  await reload(app, { restoreKey: 'other', maxSize: '2MB' })
-  await app.until('paused')
-  await app.pick(photo)
-  expect([(await app.failed()).code, app.server.requests]).toEqual(['too-large', []])
-})
+    await reload(app, { restoreKey: 'other', autoUpload: false })
+    await app.pick(photo)
+    await expect.poll(() => savedIn(app)).toContain('ready')
+    await reload(app, { restoreKey: 'other', maxSize: '2MB' })
+    await app.until('paused')
+    await app.pick(photo)
+    expect([(await app.failed()).code, app.server.requests]).toEqual(['too-large', []])
+  },
+)
 
 /** Runs in the page: a dialog whose key is set before its `order` arrives. */
 function mountDialog(props = '') {

@@ -221,28 +221,36 @@ describe('expireUnkeptAfter', () => {
   })
 })
 
-test('close() lets a chunk and a merge finish, cuts off a silent sender, and frees the folder', async () => {
-  const onComplete = gated(() => files.usage('ann'))
-  const { server, files, ann } = await setUp({ onComplete })
-  const merging = ann.upload(OTHER)
-  const { id } = await ann.open(BYTES)
-  const [moving, silent] = [0, 10].map((offset) =>
-    ann.begin(`PUT /uploads/${id}?offset=${offset}`, { 'Content-Length': 10 }),
-  )
-  await expect.poll(() => [onComplete.mock.calls.length, server.steps('chunk').length]).toEqual([1, 3])
+test(
+  'close() lets a chunk and a merge finish, cuts off a silent sender, and frees the folder',
+  { tags: ['slow'] },
+  async () => {
+    const onComplete = gated(() => files.usage('ann'))
+    const { server, files, ann } = await setUp({ onComplete })
+    const merging = ann.upload(OTHER)
+    const { id } = await ann.open(BYTES)
+    const [moving, silent] = [0, 10].map((offset) =>
+      ann.begin(`PUT /uploads/${id}?offset=${offset}`, { 'Content-Length': 10 }),
+    )
+    await expect.poll(() => [onComplete.mock.calls.length, server.steps('chunk').length]).toEqual([1, 3])
 
-  const closed = server.handler.close()
-  const late = await ann.open(BYTES)
-  expect([late.status, late.headers.get('retry-after')]).toEqual([503, '2'])
-  moving.socket.write(BYTES.subarray(0, 10))
-  onComplete.open()
-  await closed
-  expect([await moving.status, await silent.status, (await merging).result.files]).toEqual([200, 'closed', 1])
-  expect(filesIn(join(server.directory, 'lock'))).toEqual([{ path: 'spare', size: 0 }])
-  await expect(files.usage('ann')).rejects.toThrow('closed')
-  await server.restart()
-  expect((await ann.open(BYTES)).ranges).toEqual([[0, 10]])
-})
+    const closed = server.handler.close()
+    const late = await ann.open(BYTES)
+    expect([late.status, late.headers.get('retry-after')]).toEqual([503, '2'])
+    moving.socket.write(BYTES.subarray(0, 10))
+    onComplete.open()
+    await closed
+    expect([await moving.status, await silent.status, (await merging).result.files]).toEqual([
+      200,
+      'closed',
+      1,
+    ])
+    expect(filesIn(join(server.directory, 'lock'))).toEqual([{ path: 'spare', size: 0 }])
+    await expect(files.usage('ann')).rejects.toThrow('closed')
+    await server.restart()
+    expect((await ann.open(BYTES)).ranges).toEqual([[0, 10]])
+  },
+)
 
 test("close() refuses the app's new calls, except from a hook that is running", async () => {
   let laterJob

@@ -123,7 +123,7 @@ describe('chunks and merges', () => {
     log.mockRestore()
   })
 
-  test('a slow merge answers 202 until it is done', async () => {
+  test('a slow merge answers 202 until it is done', { tags: ['slow'] }, async () => {
     const { ann } = await setUp({ onComplete: () => sleep(11_000, 'done') })
     const { id } = await ann.open(BYTES)
     await ann.put(id, BYTES)
