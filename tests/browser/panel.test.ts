@@ -142,9 +142,12 @@ test('cancelling a folder also stops its files that have no row yet', slow, asyn
   const rowsAtCancel = await app.page.evaluate(
     async (paths) => {
       window.addFiles(paths)
-      await window.Vue.nextTick()
+      const button = () => document.querySelector('[aria-label="Cancel big"]')
+      await new Promise((resolve) => {
+        new MutationObserver(() => button() && resolve()).observe(document.body, { childList: true })
+      })
       const { length } = window.uploads.tasks.value
-      document.querySelector('[aria-label="Cancel big"]').click()
+      button().click()
       return length
     },
     [...numbered(2000, 'big/'), 'kept/a.txt'],
