@@ -43,7 +43,7 @@ export function useSettings(options: UploaderOptions): () => Settings {
   return () => current.value
 }
 
-export function parseSettings(options: UploaderOptions): Settings {
+function parseSettings(options: UploaderOptions): Settings {
   const chunkSize = parseOptionalSize(toValue(options.chunkSize), 'chunk-size')
   if (chunkSize === 0) throw new TypeError('"chunk-size" must be at least 1 byte')
   parseChoice(toValue(options.interceptors), 'interceptors', INTERCEPTORS)
