@@ -5,10 +5,12 @@ import { checkContent } from './disk/files/open-content'
 import { useFolder } from './disk/lock/use-folder'
 import { ifMissing } from './disk/read'
 import { groupRoutes } from './groups/routes'
-import { bodyFrom, bodyOf, readJson } from './http/body'
+import { bodyFrom, bodyOf, readJson, type BodyReader } from './http/body'
 import { sendDownload } from './http/download'
-import { badRequest, notFound } from './http/errors'
+import { notFound } from './http/errors'
+import { inflatedBodyOf } from './http/gzip'
 import type { Call } from './http/mount'
+import { bytesIn } from './http/query'
 import { SlowMerges } from './http/slow-merges'
 import { ifNotWaiting, waitingSignal } from './http/waiting'
 import { idOf } from './ids'
@@ -85,10 +87,10 @@ export function createUploadHandler<Req = IncomingMessage>(
     return mergeAtOnce(id)
   }
 
-  async function write(call: Call<Req>): Promise<object> {
+  async function write(call: Call<Req>, readBody: BodyReader): Promise<object> {
     const owner = await rules.ownerOf(call)
     const { header, ranges, missing } = await folder.use(({ uploads }) =>
-      uploads.write(owner, call.id, offsetOf(call.query), bodyOf(call)),
+      uploads.write(owner, call.id, bytesIn(call.query, 'offset'), readBody(call)),
     )
     const { hash, key } = header
     if (missing || !hash || !key) return { ranges }
@@ -98,10 +100,11 @@ export function createUploadHandler<Req = IncomingMessage>(
   return service.handler({
     async 'POST /uploads'(call) {
       const opened = await open(call)
-      return { ...opened, groups: GROUPS }
+      return { ...opened, groups: GROUPS, compression: ['gzip'] }
     },
 
-    'PUT /uploads/:id': write,
+    'PUT /uploads/:id': (call) => write(call, bodyOf),
+    'PUT /uploads/:id/gzip': (call) => write(call, inflatedBodyOf),
     ...groupRoutes({ rules, folder, service, merges }),
 
     async 'POST /uploads/:id/merge'(call) {
@@ -122,10 +125,4 @@ export function createUploadHandler<Req = IncomingMessage>(
     'GET /files/:id': download,
     'HEAD /files/:id': download,
   })
-}
-
-function offsetOf(query: URLSearchParams): number {
-  const offset = query.getAll('offset').join()
-  if (!/^\d{1,15}$/.test(offset)) throw badRequest('"offset" must be a whole number of bytes')
-  return Number(offset)
 }

@@ -1,5 +1,5 @@
 import { bareType } from '../../core/accept'
-import { bodyOf, isObject, parseJson, type Body, type Json } from '../http/body'
+import { isObject, parseJson, type Body, type BodyReader, type Json } from '../http/body'
 import { badRequest, HttpError } from '../http/errors'
 import type { Call } from '../http/mount'
 import { GROUPS, LIMITS } from '../limits'
@@ -23,11 +23,11 @@ export class Frame {
     this.pieces = Symbol.asyncIterator in pieces ? pieces[Symbol.asyncIterator]() : pieces[Symbol.iterator]()
   }
 
-  static of(call: Call<unknown>): Frame {
+  static of(call: Call<unknown>, readBody: BodyReader): Frame {
     // Keeps out forms on other sites, which cannot send this type.
     if (bareType(call.req.headers['content-type']) !== 'application/octet-stream')
       throw new HttpError(415, 'bad-request', 'The Content-Type must be application/octet-stream')
-    return new Frame(bodyOf(call))
+    return new Frame(readBody(call))
   }
 
   /** Keeps only what `parse` makes of each description, since the JSON may take far more memory. */

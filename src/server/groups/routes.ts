@@ -1,4 +1,6 @@
+import { bodyOf } from '../http/body'
 import { toHttpError } from '../http/errors'
+import { inflatedBodyOf } from '../http/gzip'
 import type { Call, Routes } from '../http/mount'
 import { newId } from '../ids'
 import { ask } from './ask'
@@ -6,14 +8,14 @@ import type { Entry, GroupContext } from './context'
 import { GroupLimit } from './group-limit'
 import { send } from './send'
 
-/** The two routes that take many small files in each request. Each file has its own entry in the response. */
+/** The routes that take many small files in each request. Each file has its own entry in the response. */
 export function groupRoutes<Req>(context: GroupContext<Req>): Routes<Req> {
   const { rules, service } = context
   const limit = new GroupLimit()
 
-  async function serve(call: Call<Req>, route: typeof ask): Promise<object> {
+  async function serve(call: Call<Req>, route: (owner: string) => Promise<Entry[]>): Promise<object> {
     const owner = await rules.ownerOf(call)
-    const entries = await limit.run(owner, () => route(context, call, owner))
+    const entries = await limit.run(owner, () => route(owner))
     for (const entry of entries) {
       if ('file' in entry) service.markHeard(call, entry.member.header)
     }
@@ -29,7 +31,9 @@ export function groupRoutes<Req>(context: GroupContext<Req>): Routes<Req> {
   }
 
   return {
-    'POST /uploads/group/ask': (call) => serve(call, ask),
-    'POST /uploads/group/send': (call) => serve(call, send),
+    'POST /uploads/group/ask': (call) => serve(call, (owner) => ask(context, call, owner)),
+    'POST /uploads/group/send': (call) => serve(call, (owner) => send(context, call, owner, bodyOf)),
+    'POST /uploads/group/send/gzip': (call) =>
+      serve(call, (owner) => send(context, call, owner, inflatedBodyOf)),
   }
 }

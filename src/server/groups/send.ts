@@ -2,6 +2,7 @@ import { createLimiter } from '../../core/limiter'
 import type { DiskRecord } from '../disk/files/record-files'
 import type { DiskStore } from '../disk/store'
 import { responseOf } from '../files'
+import type { BodyReader } from '../http/body'
 import { failure, toHttpError, type Failure } from '../http/errors'
 import type { Call } from '../http/mount'
 import { NOT_WAITING, waitingSignal } from '../http/waiting'
@@ -19,9 +20,10 @@ export async function send<Req>(
   context: GroupContext<Req>,
   call: Call<Req>,
   owner: string,
+  readBody: BodyReader,
 ): Promise<Entry[]> {
   const { rules, folder, merges } = context
-  const frame = Frame.of(call)
+  const frame = Frame.of(call, readBody)
   try {
     const manifest = await frame.readManifest((description) => memberOf(rules, owner, description))
     for (const { file, length } of manifest) {

@@ -16,6 +16,9 @@ export interface Body {
   drop(): void
 }
 
+/** How a route gets at its body: as it comes, or inflated. */
+export type BodyReader = (call: Call<unknown>) => Body
+
 export function bodyFrom(bytes: Buffer): Body {
   return { length: bytes.length, pieces: [bytes], isGone: () => false, drop: ignore }
 }
