@@ -51,12 +51,16 @@ export class Client {
     return upload
   }
 
+  chunkUrl({ route }: Upload, offset: number): string {
+    return this.server.urlOf(route, { offset: String(offset) })
+  }
+
   async trySend(
     upload: Upload,
     [start, end]: ByteRange,
     overrides?: Partial<HttpRequest>,
   ): Promise<HttpResponse> {
-    const url = this.server.urlOf(upload.route, { offset: String(start) })
+    const url = this.chunkUrl(upload, start)
     const body = upload.sample.bytes.subarray(start, end)
     const response = await this.server.request({ method: 'PUT', url, body, ...overrides })
     if (response.ok && response.data?.file) {

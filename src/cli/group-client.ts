@@ -1,5 +1,6 @@
 import type { Client } from './client'
 import { assertResponse, assertSupported } from './errors'
+import { assertGzipRoute, compressedRequest, type Compress } from './gzip'
 import type { HttpResponse } from './http'
 import { parseBody, parseFile, type MergedFile } from './responses'
 import { createSample, descriptionOf, hashAndKeyOf, SMALL_SIZE, type Sample } from './sample'
@@ -8,6 +9,10 @@ import { createSample, descriptionOf, hashAndKeyOf, SMALL_SIZE, type Sample } fr
 export interface Member {
   sample: Sample
   bytes?: Buffer
+}
+
+export function withBytes(sample: Sample): Member {
+  return { sample, bytes: sample.bytes }
 }
 
 /** What a response says about one file. */
@@ -21,7 +26,11 @@ export interface Entry {
 
 /** The component's steps for many small files. */
 export class GroupClient {
-  private constructor(private readonly client: Client) {}
+  private constructor(
+    private readonly client: Client,
+    /** The response in which the server offered groups. */
+    readonly offer: HttpResponse,
+  ) {}
 
   /** Uploads a file to learn whether the server has groups. Throws `UnsupportedError` if it has not. */
   static async connect(client: Client): Promise<GroupClient> {
@@ -32,17 +41,32 @@ export class GroupClient {
     const limits = [groups.files, groups.bytes, groups.fileBytes]
     const isValid = limits.every((limit) => Number.isSafeInteger(limit) && limit > 0)
     assertResponse(isValid, upload.response, '"groups" with the numbers "files", "bytes" and "fileBytes"')
-    return new GroupClient(client)
+    return new GroupClient(client, upload.response)
   }
 
   async ask(samples: Sample[]): Promise<Entry[]> {
     const files = await Promise.all(samples.map(manifestEntryOf))
-    return this.post('ask', { files }, samples.length)
+    const { server } = this.client
+    const url = server.urlOf('/uploads/group/ask')
+    const response = await server.request({ method: 'POST', url, body: { files } })
+    return this.readEntries(response, samples.length)
+  }
+
+  /** Returns any response, unless it says that the route for compressed groups is missing. */
+  async trySend(members: Member[], compress?: Compress): Promise<HttpResponse> {
+    const { server } = this.client
+    const url = server.urlOf('/uploads/group/send')
+    const body = await encodeGroup(members)
+    if (!compress) return server.request({ method: 'POST', url, body })
+
+    const response = await server.request({ method: 'POST', ...compressedRequest(url, body, compress) })
+    assertGzipRoute(response)
+    return response
   }
 
   /** Sends the files, and waits for those that are pending. */
-  async send(members: Member[]): Promise<Entry[]> {
-    const entries = await this.sendOnce(members)
+  async send(members: Member[], compress?: Compress): Promise<Entry[]> {
+    const entries = await this.sendOnce(members, compress)
     const finalEntries: Entry[] = []
     for (const [index, { sample }] of members.entries()) {
       const entry = await this.pollWhilePending(entries[index]!, sample)
@@ -70,15 +94,12 @@ export class GroupClient {
     return entry
   }
 
-  private async sendOnce(members: Member[]): Promise<Entry[]> {
-    const body = await encodeGroup(members)
-    return this.post('send', body, members.length)
+  private async sendOnce(members: Member[], compress?: Compress): Promise<Entry[]> {
+    const response = await this.trySend(members, compress)
+    return this.readEntries(response, members.length)
   }
 
-  private async post(route: string, body: object, count: number): Promise<Entry[]> {
-    const { server } = this.client
-    const url = server.urlOf(`/uploads/group/${route}`)
-    const response = await server.request({ method: 'POST', url, body })
+  private readEntries(response: HttpResponse, count: number): Entry[] {
     const { files } = parseBody(response, '{"files":[…]}')
     const isObjectList = Array.isArray(files) && files.every((entry) => entry && typeof entry === 'object')
     const expected = `"files": an object for each of the ${count} files`

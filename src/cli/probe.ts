@@ -3,6 +3,7 @@ import type { Client } from './client'
 import { FatalError, TimeoutError } from './errors'
 import type { HttpResponse } from './http'
 import { describeResponse } from './report'
+import { isMissingRoute } from './responses'
 import { createSample } from './sample'
 
 const MAX_QUOTE_LENGTH = 100
@@ -32,7 +33,7 @@ function adviceOn(response: HttpResponse): string | undefined {
     return `It redirects to ${headers.location}: give the final URL, or sign in with --header.`
   }
   const isPage = status < 300 && typeof data === 'string' && !ok
-  if (isPage || [404, 405, 501].includes(status)) return 'Give the URL of the action prop, without /uploads.'
+  if (isPage || isMissingRoute(response)) return 'Give the URL of the action prop, without /uploads.'
   if (['type', 'too-large', 'refused'].includes(data?.code)) {
     return 'Allow .bin files of up to 5 MiB during the check.'
   }

@@ -3,6 +3,7 @@ import type { HttpRequest, HttpResponse } from './http'
 import type { Rule } from './rules/rule'
 
 const MAX_QUOTE_LENGTH = 400
+const PROTOCOL_PARAMETERS = ['offset', 'size']
 const STATUS_WIDTH = 9
 const INDENT = ' '.repeat(STATUS_WIDTH)
 
@@ -62,7 +63,8 @@ export function describeResponse({ status, data, bytes }: HttpResponse, maxLengt
 function describeRequest({ method, url, body }: HttpRequest): string {
   const { pathname, searchParams } = new URL(url)
   let text = `${method} ${pathname}`
-  if (searchParams.has('offset')) text += `?offset=${searchParams.get('offset')}`
+  const query = new URLSearchParams([...searchParams].filter(([name]) => PROTOCOL_PARAMETERS.includes(name)))
+  if (query.size > 0) text += `?${query}`
   if (Buffer.isBuffer(body)) text += ` with ${body.length} bytes`
   else if (body) text += ` ${JSON.stringify(body)}`
   return truncate(text)

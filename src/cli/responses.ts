@@ -15,6 +15,10 @@ export function isGone({ status }: HttpResponse): boolean {
   return status === 404 || status === 410
 }
 
+export function isMissingRoute({ status }: HttpResponse): boolean {
+  return status === 404 || status === 405 || status === 501
+}
+
 export function hasErrorCode({ status, data }: HttpResponse, code: string): boolean {
   return status >= 400 && data?.code === code
 }

@@ -38,6 +38,12 @@ export function createSample(size = DEFAULT_SIZE, overrides: Partial<Sample> = {
   }
 }
 
+/** Random hex digits, which gzip shrinks to about half. */
+export function createTextSample(size = DEFAULT_SIZE): Sample {
+  const text = randomBytes(size).toString('hex').slice(0, size)
+  return createSample(size, { bytes: Buffer.from(text) })
+}
+
 export function randomName(suffix = ''): string {
   return `upload-check-${randomBytes(4).toString('hex')}${suffix}.bin`
 }

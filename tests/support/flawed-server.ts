@@ -1,13 +1,16 @@
 import { createHash, randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { constants, gunzipSync, inflateRawSync } from 'node:zlib'
 import { gaps, union } from '../../src/core/ranges'
 import { listen } from './server'
+
+export const GZIP_HEADER_SIZE = 10
 
 const failure = (status, code) => [status, { code, message: code }]
 
 /**
- * The least server of the native protocol, in memory, with downloads and DELETE. It is right but for its `traits`, each
- * of which is named where it acts. `rewrite(answer, req)` may give another `[status, body, headers]`.
+ * The least server of the native protocol, in memory, with downloads, DELETE and gzip. It is right but for its
+ * `traits`, each of which is named where it acts. `rewrite(answer, req)` may give another `[status, body, headers]`.
  */
 export async function startFlawedServer(traits = [], rewrite = (answer) => answer) {
   const has = (trait) => traits.includes(trait)
@@ -41,10 +44,44 @@ export async function startFlawedServer(traits = [], rewrite = (answer) => answe
     if (has('reports the furthest byte') && ranges.length) ranges = [[0, ranges.at(-1)[1]]]
     if (has('has inclusive ends')) ranges = ranges.map(([start, end]) => [start, end - 1])
     if (has('writes null for none') && !ranges.length) ranges = null
-    return [
-      200,
-      { id: has('has numbers for ids') ? uploads.size : upload.id, ranges, duplicate: upload.twin && {} },
-    ]
+    const id = has('has numbers for ids') ? uploads.size : upload.id
+    return [200, { id, ranges, duplicate: upload.twin && {}, compression: offeredCompression() }]
+  }
+
+  function offeredCompression() {
+    if (has('has only the required routes')) return undefined
+    return has('offers gzip as true') ? true : ['gzip']
+  }
+
+  /** Undefined for a damaged body. */
+  function inflate(body) {
+    try {
+      if (has('ignores the CRC')) return inflateRawSync(body.subarray(GZIP_HEADER_SIZE))
+      return gunzipSync(body, has('ignores a missing end') ? { finishFlush: constants.Z_SYNC_FLUSH } : {})
+    } catch {
+      return undefined
+    }
+  }
+
+  async function writeCompressed(upload, offset, body, size) {
+    if (has('lacks the gzip route')) return [404, '<html><title>Not Found</title></html>']
+    if (has('takes gzip for plain bytes')) return write(upload, offset, body, body.length)
+    const bytes = inflate(body)
+    if (!bytes) {
+      if (has('counts a damaged chunk')) upload.ranges = union([...upload.ranges, [offset, offset + size]])
+      if (has('drops the upload of a damaged chunk')) uploads.delete(upload.id)
+      return has('throws on a damaged chunk') ? failure(500, 'server') : failure(400, 'bad-request')
+    }
+    if (has('inflates in place')) bytes.copy(upload.bytes, offset)
+    if (has('stops at size') && bytes.length > size)
+      return write(upload, offset, bytes.subarray(0, size), size)
+    if (has('takes less than size') && bytes.length < size) return write(upload, offset, bytes, bytes.length)
+    if (has('keeps the start of a short chunk') && bytes.length < size)
+      await write(upload, offset, bytes, bytes.length)
+    if (bytes.length !== size) return failure(400, 'bad-request')
+    if (has('inflates to the start of the file')) return write(upload, 0, bytes, size)
+    if (has('spoils what it inflates')) bytes.reverse()
+    return write(upload, offset, bytes, size)
   }
 
   async function write(upload, offset, body, length) {
@@ -100,11 +137,14 @@ export async function startFlawedServer(traits = [], rewrite = (answer) => answe
 
   function route({ method, url, headers }, body) {
     const { pathname, searchParams } = new URL(url, 'http://localhost')
-    const [, kind, id] = pathname.split('/')
+    const [, kind, id, encoding] = pathname.split('/')
     if (method === 'POST') return id ? merge(id, JSON.parse(body)) : open(JSON.parse(body))
     if (method === 'PUT') {
       const [offset, length] = [searchParams.get('offset'), headers['content-length']].map(Number)
-      return uploads.has(id) ? write(uploads.get(id), offset, body, length) : unknown()
+      const upload = uploads.get(id)
+      if (!upload) return unknown()
+      if (encoding === 'gzip') return writeCompressed(upload, offset, body, Number(searchParams.get('size')))
+      return write(upload, offset, body, length)
     }
     if (has('has only the required routes')) return failure(404, 'not-found')
     if (method === 'GET') return files.has(id) ? [200, files.get(id).bytes] : unknown()

@@ -1,13 +1,16 @@
 import { createServer } from 'node:net'
 import { buffer } from 'node:stream/consumers'
+import { gunzipSync, inflateRawSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { Client } from '../../src/cli/client'
 import { runCommand } from '../../src/cli/command'
-import { RuleError } from '../../src/cli/errors'
+import { RuleError, UnsupportedError } from '../../src/cli/errors'
+import { formatResult } from '../../src/cli/report'
 import { OPTIONAL, REQUIRED } from '../../src/cli/rules'
+import { compression } from '../../src/cli/rules/compression'
 import { Server } from '../../src/cli/server'
 import { md5 } from '../support/files'
-import { startFlawedServer } from '../support/flawed-server'
+import { GZIP_HEADER_SIZE, startFlawedServer } from '../support/flawed-server'
 import { listen, reply, startServer } from '../support/server'
 
 async function command(args, options = {}) {
@@ -17,6 +20,7 @@ async function command(args, options = {}) {
   return { status, lines, named, text: lines.join('\n') }
 }
 const check = (url, ...args) => command(['check', url, ...args])
+const clientOf = (url) => new Client(new Server({ url: new URL(url), headers: {} }, 30_000))
 const never = () => new Promise(() => {})
 
 const FLAWS = [
@@ -134,8 +138,114 @@ describe('the handler', () => {
       const response = await fetch(server.url + req.url, { method: 'POST', headers, body: await buffer(req) })
       reply(req, res, 200, { files: falsify((await response.json()).files) })
     }
-    const client = new Client(new Server({ url: new URL(server.action), headers: {} }, 30_000))
+    const client = clientOf(server.action)
     await expect(OPTIONAL.find((rule) => rule.title === title).check(client)).rejects.toThrow(RuleError)
+  })
+})
+
+describe('compression', () => {
+  const [STORES, SIZE, DAMAGE, STORES_GROUP, REFUSES_GROUP] = compression
+
+  /** The lines that the command prints for a rule that must fail. */
+  async function failureOf(rule, url) {
+    const error = await rule.check(clientOf(url)).catch((thrown) => thrown)
+    expect(error).toBeInstanceOf(RuleError)
+    return formatResult({ rule, status: 'FAILED', error }).join('\n')
+  }
+
+  /** The handler, behind a gzip route for groups that `respond(body, size, sendPlain)` gives. */
+  async function startWithGroupRoute(respond) {
+    const server = await startServer()
+    async function sendPlain(body) {
+      const headers = { 'content-type': 'application/octet-stream' }
+      const response = await fetch(`${server.action}/uploads/group/send`, { method: 'POST', headers, body })
+      return [response.status, await response.json()]
+    }
+    server.intercept = async (req, res, pass) => {
+      const size = /send\/gzip\?size=(\d+)/.exec(req.url)?.[1]
+      if (!size) return pass()
+      const [status, body] = await respond(await buffer(req), Number(size), sendPlain)
+      reply(req, res, status, body)
+    }
+    return server
+  }
+
+  test.for([
+    ['offers gzip as true', STORES, /expected +"compression":\["gzip"\], a list/],
+    ['takes gzip for plain bytes', STORES, /expected +"ranges":\[\[32768,65536\]\]/],
+    ['inflates to the start of the file', STORES, /expected +"ranges":\[\[32768,65536\]\]/],
+    ['spoils what it inflates', STORES, /received +422/],
+    ['stops at size', SIZE, /since the body inflates to more than "size"/],
+    ['takes less than size', SIZE, /since the body inflates to less than "size"/],
+    ['keeps the start of a short chunk', SIZE, /"ranges" within .* less than "size"/],
+    ['inflates in place', SIZE, /received +422/],
+    ['ignores the CRC', DAMAGE, /since the body has a wrong CRC/],
+    ['ignores a missing end', DAMAGE, /since the body is cut short/],
+    ['throws on a damaged chunk', DAMAGE, /expected +400 .*\n +received +500/],
+    ['counts a damaged chunk', DAMAGE, /"ranges" within .* wrong CRC/],
+    ['drops the upload of a damaged chunk', DAMAGE, /expected +"ranges":\[\[32768,65536\]\]/],
+  ])('fails on a server that %s', async ([flaw, rule, lines]) => {
+    const { url } = await startFlawedServer([flaw])
+    expect(await failureOf(rule, url)).toMatch(lines)
+  })
+
+  test('names a route that is offered and missing, without the query of the URL', async () => {
+    const { url } = await startFlawedServer(['lacks the gzip route'])
+    const withoutGroupRoute = await startWithGroupRoute(() => [405, ''])
+    const advice = 'expected  this route, since the server offers "compression". Add it, also to any proxy'
+    for (const rule of [STORES, SIZE, DAMAGE]) {
+      const lines = await failureOf(rule, `${url}?token=secret`)
+      expect(lines).toMatch(/sent +PUT \/uploads\/[\w-]+\/gzip\?offset=\d+&size=32768 with \d+ bytes/)
+      expect(lines).toContain(advice)
+    }
+    for (const rule of [STORES_GROUP, REFUSES_GROUP]) {
+      expect(await failureOf(rule, withoutGroupRoute.action)).toContain(advice)
+    }
+  })
+
+  test.for([
+    ['does not inflate', STORES_GROUP, /received +4\d\d/, (body, size, sendPlain) => sendPlain(body)],
+    [
+      'stops at size',
+      REFUSES_GROUP,
+      /since the body inflates to more than "size"/,
+      (body, size, sendPlain) => sendPlain(gunzipSync(body).subarray(0, size)),
+    ],
+    [
+      'ignores the CRC',
+      REFUSES_GROUP,
+      /since the body has a wrong CRC/,
+      (body, size, sendPlain) => sendPlain(inflateRawSync(body.subarray(GZIP_HEADER_SIZE))),
+    ],
+    [
+      'stores the files, and then refuses the body',
+      REFUSES_GROUP,
+      /expected +no "file"/,
+      async (body, size, sendPlain) => {
+        await sendPlain(gunzipSync(body).subarray(0, size))
+        return [400, { code: 'bad-request' }]
+      },
+    ],
+  ])('fails on a route for groups that %s', async ([, rule, lines, respond]) => {
+    const server = await startWithGroupRoute(respond)
+    expect(await failureOf(rule, server.action)).toMatch(lines)
+  })
+
+  test('passes for chunks and is absent for groups, on a server without groups', async () => {
+    const client = clientOf((await startFlawedServer()).url)
+    for (const rule of [STORES, SIZE, DAMAGE]) await expect(rule.check(client)).resolves.toBeUndefined()
+    for (const rule of [STORES_GROUP, REFUSES_GROUP]) {
+      await expect(rule.check(client)).rejects.toThrow(UnsupportedError)
+    }
+  })
+
+  test('is absent on a server that offers groups, and another compression than gzip', async () => {
+    const groups = { files: 10, bytes: 10_000, fileBytes: 10_000 }
+    const { url } = await startFlawedServer([], ([status, body]) => [
+      status,
+      body.compression ? { ...body, groups, compression: ['zstd'] } : body,
+    ])
+    for (const rule of compression) await expect(rule.check(clientOf(url))).rejects.toThrow(UnsupportedError)
   })
 })
 
@@ -146,7 +256,7 @@ describe('a right server', { tags: ['slow'] }, () => {
       const server = await startFlawedServer([trait])
       const { status, named, lines } = await check(`${server.url}/`)
       expect([status, named('FAILED')]).toEqual([0, []])
-      expect(lines.at(-1)).toMatch(/^\d+ passed, 0 failed, \d optional and absent\.$/)
+      expect(lines.at(-1)).toMatch(/^\d+ passed, 0 failed, \d+ optional and absent\.$/)
       expect([server.uploads.size, server.files.size]).toEqual([0, 0])
     },
   )

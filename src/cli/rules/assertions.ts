@@ -1,4 +1,5 @@
-import type { Client } from '../client'
+import { gaps, type ByteRange } from '../../core/ranges'
+import type { Client, Upload } from '../client'
 import { assertResponse } from '../errors'
 import { hasErrorCode, type MergedFile } from '../responses'
 import { FIRST_CHUNK, LAST_CHUNK, SECOND_CHUNK, SMALL_SIZE, withOneByteChanged, type Sample } from '../sample'
@@ -8,6 +9,20 @@ export const EXPECTED_CORRUPT = '422 {"code":"corrupt"}, since one byte was chan
 export function assertSameFile(first: MergedFile, second: MergedFile): void {
   const expected = `the file "${first.id}" again, since the key is the same`
   assertResponse(second.id === first.id, second.response, expected)
+}
+
+export function assertHasChunk(sent: ByteRange, { ranges, response }: Upload): void {
+  const expected = `"ranges":${JSON.stringify([sent])}, the chunk that was sent for this file`
+  assertResponse(gaps(ranges, sent).length === 0, response, expected)
+}
+
+export function assertRangesWithin(
+  sent: ByteRange,
+  { ranges, response }: Upload,
+  reason = 'no other bytes were sent',
+): void {
+  const hasOtherBytes = ranges.some((range) => gaps([sent], range).length > 0)
+  assertResponse(!hasOtherBytes, response, `"ranges" within ${JSON.stringify([sent])}, since ${reason}`)
 }
 
 /** Uploads the sample with a wrong byte, which the server must notice at the last chunk or at the merge. */

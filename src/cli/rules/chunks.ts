@@ -1,20 +1,15 @@
 import { randomInt } from 'node:crypto'
-import { gaps, type ByteRange } from '../../core/ranges'
+import type { ByteRange } from '../../core/ranges'
 import { MiB } from '../../core/size'
 import type { Upload } from '../client'
 import { assertResponse } from '../errors'
 import { isGone, parseRanges } from '../responses'
 import { CHUNK_SIZE, createSample, DEFAULT_SIZE, FIRST_CHUNK, LAST_CHUNK, SECOND_CHUNK } from '../sample'
+import { assertHasChunk, assertRangesWithin } from './assertions'
 import type { Rule } from './rule'
 
 /** The size of the first chunk that the component sends. */
 const INITIAL_CHUNK_SIZE = 4 * MiB
-
-function assertRangesWithin(sent: ByteRange, { ranges, response }: Upload): void {
-  const hasOtherBytes = ranges.some((range) => gaps([sent], range).length > 0)
-  const expected = `"ranges" within ${JSON.stringify([sent])}, since no other bytes were sent`
-  assertResponse(!hasOtherBytes, response, expected)
-}
 
 /** Replaces the end of the id with digits, which keeps its shape, whether it is a number, hex or a UUID. */
 function withUnknownId(upload: Upload): Upload {
@@ -30,9 +25,7 @@ export const chunks: Rule[] = [
       const upload = await client.open(sample)
       await client.send(upload, FIRST_CHUNK)
       const reopened = await client.open(sample)
-      const hasChunk = gaps(reopened.ranges, FIRST_CHUNK).length === 0
-      const expected = `"ranges":${JSON.stringify([FIRST_CHUNK])}, the chunk that was sent for this file`
-      assertResponse(hasChunk, reopened.response, expected)
+      assertHasChunk(FIRST_CHUNK, reopened)
       assertRangesWithin(FIRST_CHUNK, reopened)
       await client.finish(reopened)
     },

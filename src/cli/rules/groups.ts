@@ -1,13 +1,9 @@
 import { assertResponse } from '../errors'
-import { GroupClient, type Entry, type Member } from '../group-client'
+import { GroupClient, withBytes, type Entry, type Member } from '../group-client'
 import type { MergedFile } from '../responses'
-import { createSample, randomKey, randomName, SMALL_SIZE, withOneByteChanged, type Sample } from '../sample'
+import { createSample, randomKey, randomName, SMALL_SIZE, withOneByteChanged } from '../sample'
 import { assertSameFile } from './assertions'
 import type { Rule } from './rule'
-
-function withBytes(sample: Sample): Member {
-  return { sample, bytes: sample.bytes }
-}
 
 /** Sends a group of one file, which the server must store. */
 async function storeOne(group: GroupClient, member: Member): Promise<MergedFile> {

@@ -1,5 +1,6 @@
 import { basics } from './basics'
 import { chunks } from './chunks'
+import { compression } from './compression'
 import { extras } from './extras'
 import { files } from './files'
 import { groups } from './groups'
@@ -14,4 +15,4 @@ export const BASIC: Rule[] = basics
 export const REQUIRED: Rule[] = [...basics, ...chunks, ...merging, ...files]
 
 /** A server may leave these out. One fails only if the server has the feature, and would mislead the component. */
-export const OPTIONAL: Rule[] = [...extras, ...shortcuts, ...groups]
+export const OPTIONAL: Rule[] = [...extras, ...shortcuts, ...groups, ...compression]
