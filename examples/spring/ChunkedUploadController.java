@@ -13,16 +13,22 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.PushbackInputStream;
 import java.net.URLEncoder;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.Principal;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.zip.CRC32;
+import java.util.zip.DataFormatException;
+import java.util.zip.Inflater;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.http.HttpHeaders;
@@ -128,12 +134,20 @@ public class ChunkedUploadController {
             throws IOException {
         String owner = requireOwner(request);
         long offset = parseByteCount("offset", request.getParameter("offset"));
-        long length = parseByteCount("Content-Length", request.getHeader("Content-Length"));
-        if (length > ChunkedUploadStore.MAX_CHUNK_BYTES) {
-            throw new UploadException(413, "chunk-too-large", "The chunk is too large");
-        }
+        long length = parseBodyLength("Content-Length", request.getHeader("Content-Length"));
         Upload upload = store.writeChunk(owner, id, offset, length, body);
         return json(new ChunkResponse(upload.ranges));
+    }
+
+    @PutMapping("/uploads/{id}/gzip")
+    public ModelAndView writeCompressedChunk(@PathVariable("id") String id, WebRequest request, InputStream body)
+            throws IOException {
+        String owner = requireOwner(request);
+        long offset = parseByteCount("offset", request.getParameter("offset"));
+        try (GzipBody inflated = GzipBody.of(request, body)) {
+            Upload upload = store.writeChunk(owner, id, offset, inflated.size, inflated);
+            return json(new ChunkResponse(upload.ranges));
+        }
     }
 
     @PostMapping("/uploads/{id}/merge")
@@ -189,11 +203,24 @@ public class ChunkedUploadController {
         }
     }
 
-    /** The body is the manifest's length in 4 bytes, the manifest, and then the bytes of each sent file. */
     @PostMapping("/uploads/group/send")
     public ModelAndView sendGroup(WebRequest request, InputStream body) throws IOException {
         String owner = requireOwner(request);
         requireContentType(request, "application/octet-stream");
+        return receiveGroup(owner, body);
+    }
+
+    @PostMapping("/uploads/group/send/gzip")
+    public ModelAndView sendCompressedGroup(WebRequest request, InputStream body) throws IOException {
+        String owner = requireOwner(request);
+        requireContentType(request, "application/octet-stream");
+        try (GzipBody inflated = GzipBody.of(request, body)) {
+            return receiveGroup(owner, inflated);
+        }
+    }
+
+    /** The body is the manifest's length in 4 bytes, the manifest, and then the bytes of each sent file. */
+    private ModelAndView receiveGroup(String owner, InputStream body) throws IOException {
         List<Member> members = readManifest(body);
 
         // The whole body is read first, so that a broken one makes no file.
@@ -203,9 +230,7 @@ public class ChunkedUploadController {
                 corrupt.add(member);
             }
         }
-        if (ChunkedUploadStore.readSome(body, new byte[1], 0, 1) >= 0) {
-            throw UploadException.badRequest("The body is longer than its manifest says");
-        }
+        ChunkedUploadStore.requireEnd(body);
 
         Instant deadline = Instant.now().plus(ChunkedUploadStore.MAX_WAIT);
         GroupResponse response = new GroupResponse();
@@ -448,6 +473,14 @@ public class ChunkedUploadController {
         return Long.parseLong(text);
     }
 
+    private static long parseBodyLength(String name, String text) {
+        long length = parseByteCount(name, text);
+        if (length > ChunkedUploadStore.MAX_CHUNK_BYTES) {
+            throw new UploadException(413, "chunk-too-large", "The chunk is too large");
+        }
+        return length;
+    }
+
     /** A form on another site cannot send these types, so it cannot upload with the user's cookies. */
     private static void requireContentType(WebRequest request, String type) {
         String actual = request.getHeader("Content-Type");
@@ -506,6 +539,142 @@ public class ChunkedUploadController {
         return response;
     }
 
+    // Compression
+
+    /**
+     * Inflates a body that must be one gzip stream of exactly "size" bytes. Only its end shows that it was whole.
+     * GZIPInputStream would accept bytes after the stream, and report a lost connection like a damaged body.
+     */
+    private static final class GzipBody extends InputStream {
+        /** The two bytes that begin gzip, and the number of the deflate method. */
+        private static final int MAGIC = 0x088b1f;
+        // The flags of the header's optional fields, from RFC 1952.
+        private static final int FHCRC = 2;
+        private static final int FEXTRA = 4;
+        private static final int FNAME = 8;
+        private static final int FCOMMENT = 16;
+
+        final long size;
+        private final byte[] input = new byte[8192];
+        private final CRC32 crc = new CRC32();
+        private final PushbackInputStream body;
+        private final Inflater inflater;
+        private int inputLength;
+
+        static GzipBody of(WebRequest request, InputStream body) {
+            // A stream can go on without giving a byte, so the compressed length needs a limit too.
+            parseBodyLength("Content-Length", request.getHeader("Content-Length"));
+            return new GzipBody(body, parseBodyLength("size", request.getParameter("size")));
+        }
+
+        private GzipBody(InputStream body, long size) {
+            this.body = new PushbackInputStream(body, input.length);
+            this.size = size;
+            skipHeader();
+            this.inflater = new Inflater(true);
+        }
+
+        @Override
+        public int read(byte[] buffer, int offset, int length) throws IOException {
+            while (!inflater.finished()) {
+                int count = inflate(buffer, offset, length);
+                crc.update(buffer, offset, count);
+                if (inflater.getBytesWritten() > size) {
+                    throw UploadException.badRequest("The body inflates to more than \"size\"");
+                }
+                if (inflater.finished()) {
+                    checkEnd();
+                }
+                if (count > 0 || length == 0) {
+                    return count;
+                }
+            }
+            return -1;
+        }
+
+        @Override
+        public int read() throws IOException {
+            byte[] one = new byte[1];
+            return read(one) < 0 ? -1 : one[0] & 0xff;
+        }
+
+        @Override
+        public void close() {
+            inflater.end();
+        }
+
+        private void skipHeader() {
+            if (readNumber(3) != MAGIC) {
+                throw UploadException.badRequest("The body is not gzip");
+            }
+            long flags = readNumber(1);
+            readBytes(6); // The time, the level and the operating system.
+            if ((flags & FEXTRA) != 0) {
+                readBytes((int) readNumber(2));
+            }
+            if ((flags & FNAME) != 0) {
+                skipText();
+            }
+            if ((flags & FCOMMENT) != 0) {
+                skipText();
+            }
+            if ((flags & FHCRC) != 0) {
+                readBytes(2);
+            }
+        }
+
+        private void skipText() {
+            while (readNumber(1) != 0) {
+                // A zero byte ends the text.
+            }
+        }
+
+        private int inflate(byte[] buffer, int offset, int length) {
+            if (inflater.needsInput()) {
+                inputLength = ChunkedUploadStore.readSome(body, input, 0, input.length);
+                if (inputLength < 0) {
+                    throw UploadException.badRequest("The gzip stream is cut short");
+                }
+                inflater.setInput(input, 0, inputLength);
+            }
+            try {
+                return inflater.inflate(buffer, offset, length);
+            } catch (DataFormatException error) {
+                throw damaged();
+            }
+        }
+
+        private void checkEnd() throws IOException {
+            if (inflater.getBytesWritten() < size) {
+                throw UploadException.badRequest("The body inflates to less than \"size\"");
+            }
+            int unused = inflater.getRemaining();
+            body.unread(input, inputLength - unused, unused);
+            long statedCrc = readNumber(4);
+            long statedSize = readNumber(4);
+            if (statedCrc != crc.getValue() || statedSize != size) {
+                throw damaged();
+            }
+            ChunkedUploadStore.requireEnd(body);
+        }
+
+        /** Gzip writes the lowest byte first. */
+        private long readNumber(int length) {
+            byte[] bytes = Arrays.copyOf(readBytes(length), Long.BYTES);
+            return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getLong();
+        }
+
+        private byte[] readBytes(int length) {
+            byte[] bytes = new byte[length];
+            ChunkedUploadStore.readFully(body, bytes, length);
+            return bytes;
+        }
+
+        private static UploadException damaged() {
+            return UploadException.badRequest("The gzip stream is damaged");
+        }
+    }
+
     // The bodies of requests and responses
 
     static class Manifest {
@@ -524,6 +693,7 @@ public class ChunkedUploadController {
         public Boolean needsHash;
         public Duplicate duplicate;
         public final GroupLimits groups = new GroupLimits();
+        public final String[] compression = {"gzip"};
     }
 
     static class GroupLimits {

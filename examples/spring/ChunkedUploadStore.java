@@ -225,6 +225,8 @@ public class ChunkedUploadStore implements InitializingBean, DisposableBean {
         Path chunk = newScratchPath();
         try {
             receive(body, length, chunk);
+            // A compressed body is verified at its end.
+            requireEnd(body);
             try (PathLock lock = PathLock.acquire(bytes)) {
                 Upload upload = requireUpload(bytes);
                 // A complete upload may already share its bytes with a file, which must never change.
@@ -621,6 +623,12 @@ public class ChunkedUploadStore implements InitializingBean, DisposableBean {
                 throw UploadException.badRequest("The body is shorter than announced, or a filter has read it");
             }
             position += count;
+        }
+    }
+
+    static void requireEnd(InputStream body) {
+        if (readSome(body, new byte[1], 0, 1) >= 0) {
+            throw UploadException.badRequest("The body is longer than announced");
         }
     }
 

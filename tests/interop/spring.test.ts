@@ -3,6 +3,7 @@ import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, utimesSync, wri
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { gzipSync } from 'node:zlib'
 import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest'
 import { runCommand } from '../../src/cli/command'
 import { OPTIONAL, REQUIRED } from '../../src/cli/rules'
@@ -65,7 +66,7 @@ test('names no servlet class, so that it is the same source for Spring Boot 2 an
   for (const path of sources) expect(readFileSync(path, 'utf8')).not.toMatch(/javax\.|jakarta\./)
 })
 
-test('passes the check, with duplicates and groups, in an app whose own JSON is different', async () => {
+test('passes the check, with duplicates, groups and compression, in an app whose own JSON is different', async () => {
   const ownRoute = await fetch(new URL('/api/own', spring.action))
   expect(await ownRoute.json()).toEqual({ code: 200, data: { order_id: '7' } })
 
@@ -78,7 +79,7 @@ test('passes the check, with duplicates and groups, in an app whose own JSON is 
     'absent   (optional) Stores a small file from "content", in one request',
     `${REQUIRED.length + OPTIONAL.length - 2} passed, 0 failed, 2 optional and absent.`,
   ])
-  expect(lines.filter((line) => /^passed.*(duplicate|group)/.test(line))).toHaveLength(5)
+  expect(lines.filter((line) => /^passed.*(duplicate|group|compressed)/.test(line))).toHaveLength(10)
   expect(status).toBe(0)
   expect(added()).toEqual([])
 })
@@ -162,10 +163,17 @@ describe('with the component', () => {
 describe('owners', () => {
   test('without a login, each route but the download gives 401', async () => {
     const file = await newUser().store(randomBytes(10))
-    const routes = ['uploads', 'uploads/1/merge', 'uploads/group/ask', 'uploads/group/send']
+    const routes = [
+      'uploads',
+      'uploads/1/merge',
+      'uploads/group/ask',
+      'uploads/group/send',
+      'uploads/group/send/gzip',
+    ]
     const requests = [
       ...routes.map((route) => ['POST', route]),
       ['PUT', 'uploads/1?offset=0'],
+      ['PUT', 'uploads/1/gzip?offset=0&size=1'],
       ['DELETE', 'uploads/1'],
       ['DELETE', `files/${file.id}`],
     ]
@@ -373,6 +381,76 @@ describe('files', () => {
       expect(await sending).toMatchObject({ status, message: expect.stringMatching(message) })
     }
     expect(calls()).toEqual([])
+  })
+})
+
+describe('compressed bodies', () => {
+  const putGzip = (user, id, body, size) =>
+    user.call('PUT', `/uploads/${id}/gzip?offset=0&size=${size}`, body)
+
+  test('names what is wrong with one, and keeps nothing of it', async () => {
+    const [user, bytes] = [newUser(), randomBytes(20 * KiB)]
+    const { id } = await user.open(bytes)
+    const added = since(spring.stored)
+    const gzip = gzipSync(bytes)
+    const withByte = (index, value) => Buffer.from(gzip).fill(value, index, index + 1)
+    for (const [status, message, body, size = bytes.length] of [
+      [400, /not gzip/, bytes],
+      [400, /shorter/, Buffer.alloc(0)],
+      [400, /cut short/, gzip.subarray(0, 1000)],
+      [400, /shorter/, gzip.subarray(0, -1)],
+      // A block of an unknown type, a wrong byte, and a wrong length in the trailer.
+      [400, /damaged/, withByte(10, 0xff)],
+      [400, /damaged/, withByte(1000, gzip[1000] ^ 1)],
+      [400, /damaged/, withByte(gzip.length - 1, 1)],
+      [400, /longer/, Buffer.concat([gzip, Buffer.alloc(1)])],
+      [400, /longer/, Buffer.concat([gzip, gzipSync('')])],
+      [400, /more than "size"/, gzip, 0],
+      [400, /more than "size"/, gzipSync(Buffer.alloc(2 * HEAP_MIB * MiB))],
+      [400, /less than "size"/, gzipSync(bytes.subarray(1))],
+      [400, /past the end/, gzip, bytes.length + 1],
+      [400, /"size" must/, gzip, -1],
+      [413, /too large/, gzip, 101 * MiB],
+    ]) {
+      const response = await putGzip(user, id, body, size)
+      expect(response).toMatchObject({ status, message: expect.stringMatching(message) })
+    }
+    expect([(await user.open(bytes)).ranges, added()]).toEqual([[], []])
+  })
+
+  test('takes a header with every optional field', async () => {
+    const [user, bytes] = [newUser(), randomBytes(1000)]
+    const { id } = await user.open(bytes)
+    const gzip = gzipSync(bytes)
+    const fields = Buffer.from('\x04\0AB\0\0name\0comment\0', 'latin1')
+    const header = Buffer.concat([gzip.subarray(0, 10), fields]).fill(0b11110, 3, 4)
+    // The trailer of any gzip stream begins with the CRC-32 of its content.
+    const headerCrc = gzipSync(header).subarray(-8, -6)
+    await putGzip(user, id, Buffer.concat([header, headerCrc, gzip.subarray(10)]), bytes.length)
+    expect(await user.hashOf(await user.merge(id, bytes, { key: 'k' }))).toBe(md5(bytes))
+  })
+
+  test('a chunk may inflate to more than the heap', async () => {
+    const [user, bytes] = [newUser(), Buffer.alloc(1.5 * HEAP_MIB * MiB, 'a,b,c\n')]
+    const { id } = await user.open(bytes)
+    await putGzip(user, id, gzipSync(bytes), bytes.length)
+    const file = await user.merge(id, bytes, { key: 'k' })
+    expect(await user.hashOf(file)).toBe(md5(bytes))
+    await user.call('DELETE', `/files/${file.id}`)
+  })
+
+  test('a connection that breaks off is not called a damaged body', async () => {
+    const [user, bytes] = [newUser(), randomBytes(1000)]
+    const { id } = await user.open(bytes)
+    const gzip = gzipSync(bytes)
+    // In the header, in the data, and in the trailer.
+    for (const end of [5, 500, gzip.length - 4]) {
+      const line = `PUT /uploads/${id}/gzip?offset=0&size=${bytes.length}`
+      const { socket, status } = user.begin(line, { 'Content-Length': gzip.length })
+      socket.end(gzip.subarray(0, end))
+      expect(await status).toBe(408)
+    }
+    expect((await user.open(bytes)).ranges).toEqual([])
   })
 })
 
