@@ -4,6 +4,8 @@ import { dirname, join } from 'node:path'
 import type { BuildEnvironmentOptions, Plugin } from 'vite'
 import { defineConfig } from 'vitest/config'
 import { BROWSERS } from './scripts/browsers.js'
+import { inlineConstants } from './scripts/inline-constants.js'
+import { moduleOrder } from './scripts/module-order.js'
 import { sourceAliases } from './scripts/source-aliases.js'
 
 const STYLESHEET = 'src/components/chunked-upload.css'
@@ -87,7 +89,10 @@ const SMALL_TEMPLATES = { template: { compilerOptions: { hoistStatic: false } } 
 const inBrowser = { globalSetup: 'tests/support/build-harness.ts', testTimeout: 90_000, hookTimeout: 90_000 }
 
 export default defineConfig(({ mode }) => ({
-  plugins: mode === 'script' ? [vue()] : [vue(SMALL_TEMPLATES), stylesheet, requestByCondition],
+  plugins:
+    mode === 'script'
+      ? [vue()]
+      : [vue(SMALL_TEMPLATES), stylesheet, requestByCondition, inlineConstants, moduleOrder],
   resolve: { alias: sourceAliases },
   build: mode === 'script' ? script : modules,
   worker: {

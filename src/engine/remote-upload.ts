@@ -32,7 +32,7 @@ export async function loadRemoteUpload(
 
 class Upload extends UploadState {
   plan!: ChunkPlan
-  private ownHash: string | undefined
+  private ownHash: string | undefined = undefined
   /** The upload that a trial has put aside. */
   private beforeTrial: UploadState | undefined
 
