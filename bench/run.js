@@ -2,20 +2,29 @@
 import { openingTimes, throughput } from './clients.js'
 import { actionsTrial, panelTrial } from './panel.js'
 import { startUpTimes } from './start-up.js'
-import { buildPage, buildRelease, filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
+import { buildPage, buildRelease, csvFilesOf, filesOf, md5sum, MiB, outcomeOf, trial } from './stage.js'
 
 // RUNS: the rounds. CONTENDERS: only these, such as `ours,uppy`. SCALE: a share of each load, to see that all works.
+// BEFORE: a commit, whose component and server then race beside today's.
 const RUNS = Number(process.env.RUNS ?? 3)
 const CONTENDERS = process.env.CONTENDERS?.split(',')
 const SCALE = Number(process.env.SCALE ?? 1)
 const UPLOADERS = ['plain', 'ours', 'uppy', 'tusClient', 'simpleUploader']
-const KNOWN = [...UPLOADERS, 'sparkMd5', 'hashFile', 'md5sum']
+const KNOWN = [...UPLOADERS, 'uncompressed', 'before', 'sparkMd5', 'hashFile', 'md5sum']
 const unknown = CONTENDERS?.find((name) => !KNOWN.includes(name))
 if (unknown !== undefined) throw new Error(`"${unknown}" is not one of: ${KNOWN.join(', ')}`)
 
 const oneFile = (size) => filesOf(size * SCALE)
 const manyFiles = (size, count, set) => filesOf(size, Math.ceil(count * SCALE), set)
+const oneCsv = () => csvFilesOf(64 * MiB * SCALE)
 const FAST = { mbit: 200, rttMs: 40 }
+const HOME = { mbit: 20, rttMs: 40 }
+const before = process.env.BEFORE && (await buildOf(process.env.BEFORE))
+
+async function buildOf(commit) {
+  const dist = buildRelease(commit)
+  return { dist, pageFolder: await buildPage(dist) }
+}
 
 /** Runs the trials in turn, `RUNS` times over, and gives the median of each figure. */
 async function medians(trials) {
@@ -33,8 +42,13 @@ async function medians(trials) {
 }
 
 function race(contenders, files, link) {
-  const run = (name) => (name === 'md5sum' ? timeMd5sum(files) : trial(name, files, { link }))
-  const picked = contenders.filter((name) => CONTENDERS?.includes(name) ?? true)
+  function run(name) {
+    if (name === 'md5sum') return timeMd5sum(files)
+    if (name === 'before') return trial('ours', files, { link, server: before })
+    return trial(name, files, { link })
+  }
+  const all = before && contenders.includes('ours') ? [...contenders, 'before'] : contenders
+  const picked = all.filter((name) => CONTENDERS?.includes(name) ?? true)
   return medians(Object.fromEntries(picked.map((name) => [name, () => run(name)])))
 }
 
@@ -95,12 +109,21 @@ const USUAL = {
   fast: () => race(UPLOADERS, oneFile(256 * MiB), FAST),
   loopback: () => race(UPLOADERS, oneFile(256 * MiB)),
   slow: () => race(UPLOADERS, oneFile(16 * MiB), { mbit: 5, rttMs: 150 }),
+  csv: () => race(['plain', 'ours', 'uppy'], oneCsv(), HOME),
+  random: () => race(['plain', 'ours', 'uncompressed'], oneFile(64 * MiB), HOME),
+  csvFast: () => race(['plain', 'ours', 'uncompressed'], oneCsv(), FAST),
+  csvLoopback: () => race(['plain', 'ours', 'uncompressed'], oneCsv()),
+  csvMany: () => race(['uncompressed', 'ours'], csvFilesOf(10 * 1024, Math.ceil(3000 * SCALE)), HOME),
   large: () =>
     medians({
       '256 MiB': () => trial('ours', filesOf(256 * MiB)),
       '2.5 GiB': () => trial('ours', filesOf(2560 * MiB)),
     }),
-  tasks: () => medians({ '1 GiB': () => trial('ours', filesOf(1024 * MiB), { trace: outcomeOf }) }),
+  tasks: () =>
+    medians({
+      '1 GiB': () => trial('ours', filesOf(1024 * MiB), { trace: outcomeOf }),
+      'CSV, compressed': () => trial('ours', oneCsv(), { link: HOME, trace: outcomeOf }),
+    }),
   many: () => race(['uppy', 'ours'], manyFiles(10 * 1024, 1000), FAST),
   growth: () =>
     medians({
@@ -123,13 +146,12 @@ const ON_REQUEST = {
     '4 GiB + 1': await trial('ours', filesOf(4096 * MiB + 1)),
   }),
   async release() {
-    const dist = buildRelease('1caf247')
-    const released = { dist, pageFolder: await buildPage(dist) }
+    const released = await buildOf('1caf247')
     const trialWith = (server) => () => trial('ours', manyFiles(10 * 1024, 1000), { link: FAST, server })
     return medians({
       '1caf247': trialWith(released),
       today: trialWith({}),
-      "today, with 1caf247's server": trialWith({ dist }),
+      "today, with 1caf247's server": trialWith({ dist: released.dist }),
       '1caf247, with hooks': trialWith({ ...released, hooks: true }),
       'today, with hooks': trialWith({ hooks: true }),
     })
@@ -144,9 +166,10 @@ const ON_REQUEST = {
 /** The ratio that a measure is there for: the first row's time over the second's. */
 const HEADLINES = {
   hash: ['sparkMd5', 'hashFile', 'at least 8'],
-  fast: ['ours', 'plain', 'at most 1.04'],
+  fast: ['ours', 'plain', 'at most 1.03'],
+  csv: ['plain', 'ours', 'at least 3'],
   loopback: ['ours', 'uppy', 'at most 1'],
-  many: ['uppy', 'ours', 'at least 4'],
+  many: ['uppy', 'ours', 'at least 8'],
   growth: ['10,000 files', '1,000 files', 'at most 11, with longestTaskMs at most 200'],
   release: ['today', '1caf247', 'at most 1.1'],
   photos: ['ours', 'uppy', 'at most 1'],

@@ -45,7 +45,7 @@ function takeSimpleChunk(req, res) {
 const server = createServer({ requestTimeout: 0 }, async (req, res) => {
   const { method, url } = req
   if (method !== 'GET') startCpuMs ??= cpuMs()
-  if (method === 'PUT' || method === 'PATCH' || /\/(peers\/simple|group\/send)$/.test(url))
+  if (method === 'PUT' || method === 'PATCH' || /\/(peers\/simple|group\/send)\b/.test(url))
     notes.firstByteAt ??= Date.now()
   if (url.endsWith('/merge')) {
     const start = performance.now()

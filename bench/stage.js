@@ -16,6 +16,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { build } from 'vite'
 import { launchChromium } from '../scripts/chromium.js'
+import { createOrders } from './orders.js'
 import { startLink } from './slow-link.js'
 
 export const MiB = 1024 * 1024
@@ -51,17 +52,15 @@ export const md5sum = (paths) =>
 
 const made = new Map()
 
-/** Files of random bytes, as `{ path, hash }`, in a folder of their own. Another `set` has other bytes. */
-export function filesOf(size, count = 1, set = 1) {
-  size = Math.ceil(size)
-  const name = `${count}x${size}-${set}`
+/** Files as `{ path, hash }`, in a folder of their own. `nextBytes(size)` gives their content, piece by piece. */
+function makeFiles(name, extension, size, count, nextBytes) {
   if (!made.has(name)) {
     mkdirSync(join(scratch, name))
-    const paths = Array.from({ length: count }, (_, n) => join(scratch, name, `${name}-${n}.bin`))
+    const paths = Array.from({ length: count }, (_, n) => join(scratch, name, `${name}-${n}.${extension}`))
     for (const path of paths) {
       writeFileSync(path, '')
-      for (let left = size; left > 0; left -= 16 * MiB)
-        appendFileSync(path, randomBytes(Math.min(left, 16 * MiB)))
+      for (let left = Math.ceil(size); left > 0; left -= 16 * MiB)
+        appendFileSync(path, nextBytes(Math.min(left, 16 * MiB)))
     }
     made.set(
       name,
@@ -69,6 +68,16 @@ export function filesOf(size, count = 1, set = 1) {
     )
   }
   return made.get(name)
+}
+
+/** Files of random bytes. Another `set` has other bytes. */
+export function filesOf(size, count = 1, set = 1) {
+  return makeFiles(`${count}x${Math.ceil(size)}-${set}`, 'bin', size, count, randomBytes)
+}
+
+/** Files of orders, as CSV. */
+export function csvFilesOf(size, count = 1) {
+  return makeFiles(`${count}x${Math.ceil(size)}-orders`, 'csv', size, count, createOrders())
 }
 
 /** Builds a released commit from the git history, and gives its `dist/`. */

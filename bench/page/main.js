@@ -20,6 +20,7 @@ const afterPick = (work) => async () => work((await picked).files)
 // Each gives `{ url, hash }` for every file, as far as it has them.
 const CONTENDERS = {
   ours,
+  uncompressed: (options) => ours({ ...options, compress: false }),
   plain: afterPick(plain),
   uppy: afterPick(uppy),
   tusClient: afterPick(tusClient),

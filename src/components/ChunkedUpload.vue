@@ -32,6 +32,7 @@ const given = withDefaults(defineProps<ChunkedUploadProps>(), {
   autoUpload: undefined,
   blockSubmit: undefined,
   capture: undefined,
+  compress: undefined,
   directory: undefined,
   disabled: undefined,
   drag: undefined,

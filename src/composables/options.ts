@@ -101,6 +101,8 @@ export interface UploadValues {
   autoUpload?: boolean
   /** Fixes the size of a chunk, in place of the transport's. */
   chunkSize?: Size
+  /** With `false`, nothing is compressed on its way to the server. By default text is, while that makes it faster. */
+  compress?: boolean
   /** Chunks of one file in flight; 1 unless given, which keeps them in order. */
   concurrency?: number | string
   /** Files in flight; 3 unless given. */

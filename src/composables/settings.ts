@@ -51,6 +51,7 @@ function parseSettings(options: UploaderOptions): Settings {
     ...parseLimits(options),
     transport: transportOf(toValue(options.action)?.trim(), toValue(options.transport)),
     chunkSize,
+    compress: toValue(options.compress) ?? true,
     concurrency: parseOptionalCount(toValue(options.concurrency), 'concurrency', 1) ?? 1,
     parallelFiles: parseOptionalCount(toValue(options.parallelFiles), 'parallel-files', 1),
     retries: parseOptionalCount(toValue(options.retries), 'retries', 0),

@@ -1,12 +1,14 @@
 // What passes between the engine and this package's own transports. Under symbols, it is no public name, and yet
 // it survives an app's `{ ...transport }` or `{ ...file }`.
+import type { Compressor } from './compression/compressor'
 import { UploadError } from './error'
 import type { TransportRequest } from './request/types'
-import type { Transport, TransportContext, TransportFile } from './transport'
+import type { Chunk, Transport, TransportContext, TransportFile } from './transport'
 
 /** The key of a file's notes; see `notesOf`. */
 export const SCRATCH = Symbol()
 const TRAITS = Symbol()
+const COMPRESSED = Symbol()
 
 export type CheckContext = Parameters<NonNullable<Transport['check']>>[0]
 
@@ -30,6 +32,8 @@ export interface Traits {
   opensAhead?: boolean
   /** The transport that sends a file of this size together with others, if there is one now. */
   inGroup?(own: Transport, size: number): Transport | undefined
+  /** What compresses its chunks, if the server takes such chunks now. */
+  compressor?(own: Transport): Compressor | undefined
 }
 
 export function withTraits<Session>(traits: Traits, transport: Transport<Session>): Transport<Session> {
@@ -38,6 +42,15 @@ export function withTraits<Session>(traits: Traits, transport: Transport<Session
 
 export function traitsOf(transport: Transport): Traits {
   return (transport as { [TRAITS]?: Traits })[TRAITS] ?? {}
+}
+
+export function withCompressed(chunk: Chunk, compressed: Blob): Chunk {
+  return Object.assign(chunk, { [COMPRESSED]: compressed })
+}
+
+/** The chunk's bytes as gzip, if they are to be sent so. */
+export function compressedOf(chunk: Chunk): Blob | undefined {
+  return (chunk as { [COMPRESSED]?: Blob })[COMPRESSED]
 }
 
 /** The one note that comes from a saved row. */
@@ -62,6 +75,7 @@ export class GroupRejected extends UploadError {}
 export interface GroupMember {
   /** The same object for all files of one field. Only those have the same headers, and may share a request. */
   uploader: object
+  mayCompress: boolean
   /** The file's bytes, read once. */
   content(): Promise<Uint8Array>
   /** A request for the whole group, which this file's own signal does not stop. */

@@ -162,6 +162,7 @@ export class Run {
     const groupOptions = { ...options, isCheck: true }
     return {
       uploader: this.task.destination!.sender,
+      mayCompress: this.settings.compress,
       content: file.content,
       request: (signal, onProgress) => stepContext.create({ ...groupOptions, signal, onProgress }).request,
       onProgress: (fraction) => options.onProgress?.(fraction * file.size, file.size),

@@ -1,6 +1,6 @@
 import { isBlob } from '../core/blobs'
+import { readSlices } from '../core/read-slices'
 import { MiB } from '../core/size'
-import { readSlices } from './read'
 
 /** Compares two blobs byte by byte, in constant memory, and stops at the first difference. */
 export async function sameContent(a: Blob, b: Blob): Promise<boolean> {

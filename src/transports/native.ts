@@ -1,9 +1,10 @@
 import { sleep } from '../core/abort'
-import { withTraits } from '../core/built-in'
+import { compressedOf, withTraits } from '../core/built-in'
 import type { TransportResponse } from '../core/request/types'
 import { retryAfter } from '../core/retry'
 import { KiB, MiB } from '../core/size'
 import type { Transport } from '../core/transport'
+import { BodySender } from './body-sender'
 import { groupTransport } from './groups'
 import type { GroupLimits } from './groups/protocol'
 import {
@@ -30,6 +31,7 @@ interface Opened {
   duplicate?: { name?: string }
   file?: unknown
   groups?: GroupLimits
+  compression?: unknown
 }
 
 // Up to here a round trip costs more than the hash, so the server is asked to merge with the last chunk.
@@ -40,8 +42,8 @@ const POLL_MS = 1000
 
 /** The protocol of `createUploadHandler`, which the `action` prop uses. */
 export function nativeTransport({ url }: NativeTransportOptions): Transport {
-  const uploadUrl = (id: string, rest = '', query?: Record<string, string>): string =>
-    routeOf(url, `/uploads/${encodeURIComponent(id)}${rest}`, query)
+  const uploadPath = (id: string): string => `/uploads/${encodeURIComponent(id)}`
+  const bodies = new BodySender(url)
   let limits: GroupLimits | undefined
   let hasGroupRoutes = true
   let groups: Transport | undefined
@@ -51,7 +53,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
     if (!limits || !hasGroupRoutes) return undefined
     const isSmall = size <= MAX_GROUPED_SIZE && size <= limits.fileBytes
     if (!isSmall) return undefined
-    groups ??= groupTransport(url, limits, () => {
+    groups ??= groupTransport({ url, limits, bodies }, () => {
       hasGroupRoutes = false
     })
     return groups
@@ -80,19 +82,21 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
       const { id, duplicate, file: merged } = response.data ?? {}
       if (typeof id !== 'string') throw wrongShape(response, 'id', 'text')
       limits = response.data?.groups
+      bodies.takeOffer(response.data?.compression)
       notes.merged = merged ? await verifiedFile(merged, response, file) : undefined
       return { session: id, uploaded: rangesIn(response), duplicate }
     },
 
     async sendChunk({ file, chunk, session, request }) {
-      const response = await callHandler<{ file?: unknown } | null>(request, {
+      const response = await bodies.send(request, {
         method: 'PUT',
-        url: uploadUrl(session, '', { offset: String(chunk.start) }),
+        path: uploadPath(session),
+        query: { offset: String(chunk.start) },
         // A browser sends a file faster than a slice of it.
-        data: chunk.size === file.size ? file.blob : chunk.blob,
+        body: chunk.size === file.size ? file.blob : chunk.blob,
+        compressed: compressedOf(chunk),
+        checkResponse: rangesIn,
       })
-      // Throws for a response that is not the handler's.
-      rangesIn(response)
       return response.data?.file ? verifiedFile(response.data.file, response, file) : undefined
     },
 
@@ -101,16 +105,17 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
       if (merged) return merged
       const proof = await proofOf(file)
       const body = { ...proof, data: await data() }
+      const mergeUrl = routeOf(url, `${uploadPath(session)}/merge`)
       // 202 says that the server is still merging.
       for (;;) {
-        const response = await callHandler(request, { url: uploadUrl(session, '/merge'), data: body })
+        const response = await callHandler(request, { url: mergeUrl, data: body })
         if (response.status !== 202) return verifiedFile(response.data, response, file)
         await sleep(retryAfter(response) || POLL_MS, signal)
       }
     },
 
     async discard({ session, request }) {
-      if (session) await deleteUpload(request, uploadUrl(session))
+      if (session) await deleteUpload(request, routeOf(url, uploadPath(session)))
     },
   }
 
@@ -121,6 +126,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
       takesDataAtEnd: true,
       opensAhead: true,
       inGroup: (own, size) => (own === transport ? groupTransportFor(size) : undefined),
+      compressor: (own) => (own === transport ? bodies.compressor : undefined),
     },
     transport,
   )

@@ -25,14 +25,15 @@ const ADDED = [
   ),
   ...withMembers(
     'index.ts UploadManagerOptions',
-    `user accept action autoUpload axios beforeAdd beforeUpload capture chunkSize concurrency data directory disabled
-    dropFolders dropTarget duplicate hashAlgorithm headers interceptors isSuccess keepAwake knownFiles limit locale
+    `user accept action autoUpload axios beforeAdd beforeUpload capture chunkSize compress concurrency data directory
+    disabled dropFolders dropTarget duplicate hashAlgorithm headers interceptors isSuccess keepAwake knownFiles limit locale
     maxSize maxTotalSize minSize onAdd onComplete onDuplicate onError onProgress onSuccess onUnauthorized parallelFiles
     requestConfig restoreKey retries skipSystemFiles transform transport withCredentials`,
   ),
   'index.ts ChunkResult.session',
   'index.ts ChunkedUploadProps.beforeAdd',
   'index.ts ChunkedUploadProps.capture',
+  'index.ts ChunkedUploadProps.compress',
   'index.ts ChunkedUploadProps.dropFolders',
   'index.ts ChunkedUploadProps.dropTarget',
   'index.ts ChunkedUploadProps.keepAwake',
@@ -59,6 +60,7 @@ const ADDED = [
   'index.ts UploadTask.label',
   'index.ts UseChunkedUploadOptions.beforeAdd',
   'index.ts UseChunkedUploadOptions.capture',
+  'index.ts UseChunkedUploadOptions.compress',
   'index.ts UseChunkedUploadOptions.dropFolders',
   'index.ts UseChunkedUploadOptions.dropTarget',
   'index.ts UseChunkedUploadOptions.keepAwake',

@@ -51,7 +51,8 @@ const RELEASED = {
 /** What has come since. A name that is added here is kept for good. */
 const ADDED = {
   props: words(`
-    recordKey showFileList showLimits readonly capture maxTotalSize dropFolders dropTarget keepAwake beforeAdd`),
+    recordKey showFileList showLimits readonly capture maxTotalSize dropFolders dropTarget keepAwake beforeAdd
+    compress`),
   events: words('add complete preview'),
   exposed: words('open'),
   locale: words(

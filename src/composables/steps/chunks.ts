@@ -1,8 +1,10 @@
 import { onAbort } from '../../core/abort'
-import { union, type ByteRange } from '../../core/ranges'
+import { traitsOf, withCompressed } from '../../core/built-in'
+import { union, type ByteRange, type Ranges } from '../../core/ranges'
 import { isTransient } from '../../core/retry'
 import type { Run } from '../../engine/run'
 import { check, checkForLostChunks } from './check'
+import { CompressAhead, type NextChunk } from './compress-ahead'
 import { createChunk, mayMergeSoon, sendChunk } from './send-chunk'
 
 /** Sends what the server lacks. A retry repeats the whole pass over the missing bytes. */
@@ -29,22 +31,30 @@ async function sendAll(run: Run): Promise<void> {
   const inFlight = new Set<ByteRange>()
   const errors: unknown[] = []
   const cutOff = new AbortController()
+  const mayCompress = run.settings.compress && traitsOf(transport).compressor
+  const compressAhead = mayCompress ? new CompressAhead(run, takenRanges) : undefined
   const [first] = remote.acknowledged
   // Where chunks can start anywhere, they are numbered as they leave.
   let nextIndex = first?.[0] === 0 ? plan.indexAt(first[1]) : 0
 
-  function nextRange(): ByteRange | undefined {
-    return plan.next(union([...remote.acknowledged, ...inFlight]))
+  function takenRanges(): Ranges {
+    return union([...remote.acknowledged, ...inFlight])
   }
 
-  async function send(range: ByteRange): Promise<void> {
+  function nextRange(): ByteRange | undefined {
+    return plan.next(takenRanges())
+  }
+
+  async function send({ range, compressed, sizer = plan.sizer }: NextChunk): Promise<void> {
     const index = plan.byOffset ? nextIndex : plan.indexAt(range[0])
     nextIndex++
     inFlight.add(range)
     const isLast = !nextRange()
     const chunk = createChunk(run, range, index, cutOff.signal)
+    if (compressed) withCompressed(chunk, compressed)
+    compressAhead?.begin()
     try {
-      await sendChunk(run, chunk, { isLast, signal: cutOff.signal })
+      await sendChunk(run, chunk, { isLast, signal: cutOff.signal, sizer })
     } catch (error) {
       errors.push(error)
     }
@@ -61,7 +71,10 @@ async function sendAll(run: Run): Promise<void> {
     while (!errors.length) {
       const range = nextRange()
       if (!range || mustWait(range)) return
-      await send(range)
+      const next = compressAhead ? await compressAhead.take(range) : { range }
+      // Another lane may have taken it meanwhile, or have failed.
+      const isStillDue = !errors.length && nextRange()?.[0] === range[0]
+      if (isStillDue) await send(next)
     }
   }
 
@@ -74,10 +87,11 @@ async function sendAll(run: Run): Promise<void> {
   const firstRange = nextRange()
   // The response to the first chunk may name the session, which the others then need.
   const mayGetSession = remote.session === undefined && !remote.acknowledged.length
-  if (firstRange && mayGetSession) await send(firstRange)
-  if (!firstRange && needsLastChunk(run)) await send(plan.rangeOf(plan.count - 1))
+  if (firstRange && mayGetSession) await send({ range: firstRange })
+  if (!firstRange && needsLastChunk(run)) await send({ range: plan.rangeOf(plan.count - 1) })
   await Promise.all(Array.from({ length: laneCount(run) }, runLane))
   for (const stop of stopListening) stop()
+  compressAhead?.stop()
   if (errors.length) throw errors.find((error) => !isTransient(error)) ?? errors[0]
 }
 

@@ -1,5 +1,6 @@
 import { throwIfAborted } from '../../core/abort'
-import { traitsOf } from '../../core/built-in'
+import { compressedOf, traitsOf } from '../../core/built-in'
+import type { ChunkSizer } from '../../core/chunk-sizer'
 import { UploadError } from '../../core/error'
 import type { ByteRange } from '../../core/ranges'
 import type { Chunk, ChunkResult, TransportContext } from '../../core/transport'
@@ -12,12 +13,18 @@ interface ChunkOptions {
   isLast: boolean
   /** Cuts the chunk off. */
   signal: AbortSignal
+  /** What has chosen the chunk's size, and learns from its outcome. */
+  sizer: ChunkSizer | undefined
 }
 
 /** Sends one chunk through the transport, and notes what the server has confirmed. */
-export async function sendChunk(run: Run, chunk: Chunk, { isLast, signal }: ChunkOptions): Promise<void> {
+export async function sendChunk(
+  run: Run,
+  chunk: Chunk,
+  { isLast, signal, sizer }: ChunkOptions,
+): Promise<void> {
   const { file, remote, transport, progress } = run
-  const { sizer } = remote.plan
+  const body = compressedOf(chunk) ?? chunk
   let hasEnded = false
 
   function showProgress(bytes: number): void {
@@ -28,7 +35,7 @@ export async function sendChunk(run: Run, chunk: Chunk, { isLast, signal }: Chun
 
   function onRequestProgress(sent: number, total: number): void {
     // `total` has the encoding's overhead in it; a smaller one is some other request of this step.
-    if (total < chunk.size) return
+    if (total < body.size) return
     const fraction = total ? sent / total : 0
     showProgress(fraction * chunk.size)
   }

@@ -4,20 +4,20 @@ import { UploadError } from '../../core/error'
 import { defineTransport, type Stored, type Transport, type TransportContext } from '../../core/transport'
 import { descriptionOf, handlerError, proofOf, verifiedFile } from '../handler-api'
 import { nativeNotesOf } from '../native-notes'
-import type { Entry, GroupLimits, Route } from './protocol'
+import type { Entry, GroupServer, Route } from './protocol'
 import { createGroupSender, type GroupSender } from './sender'
 
 const POLL_MS = 1000
 
 /** The native protocol for a small file, in requests that it shares with others. Nothing is opened, so nothing is kept. */
-export function groupTransport(url: string, limits: GroupLimits, onMissing: () => void): Transport {
+export function groupTransport(server: GroupServer, onMissing: () => void): Transport {
   // Fields may share a transport, and a request has the headers of only one of them.
   const senders = new WeakMap<object, GroupSender>()
 
   function senderOf(uploader: object): GroupSender {
     let sender = senders.get(uploader)
     if (!sender) {
-      sender = createGroupSender(url, limits, onMissing)
+      sender = createGroupSender(server, onMissing)
       senders.set(uploader, sender)
     }
     return sender

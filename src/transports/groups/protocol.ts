@@ -1,7 +1,7 @@
 import type { GroupMember } from '../../core/built-in'
 import { UploadError } from '../../core/error'
-import type { TransportRequest, TransportResponse } from '../../core/request/types'
-import { callHandler, routeOf } from '../handler-api'
+import type { TransportResponse } from '../../core/request/types'
+import type { BodySender } from '../body-sender'
 
 /** `ask` tells what the server has of each file, and `send` carries their bytes. */
 export type Route = 'ask' | 'send'
@@ -11,6 +11,13 @@ export interface GroupLimits {
   files: number
   bytes: number
   fileBytes: number
+}
+
+/** A server that has offered groups. */
+export interface GroupServer {
+  url: string
+  limits: GroupLimits
+  bodies: BodySender
 }
 
 /** One file's part of a request. */
@@ -30,30 +37,18 @@ export interface Entry {
   error?: { status: number; code: string; message: string }
 }
 
-/** For `ask`, the manifest. For `send`, the manifest's length, the manifest, and the contents. */
-export function encodeGroup(route: Route, items: Item[]): string | Blob {
+export function manifestOf(items: Item[]): string {
   const descriptions = items.map(({ json }) => json)
-  const manifest = `{"files":[${descriptions.join(',')}]}`
-  if (route === 'ask') return manifest
+  return `{"files":[${descriptions.join(',')}]}`
+}
 
-  const manifestBytes = new TextEncoder().encode(manifest)
+/** The body for `send`: the manifest's length, the manifest, and the contents. */
+export function frameOf(items: Item[]): Blob {
+  const manifestBytes = new TextEncoder().encode(manifestOf(items))
   const length = new DataView(new ArrayBuffer(Uint32Array.BYTES_PER_ELEMENT))
   length.setUint32(0, manifestBytes.length)
   const contents = items.flatMap(({ content }) => content ?? [])
   return new Blob([length, manifestBytes, ...contents] as BlobPart[])
-}
-
-export function postGroup(
-  request: TransportRequest,
-  url: string,
-  route: Route,
-  body: string | Blob,
-): Promise<TransportResponse> {
-  return callHandler(request, {
-    url: routeOf(url, `/uploads/group/${route}`),
-    headers: { 'Content-Type': route === 'ask' ? 'application/json' : 'application/octet-stream' },
-    data: body,
-  })
 }
 
 /** A response without an entry for each file is not from our handler, so it counts as a missing route. */

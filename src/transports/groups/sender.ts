@@ -2,15 +2,17 @@ import { ignore } from '../../core/abort'
 import { GroupRejected } from '../../core/built-in'
 import { ChunkSizer } from '../../core/chunk-sizer'
 import { UploadError } from '../../core/error'
+import type { TransportResponse } from '../../core/request/types'
 import { isTransient } from '../../core/retry'
 import { KiB, MiB } from '../../core/size'
+import { callHandler, routeOf } from '../handler-api'
 import { createBatcher, type Batcher } from './batcher'
 import {
-  encodeGroup,
   entriesIn,
-  postGroup,
+  frameOf,
+  manifestOf,
   type Entry,
-  type GroupLimits,
+  type GroupServer,
   type Item,
   type Route,
 } from './protocol'
@@ -28,7 +30,7 @@ const SHOW_PROGRESS_AFTER_MS = 1000
 export type GroupSender = Record<Route, Batcher<Item, Entry>>
 
 /** Sends the groups of one uploader. `onMissing` is called if the routes turn out not to be there. */
-export function createGroupSender(url: string, limits: GroupLimits, onMissing: () => void): GroupSender {
+export function createGroupSender({ url, limits, bodies }: GroupServer, onMissing: () => void): GroupSender {
   const sizer = new ChunkSizer(MIN_BYTES, Math.min(limits.bytes, MAX_BYTES))
 
   function countFitting(items: Item[]): number {
@@ -44,22 +46,47 @@ export function createGroupSender(url: string, limits: GroupLimits, onMissing: (
     return count
   }
 
-  /** One request, by whose outcome the later groups grow or shrink. */
-  async function post(route: Route, items: Item[], signal: AbortSignal): Promise<Entry[]> {
-    const body = encodeGroup(route, items)
-    const size = typeof body === 'string' ? body.length : body.size
+  async function postManifest(items: Item[], signal: AbortSignal): Promise<Entry[]> {
+    const manifest = manifestOf(items)
+    const posting = callHandler(items[0]!.member.request(signal, ignore), {
+      url: routeOf(url, '/uploads/group/ask'),
+      headers: { 'Content-Type': 'application/json' },
+      data: manifest,
+    })
+    const response = await shrinkAfterError(posting, manifest.length)
+    return entriesIn(response, items.length)
+  }
+
+  async function postFrame(items: Item[], signal: AbortSignal): Promise<Entry[]> {
+    const { member } = items[0]!
+    const body = frameOf(items)
+    const compressed = member.mayCompress ? await bodies.compressor?.compress(body, signal) : undefined
     const startedAt = performance.now()
 
     function onProgress(sent: number, total: number): void {
-      if (route !== 'send' || performance.now() - startedAt <= SHOW_PROGRESS_AFTER_MS) return
+      if (performance.now() - startedAt <= SHOW_PROGRESS_AFTER_MS) return
       for (const { member } of items) member.onProgress(sent / total)
     }
 
-    const request = items[0]!.member.request(signal, onProgress)
+    const posting = bodies.send(member.request(signal, onProgress), {
+      method: 'POST',
+      path: '/uploads/group/send',
+      body,
+      compressed,
+      checkResponse: (response) => entriesIn(response, items.length),
+    })
+    const response = await shrinkAfterError(posting, body.size)
+    sizer.succeeded(body.size, performance.now() - startedAt)
+    return entriesIn(response, items.length)
+  }
+
+  /** Later groups are smaller if this request, of `size` bytes, may have been too large. */
+  async function shrinkAfterError(
+    posting: Promise<TransportResponse>,
+    size: number,
+  ): Promise<TransportResponse> {
     try {
-      const response = await postGroup(request, url, route, body)
-      if (route === 'send') sizer.succeeded(size, performance.now() - startedAt)
-      return entriesIn(response, items.length)
+      return await posting
     } catch (error) {
       if ((error as UploadError).status === 413) sizer.refused(size)
       else if (isWorthRetrying(error)) sizer.failed(size)
@@ -70,7 +97,7 @@ export function createGroupSender(url: string, limits: GroupLimits, onMissing: (
   /** A request that fails as a whole may be one file's doing, so its halves are tried, and then the file alone. */
   async function send(route: Route, items: Item[], signal: AbortSignal): Promise<(Entry | Promise<Entry>)[]> {
     try {
-      return await post(route, items, signal)
+      return await (route === 'ask' ? postManifest(items, signal) : postFrame(items, signal))
     } catch (error) {
       if (!(error instanceof UploadError) || error.status === 401) throw error
       // By itself, a file can go in smaller chunks.

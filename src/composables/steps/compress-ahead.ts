@@ -1,0 +1,84 @@
+import { onAbort } from '../../core/abort'
+import { traitsOf } from '../../core/built-in'
+import { ChunkPlan } from '../../core/chunk-plan'
+import type { ChunkSizer } from '../../core/chunk-sizer'
+import { MOST_COMPRESSED_BYTES, type Compressor } from '../../core/compression/compressor'
+import type { ByteRange, Ranges } from '../../core/ranges'
+import type { Run } from '../../engine/run'
+
+/** The bytes for one request. */
+export interface NextChunk {
+  range: ByteRange
+  compressed?: Blob
+  /** What has chosen the size, unless it is the plan's own. */
+  sizer?: ChunkSizer
+}
+
+interface Job {
+  start: number
+  /** Nothing if compressing does not pay. */
+  chunk: Promise<NextChunk | undefined>
+  stopping: AbortController
+}
+
+/** Compresses a run's next chunk while the one before it is sent. It holds that one chunk, and no more. */
+export class CompressAhead {
+  private job: Job | undefined
+  private readonly stopListening: () => void
+
+  /** `taken` gives the bytes that are on the server, or on their way. */
+  constructor(
+    private readonly run: Run,
+    private readonly taken: () => Ranges,
+  ) {
+    this.stopListening = onAbort(run.signal, () => this.dropJob())
+  }
+
+  /** Begins with the first missing bytes, if the connection is slow enough. */
+  begin(): void {
+    this.dropJob()
+    const { compressor } = this
+    if (!compressor?.isConnectionSlow) return
+    const plan = this.planFor(compressor)
+    const range = plan.next(this.taken())
+    if (!range) return
+
+    const stopping = new AbortController()
+    const compressing = compressor.compress(this.run.file.blob.slice(...range), stopping.signal)
+    const chunk = compressing.then((compressed) => compressed && { range, compressed, sizer: plan.sizer })
+    this.job = { start: range[0], chunk, stopping }
+  }
+
+  /** What to send in place of the `planned` chunk. It starts at the same byte. */
+  async take(planned: ByteRange): Promise<NextChunk> {
+    const [start, end] = planned
+    const { compressor } = this
+    if (!compressor) return { range: planned }
+    if (this.job?.start !== start) this.begin()
+    if (this.job) return (await this.job.chunk) ?? { range: planned }
+    const size = await compressor.plainSize(this.run.file.blob, start, end)
+    return { range: [start, start + size] }
+  }
+
+  stop(): void {
+    this.stopListening()
+    this.dropJob()
+  }
+
+  private get compressor(): Compressor | undefined {
+    const { transport } = this.run
+    return traitsOf(transport).compressor?.(transport)
+  }
+
+  /** A size that the app has fixed holds for compressed chunks too, as far as memory allows. */
+  private planFor(compressor: Compressor): ChunkPlan {
+    const { file, remote, transport } = this.run
+    const sizing = remote.plan.sizer ? compressor.sizer : Math.min(remote.plan.size, MOST_COMPRESSED_BYTES)
+    return new ChunkPlan(file.size, sizing, transport)
+  }
+
+  private dropJob(): void {
+    this.job?.stopping.abort()
+    this.job = undefined
+  }
+}

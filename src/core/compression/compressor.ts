@@ -1,0 +1,116 @@
+import { ignore, throwIfAborted } from '../abort'
+import { bytesOf } from '../bytes'
+import { ChunkSizer } from '../chunk-sizer'
+import { readSlices } from '../read-slices'
+import { KiB, MiB } from '../size'
+import { Gzip } from './gzip'
+import { SpeedMeter } from './speed-meter'
+
+/** The most bytes that are compressed for one request. The result is held in memory. */
+export const MOST_COMPRESSED_BYTES = 16 * MiB
+// A smaller request takes the time of its round trip, whatever it carries.
+const LEAST_BYTES = 32 * KiB
+// About 10 ms of the page's thread.
+const SLICE_BYTES = 256 * KiB
+const SAMPLE_BLOCKS = 4
+const SAMPLE_BLOCK_BYTES = 8 * KiB
+const LEAST_SAVING = 0.1
+// In bytes a millisecond, until it is measured: that of a slow computer.
+const ASSUMED_COMPRESSION_SPEED = 20_000
+// Neither speed is known exactly, and in doubt the bytes go as they are.
+const MARGIN = 1.25
+// A quicker request may have spent its time on the round trip, or on the server's disk.
+const SLOW_REQUEST_MS = 200
+const STAYS_SLOW_MS = 10_000
+const PROBE_MS = 1000
+const LEAST_PROBE_BYTES = 512 * KiB
+
+/**
+ * Compresses what goes to one server, while that makes the upload faster: the content must shrink, and the connection
+ * must have shown itself to be slower than compressing. All three are measured.
+ */
+export class Compressor {
+  /** Compressed chunks carry more in the same time, so their size adapts by itself. */
+  readonly sizer = new ChunkSizer(LEAST_BYTES, MOST_COMPRESSED_BYTES)
+  /** The least that the connection carries, since a request's time includes its round trip and the server's work. */
+  private readonly sending = new SpeedMeter()
+  private readonly compressing = new SpeedMeter()
+  private slowUntil = 0
+
+  /** True if the connection is known to be so slow that compressing can pay. */
+  get isConnectionSlow(): boolean {
+    return performance.now() < this.slowUntil && this.pays(1)
+  }
+
+  /** Gives nothing if `blob` goes faster as it is, or cannot be read. */
+  async compress(blob: Blob, signal: AbortSignal): Promise<Blob | undefined> {
+    if (!this.isConnectionSlow || !(await this.wouldPay(blob))) return undefined
+    const compressed = await this.gzip(blob, signal).catch(ignore)
+    return compressed && compressed.size < blob.size ? compressed : undefined
+  }
+
+  /** How much of a range to send as it is. While it is unclear whether compressing pays, a short chunk finds out. */
+  async plainSize(file: Blob, start: number, end: number): Promise<number> {
+    const size = end - start
+    const probeSize = Math.max(LEAST_PROBE_BYTES, Math.floor((this.sending.speed ?? 0) * PROBE_MS))
+    if (size <= probeSize || !this.pays(1)) return size
+    const mayPay = await this.wouldPay(file.slice(start, end))
+    return mayPay ? probeSize : size
+  }
+
+  /** Learns from a request that carries `size` bytes of files in a body of `bodySize`. */
+  async measure<T>(size: number, bodySize: number, send: () => Promise<T>): Promise<T> {
+    if (size < LEAST_BYTES) return send()
+    const startedAt = performance.now()
+    const result = await this.sending.measure(bodySize, send)
+    const ms = performance.now() - startedAt
+    const isSlow = ms > SLOW_REQUEST_MS && ms > size / this.compressionSpeed
+    if (isSlow) this.slowUntil = performance.now() + STAYS_SLOW_MS
+    return result
+  }
+
+  private get compressionSpeed(): number {
+    return this.compressing.speed ?? ASSUMED_COMPRESSION_SPEED
+  }
+
+  /** True if bytes that shrink by this share are saved faster than the connection would carry them. */
+  private pays(saving: number): boolean {
+    const sendingSpeed = this.sending.speed ?? 0
+    return saving >= LEAST_SAVING && saving * this.compressionSpeed > sendingSpeed * MARGIN
+  }
+
+  private async wouldPay(blob: Blob): Promise<boolean> {
+    if (blob.size < LEAST_BYTES) return false
+    // A file that cannot be read gets its error from the request that follows.
+    const saving = await savingOfSample(blob).catch(() => 0)
+    return this.pays(saving)
+  }
+
+  private async gzip(blob: Blob, signal: AbortSignal): Promise<Blob> {
+    const gzip = new Gzip()
+    const slices = readSlices(blob, SLICE_BYTES)
+    // The wait for each slice counts too, as it is long when the page is busy.
+    async function compressSlice(): Promise<void> {
+      const { value } = await slices.next()
+      throwIfAborted(signal)
+      await gzip.write(value!)
+    }
+    for (let left = blob.size; left > 0; left -= SLICE_BYTES) {
+      await this.compressing.measure(Math.min(left, SLICE_BYTES), compressSlice)
+    }
+    return gzip.finish()
+  }
+}
+
+/** The share by which a few evenly spread blocks shrink. */
+async function savingOfSample(blob: Blob): Promise<number> {
+  const blocks = Array.from({ length: SAMPLE_BLOCKS }, (_, index) => {
+    const start = Math.floor((blob.size * index) / SAMPLE_BLOCKS)
+    return blob.slice(start, start + SAMPLE_BLOCK_BYTES)
+  })
+  const sample = new Uint8Array(await bytesOf(new Blob(blocks)))
+  const gzip = new Gzip()
+  await gzip.write(sample)
+  const compressed = await gzip.finish()
+  return 1 - compressed.size / sample.length
+}

@@ -1,0 +1,104 @@
+import { Compressor } from '../core/compression/compressor'
+import { canCompress } from '../core/compression/gzip'
+import { UploadError } from '../core/error'
+import { isOk, responseError } from '../core/request/response'
+import type { TransportRequest, TransportRequestConfig, TransportResponse } from '../core/request/types'
+import { isTransient } from '../core/retry'
+import { callHandler, routeOf } from './handler-api'
+
+/** A request of the native protocol that carries the bytes of files. */
+interface BodyRequest {
+  method: 'PUT' | 'POST'
+  path: string
+  query?: Record<string, string>
+  body: Blob
+  /** The body as gzip, if it is to be sent so. */
+  compressed: Blob | undefined
+  /** Throws for a response that is not the handler's. */
+  checkResponse(response: TransportResponse): unknown
+}
+
+// How a server or a proxy turns down a route or a body. The app's interceptors must not report these.
+const REFUSING_STATUSES = [400, 403, 404, 405, 406, 415, 501]
+// These would meet the plain body too.
+const OTHER_STATUSES = [401, 413, 419, 422, 429, 503, 507]
+const FIRST_REST_MS = 10_000
+const REST_GROWTH_FACTOR = 4
+
+/** Sends chunks and groups to one server. A compressed body that does not get through goes again as it is. */
+export class BodySender {
+  private readonly ownCompressor = new Compressor()
+  private isOffered = false
+  private hasLastCompressedPassed = false
+  private restsUntil = 0
+  private restMs = FIRST_REST_MS
+
+  constructor(private readonly url: string) {}
+
+  /** Nothing, unless the browser can compress and the server takes that now. */
+  get compressor(): Compressor | undefined {
+    const isResting = performance.now() < this.restsUntil
+    return this.isOffered && !isResting && canCompress() ? this.ownCompressor : undefined
+  }
+
+  /** Takes the `compression` of the server's response to an opening. */
+  takeOffer(formats: unknown): void {
+    this.isOffered = Array.isArray(formats) && formats.includes('gzip')
+  }
+
+  async send(request: TransportRequest, bodyRequest: BodyRequest): Promise<TransportResponse> {
+    const { compressed } = bodyRequest
+    if (!compressed) return this.sendPlain(request, bodyRequest)
+    const response = await this.sendCompressed(request, bodyRequest, compressed)
+    if (response) return response
+
+    const plainResponse = await this.sendPlain(request, bodyRequest)
+    // Only now is it clear that compression was the cause.
+    this.restsUntil = performance.now() + this.restMs
+    this.restMs *= REST_GROWTH_FACTOR
+    return plainResponse
+  }
+
+  private sendPlain(request: TransportRequest, bodyRequest: BodyRequest): Promise<TransportResponse> {
+    const { path, query, body } = bodyRequest
+    return this.call(request, bodyRequest, { url: routeOf(this.url, path, query), data: body })
+  }
+
+  /** Gives nothing if the body may have failed because it is compressed. */
+  private async sendCompressed(
+    request: TransportRequest,
+    bodyRequest: BodyRequest,
+    compressed: Blob,
+  ): Promise<TransportResponse | undefined> {
+    const { path, query, body } = bodyRequest
+    try {
+      const response = await this.call(request, bodyRequest, {
+        url: routeOf(this.url, `${path}/gzip`, { ...query, size: String(body.size) }),
+        data: compressed,
+        validateStatus: (status) => isOk(status) || REFUSING_STATUSES.includes(status),
+      })
+      this.hasLastCompressedPassed = true
+      this.restMs = FIRST_REST_MS
+      return response
+    } catch (error) {
+      if (!(error instanceof UploadError) || OTHER_STATUSES.includes(error.status ?? 0)) throw error
+      const isPassingError = isTransient(error) && this.hasLastCompressedPassed
+      this.hasLastCompressedPassed = false
+      if (isPassingError) throw error
+      return undefined
+    }
+  }
+
+  private call(
+    request: TransportRequest,
+    { method, body, checkResponse }: BodyRequest,
+    config: TransportRequestConfig & { data: Blob },
+  ): Promise<TransportResponse> {
+    return this.ownCompressor.measure(body.size, config.data.size, async () => {
+      const response = await callHandler(request, { method, ...config })
+      if (!isOk(response.status)) throw responseError(response)
+      checkResponse(response)
+      return response
+    })
+  }
+}
