@@ -22,14 +22,14 @@ export function createOrders(seed = 1) {
   const products = Array.from({ length: PRODUCTS }, product)
   let id = 1_000_000
   let time = Date.UTC(2025, 0, 1)
-  let text = 'id,created_at,customer_id,email,country,product,price,quantity,payment,status\n'
+  let text = 'id,created_at,customer_id,email,country,product,price,quantity,payment,status,tracking\n'
 
   function nextRow() {
     id++
-    time += below(90) * 1000
+    time += below(90_000)
     const createdAt = new Date(time).toISOString()
     const fields = [id, createdAt, oneOf(customers), oneOf(products), 1 + below(5)]
-    return `${[...fields, oneOf(PAYMENTS), oneOf(STATUSES)].join()}\n`
+    return `${[...fields, oneOf(PAYMENTS), oneOf(STATUSES), `TR${below(1e9)}`].join()}\n`
   }
 
   return (size) => {
