@@ -4,6 +4,7 @@ import { launch } from 'puppeteer-core'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { startSimpleUploader } from '../support/back-ends/simple-uploader'
 import { startWebUploader } from '../support/back-ends/web-uploader'
+import { csvBytes, isCompressed, slowWayTo } from '../support/compression'
 import { makeFile, MiB, randomBytes } from '../support/files'
 import { startServer } from '../support/server'
 import { startTus } from '../support/tus'
@@ -62,6 +63,20 @@ test(
     expect(errors).toEqual([])
   },
 )
+
+test('Firefox compresses text on a slow connection', { timeout: 180_000 }, async () => {
+  const server = await startServer()
+  const page = await browser.newPage()
+  const file = makeFile('orders.csv', csvBytes(2 * MiB))
+  await page.goto(await slowWayTo(server.url))
+  await page.evaluate(() => window.mount({}))
+  await (await page.$('input[type=file]')).uploadFile(file.path)
+
+  const model = () => page.evaluate(() => JSON.parse(JSON.stringify(window.state.model)))
+  await expect.poll(model).toMatchObject({ hash: file.hash })
+  expect((await server.download((await model()).url)).equals(file.bytes)).toBe(true)
+  expect(server.steps('chunk').find(isCompressed)).toMatchObject({ status: 200 })
+})
 
 describe('a file that is edited in mid-upload, which Firefox goes on reading', () => {
   const SIZE = 4 * CHUNK

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { watchWorkers } from '../support/workers'
+import { csvBytes, isCompressed, slowWayTo } from '../support/compression'
 import { makeFile, MiB } from '../support/files'
 import { startServer } from '../support/server'
 import { launchWebKit } from '../support/webkit'
@@ -31,4 +32,18 @@ test('WebKit picks, hashes in a worker, uploads, pauses and resumes', { timeout:
   expect(server.bytesSent()).toBe(file.size - 3 * CHUNK)
   expect((await server.download(model.url)).equals(file.bytes)).toBe(true)
   expect(await page.evaluate(() => window.workerHashes)).toContain(file.hash)
+})
+
+test('WebKit compresses text on a slow connection', { timeout: 180_000 }, async () => {
+  const server = await startServer()
+  const page = await launchWebKit()
+  const file = makeFile('orders.csv', csvBytes(2 * MiB))
+  await page.goto(await slowWayTo(server.url))
+  await page.evaluate(() => window.mount({}))
+  await page.pick(file.path)
+
+  const model = async () => JSON.parse(await page.evaluate(() => JSON.stringify(window.state.model ?? null)))
+  await expect.poll(model).toMatchObject({ hash: file.hash })
+  expect((await server.download((await model()).url)).equals(file.bytes)).toBe(true)
+  expect(server.steps('chunk').find(isCompressed)).toMatchObject({ status: 200 })
 })

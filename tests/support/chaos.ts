@@ -4,6 +4,7 @@ import { createParts, startBackEnd, status } from './back-ends/back-end'
 import { startAppendingMerge, startRawBody } from './back-ends/fragile'
 import { startSimpleUploader } from './back-ends/simple-uploader'
 import { startAppender, startPartsByName, storedUnder } from './back-ends/web-uploader'
+import { csvBytes } from './compression'
 import { KiB, md5, randomBytes } from './files'
 import { reply, startServer } from './server'
 import { startTus } from './tus'
@@ -138,6 +139,12 @@ async function startSigner() {
   return server
 }
 
+/** The last quarter does not shrink. */
+function mostlyText(size, seed) {
+  const randomSize = Math.floor(size / 4)
+  return Buffer.concat([csvBytes(size - randomSize, seed), randomBytes(randomSize, seed)])
+}
+
 async function startNative(more) {
   const server = await startServer({ onComplete: ({ data }) => data.folder })
   const find = async ({ url, response }) => ({ bytes: await server.download(url), folder: response.result })
@@ -153,6 +160,10 @@ export const CHAOS_SERVERS = {
   native: () => startNative({ largest: 700 * KiB }),
 
   groups: () => startNative({ largest: 20 * KiB, count: 30 }),
+
+  compressed: () => startNative({ largest: 700 * KiB, contentOf: mostlyText }),
+
+  compressedGroups: () => startNative({ largest: 20 * KiB, count: 30, contentOf: csvBytes }),
 
   async tus() {
     const server = await startTus()

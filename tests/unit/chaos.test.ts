@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
 import { reactive, ref } from 'vue'
 import { CHAOS_SERVERS, diceOf, injectFaults } from '../support/chaos'
+import { assumeSlowConnection, isCompressed } from '../support/compression'
 import { KiB, md5, randomBytes } from '../support/files'
 import { fileOf, headless, hurry, stubStorage } from '../support/headless'
 
@@ -14,10 +15,10 @@ const HANG_MS = 90_000
 async function runSeed(kind, seed) {
   const roll = diceOf(seed)
   const server = await CHAOS_SERVERS[kind](roll)
-  const { largest = 120 * KiB, count = 1 + roll(3) } = server
+  const { largest = 120 * KiB, count = 1 + roll(3), contentOf = randomBytes } = server
   const bodyLimit = injectFaults(server, diceOf(`faults ${seed}`))
   const contents = Array.from({ length: count }, (_, n) =>
-    randomBytes([0, roll(largest / 10), roll(largest), roll(largest)][roll(4)], `${seed} ${n}`),
+    contentOf([0, roll(largest / 10), roll(largest), roll(largest)][roll(4)], `${seed} ${n}`),
   )
   if (!roll(4)) contents.push(contents[0])
   const files = contents.map((bytes, n) => fileOf(`${n}.bin`, bytes))
@@ -91,6 +92,7 @@ async function runSeed(kind, seed) {
       `seed ${seed} ${entry.name}`,
     ).toEqual([hash, hash, meant.get(entry.name)])
   }
+  return server
 }
 
 const firstSeeds = Array.from({ length: Math.ceil(SEEDS / AT_ONCE) }, (_, n) => n * AT_ONCE)
@@ -102,7 +104,13 @@ describe.for(Object.keys(CHAOS_SERVERS))('%s', (kind) => {
     async (first) => {
       stubStorage()
       hurry()
-      await Promise.all(Array.from({ length: AT_ONCE }, (_, n) => runSeed(kind, first + n)))
+      assumeSlowConnection()
+      const servers = await Promise.all(Array.from({ length: AT_ONCE }, (_, n) => runSeed(kind, first + n)))
+      if (!kind.startsWith('compressed')) return
+      const compressed = servers.flatMap(({ requests }) => requests.filter(isCompressed))
+      const passed = compressed.filter(({ status }) => status === 200)
+      expect(passed.length, 'compressed bodies that passed').toBeGreaterThan(0)
+      expect(compressed.length, 'and that met an error').toBeGreaterThan(passed.length)
     },
   )
 })

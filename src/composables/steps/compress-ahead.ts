@@ -2,8 +2,9 @@ import { onAbort } from '../../core/abort'
 import { traitsOf } from '../../core/built-in'
 import { ChunkPlan } from '../../core/chunk-plan'
 import type { ChunkSizer } from '../../core/chunk-sizer'
-import { MOST_COMPRESSED_BYTES, type Compressor } from '../../core/compression/compressor'
+import { MOST_COMPRESSED_BYTES, type Compressed, type Compressor } from '../../core/compression/compressor'
 import type { ByteRange, Ranges } from '../../core/ranges'
+import { MiB } from '../../core/size'
 import type { Run } from '../../engine/run'
 
 /** The bytes for one request. */
@@ -14,11 +15,37 @@ export interface NextChunk {
   sizer?: ChunkSizer
 }
 
-interface Job {
-  start: number
-  /** Nothing if compressing does not pay. */
-  chunk: Promise<NextChunk | undefined>
-  stopping: AbortController
+// A chunk that is due goes with what has been compressed of it, but with this much at least.
+const LEAST_PART_BYTES = MiB
+
+/** The compressing of one chunk. */
+class Job {
+  private readonly stopping = new AbortController()
+  private readonly compressing: Promise<Compressed | undefined>
+  private isDue = false
+
+  constructor(
+    compressor: Compressor,
+    blob: Blob,
+    readonly start: number,
+    private readonly sizer: ChunkSizer | undefined,
+  ) {
+    const isEnough = (size: number): boolean => this.isDue && size >= LEAST_PART_BYTES
+    this.compressing = compressor.compress(blob, this.stopping.signal, isEnough)
+  }
+
+  /** The connection is free, and should not wait for more. Gives nothing if compressing does not pay. */
+  async finish(): Promise<NextChunk | undefined> {
+    this.isDue = true
+    const compressed = await this.compressing
+    if (!compressed) return undefined
+    const { start, sizer } = this
+    return { range: [start, start + compressed.size], compressed: compressed.body, sizer }
+  }
+
+  abort(): void {
+    this.stopping.abort()
+  }
 }
 
 /** Compresses a run's next chunk while the one before it is sent. It holds that one chunk, and no more. */
@@ -42,11 +69,7 @@ export class CompressAhead {
     const plan = this.planFor(compressor)
     const range = plan.next(this.taken())
     if (!range) return
-
-    const stopping = new AbortController()
-    const compressing = compressor.compress(this.run.file.blob.slice(...range), stopping.signal)
-    const chunk = compressing.then((compressed) => compressed && { range, compressed, sizer: plan.sizer })
-    this.job = { start: range[0], chunk, stopping }
+    this.job = new Job(compressor, this.run.file.blob.slice(...range), range[0], plan.sizer)
   }
 
   /** What to send in place of the `planned` chunk. It starts at the same byte. */
@@ -55,7 +78,7 @@ export class CompressAhead {
     const { compressor } = this
     if (!compressor) return { range: planned }
     if (this.job?.start !== start) this.begin()
-    if (this.job) return (await this.job.chunk) ?? { range: planned }
+    if (this.job) return (await this.job.finish()) ?? { range: planned }
     const size = await compressor.plainSize(this.run.file.blob, start, end)
     return { range: [start, start + size] }
   }
@@ -78,7 +101,7 @@ export class CompressAhead {
   }
 
   private dropJob(): void {
-    this.job?.stopping.abort()
+    this.job?.abort()
     this.job = undefined
   }
 }

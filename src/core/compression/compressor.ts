@@ -25,6 +25,14 @@ const STAYS_SLOW_MS = 10_000
 const PROBE_MS = 1000
 const LEAST_PROBE_BYTES = 512 * KiB
 
+/** The first `size` bytes of a blob, as gzip. */
+export interface Compressed {
+  size: number
+  body: Blob
+}
+
+type IsEnough = (size: number) => boolean
+
 /**
  * Compresses what goes to one server, while that makes the upload faster: the content must shrink, and the connection
  * must have shown itself to be slower than compressing. All three are measured.
@@ -42,11 +50,14 @@ export class Compressor {
     return performance.now() < this.slowUntil && this.pays(1)
   }
 
-  /** Gives nothing if `blob` goes faster as it is, or cannot be read. */
-  async compress(blob: Blob, signal: AbortSignal): Promise<Blob | undefined> {
+  /**
+   * Gives nothing if `blob` goes faster as it is, or cannot be read. It ends early if `isEnough` says so of the bytes
+   * that it has compressed.
+   */
+  async compress(blob: Blob, signal: AbortSignal, isEnough?: IsEnough): Promise<Compressed | undefined> {
     if (!this.isConnectionSlow || !(await this.wouldPay(blob))) return undefined
-    const compressed = await this.gzip(blob, signal).catch(ignore)
-    return compressed && compressed.size < blob.size ? compressed : undefined
+    const compressed = await this.gzip(blob, signal, isEnough).catch(ignore)
+    return compressed && compressed.body.size < compressed.size ? compressed : undefined
   }
 
   /** How much of a range to send as it is. While it is unclear whether compressing pays, a short chunk finds out. */
@@ -86,19 +97,24 @@ export class Compressor {
     return this.pays(saving)
   }
 
-  private async gzip(blob: Blob, signal: AbortSignal): Promise<Blob> {
+  private async gzip(blob: Blob, signal: AbortSignal, isEnough?: IsEnough): Promise<Compressed> {
     const gzip = new Gzip()
     const slices = readSlices(blob, SLICE_BYTES)
-    // The wait for each slice counts too, as it is long when the page is busy.
+    let size = 0
+
+    // The wait for a slice is measured too, as it is long when the page is busy.
     async function compressSlice(): Promise<void> {
       const { value } = await slices.next()
       throwIfAborted(signal)
       await gzip.write(value!)
     }
-    for (let left = blob.size; left > 0; left -= SLICE_BYTES) {
-      await this.compressing.measure(Math.min(left, SLICE_BYTES), compressSlice)
+
+    while (size < blob.size && !isEnough?.(size)) {
+      const sliceSize = Math.min(SLICE_BYTES, blob.size - size)
+      await this.compressing.measure(sliceSize, compressSlice)
+      size += sliceSize
     }
-    return gzip.finish()
+    return { size, body: await gzip.finish() }
   }
 }
 

@@ -72,7 +72,7 @@ export function createGroupSender({ url, limits, bodies }: GroupServer, onMissin
       method: 'POST',
       path: '/uploads/group/send',
       body,
-      compressed,
+      compressed: compressed?.body,
       checkResponse: (response) => entriesIn(response, items.length),
     })
     const response = await shrinkAfterError(posting, body.size)
