@@ -41,6 +41,13 @@ function interceptCompressed(server, meddle) {
   server.intercept = (req, res, pass) => (isCompressed(req) ? meddle(req, res, pass) : pass())
 }
 
+test('text is sent compressed, and stored as it is', async () => {
+  const app = await start()
+  const file = fileOf('list.txt', 'one,two,three\n'.repeat(10_000))
+  await send(app, file)
+  expect(app.server.bytesSent()).toBeLessThan(file.size / 10)
+})
+
 describe('what is compressed', { tags: ['slow'] }, () => {
   test('on a slow connection, a short plain chunk is followed by compressed ones', async () => {
     const server = await startServer()
