@@ -6,6 +6,7 @@ import { defineConfig } from 'vitest/config'
 import { BROWSERS } from './scripts/browsers.js'
 import { inlineConstants } from './scripts/inline-constants.js'
 import { moduleOrder } from './scripts/module-order.js'
+import { sameMd5 } from './scripts/same-md5.js'
 import { sourceAliases } from './scripts/source-aliases.js'
 
 const STYLESHEET = 'src/components/chunked-upload.css'
@@ -91,15 +92,17 @@ const inBrowser = { globalSetup: 'tests/support/build-harness.ts', testTimeout: 
 export default defineConfig(({ mode }) => ({
   plugins:
     mode === 'script'
-      ? [vue()]
-      : [vue(SMALL_TEMPLATES), stylesheet, requestByCondition, inlineConstants, moduleOrder],
+      ? [vue(), sameMd5]
+      : [vue(SMALL_TEMPLATES), stylesheet, requestByCondition, sameMd5, inlineConstants, moduleOrder],
   resolve: { alias: sourceAliases },
   build: mode === 'script' ? script : modules,
   worker: {
+    plugins: () => [sameMd5],
     rolldownOptions: {
       // A worker ships as a string, which no app's bundler lowers, and in which Nuxt would replace `typeof window`.
       transform: { target: BROWSERS, define: { 'typeof window': '"undefined"' } },
-      output: { minify: { compress: { target: BROWSERS } }, comments: false },
+      // Strict, like the page's modules, or the minifier would give the worker's MD5 another shape.
+      output: { minify: { compress: { target: BROWSERS } }, comments: false, strict: true },
     },
   },
   test: {

@@ -1,7 +1,7 @@
 import { transformWithOxc } from 'vite'
 
 /** As the build prints it, at the top level of a module. */
-const NAMED_NUMBER = /^var ([A-Z][A-Z_\d]+) = (\d[\w.]*);\n/gm
+const NAMED_NUMBER = /^var ([A-Z][A-Z_\d]+) = (\d[\w.]*(?: \* [KM]iB)?);\n/gm
 const FOR_NODE = /^(server|cli)\//
 
 /** Writes a module's own named numbers where they are used. An app's Vite would keep a variable for each. */

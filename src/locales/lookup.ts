@@ -10,23 +10,28 @@ export function localeFor(name: string): Required<UploadLocale> | Promise<Requir
     case 'zh-tw':
     case 'zh-hk':
     case 'zh-mo':
-      return import('./zh-tw').then(({ zhTw }) => zhTw)
+      return import('./zh-tw').then(onlyExport)
     case 'ja':
-      return import('./ja').then(({ ja }) => ja)
+      return import('./ja').then(onlyExport)
     case 'ko':
-      return import('./ko').then(({ ko }) => ko)
+      return import('./ko').then(onlyExport)
     case 'de':
-      return import('./de').then(({ de }) => de)
+      return import('./de').then(onlyExport)
     case 'fr':
-      return import('./fr').then(({ fr }) => fr)
+      return import('./fr').then(onlyExport)
     case 'es':
-      return import('./es').then(({ es }) => es)
+      return import('./es').then(onlyExport)
     case 'pt':
     case 'pt-br':
-      return import('./pt-br').then(({ ptBr }) => ptBr)
+      return import('./pt-br').then(onlyExport)
     case 'ru':
-      return import('./ru').then(({ ru }) => ru)
+      return import('./ru').then(onlyExport)
     default:
       return en
   }
+}
+
+/** A language's module exports its texts, and nothing else. */
+function onlyExport(module: Record<string, Required<UploadLocale>>): Required<UploadLocale> {
+  return Object.values(module)[0]!
 }

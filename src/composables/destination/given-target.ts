@@ -2,7 +2,7 @@ import { ignore } from '../../core/abort'
 import { deepCopy } from '../../core/deep'
 import type { Transport } from '../../core/transport'
 import type { UploadData } from '../../core/types'
-import { filterFields, isCredential, withoutCredentials, type DataFields } from '../../engine/data-fields'
+import type { DataFields } from '../../engine/data-fields'
 import type { Target } from '../../engine/target'
 
 /** The props that say where files go, as the app gives them now. */
@@ -22,25 +22,14 @@ export function targetOfPick(given: GivenProps): Target {
   return mapPromisedFields(target, (fields) => deepCopy({ ...fields }))
 }
 
-/** For a restored row: the fields that were saved with it, and today's credentials and functions. */
-export function withSavedFields(today: Target, saved: DataFields): Target {
-  const keepLive = (fields: DataFields = {}): DataFields =>
-    filterFields(fields, (name, value) => isCredential(name) || typeof value === 'function')
-  const place = withoutCredentials(saved)
-  // Earlier releases saved `policy` and `signature` too. They stand in where the page has none.
-  const comesLater = today.promisedFields || today.getFields
-  const fallback = comesLater ? {} : filterFields(saved, isCredential)
-  return {
-    ...mapPromisedFields(today, keepLive),
-    fields: { ...fallback, ...keepLive(today.fields), ...place },
-  }
-}
-
 export function isPromise(data: UploadData | undefined): data is Promise<DataFields | undefined> {
   return typeof (data as Partial<Promise<unknown>> | undefined)?.then === 'function'
 }
 
-function mapPromisedFields(target: Target, map: (fields: DataFields | undefined) => DataFields): Target {
+export function mapPromisedFields(
+  target: Target,
+  map: (fields: DataFields | undefined) => DataFields,
+): Target {
   if (!target.promisedFields) return target
   const promisedFields = Promise.resolve(target.promisedFields).then(map)
   // Each file reports a rejection as its own error, when its turn comes.

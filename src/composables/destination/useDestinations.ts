@@ -3,25 +3,25 @@ import { abortable, ignore, throwIfAborted } from '../../core/abort'
 import { createPlanner } from '../../core/chunk-plan'
 import { deepCopy } from '../../core/deep'
 import { createRequester } from '../../core/request'
-import { changedFields, filterFields, isCredential, type DataFields } from '../../engine/data-fields'
+import { changedFields } from '../../engine/data-fields'
 import { Destination, type Sender } from '../../engine/destination'
 import { dataOfPick, type Task } from '../../engine/task'
 import type { BeforeUpload } from '../options'
 import type { Parts } from '../parts'
 import { connectionOf } from '../settings'
-import { targetOfPick, withSavedFields, type GivenProps } from './given-target'
+import { targetOfPick, type GivenProps } from './given-target'
 import { Renewals } from './renewals'
 import { SharedDataHooks } from './shared-data-hooks'
 
 export type CreateDestination = (task: Task) => Destination
 
 export interface Destinations {
+  given: GivenProps
+  sender: Sender
   /** Notes where files go at this moment. Each call of the result makes one file's own destination. */
   forPick(): CreateDestination
   /** The same for one file. */
   current: CreateDestination
-  /** For a restored row, with the fields that were saved at its pick. */
-  forSavedRow(task: Task, fields: DataFields): Destination
   /** Calls a file's `before-upload`, gives its destination what that has set, and returns what it returned. */
   runHook(hook: BeforeUpload, file: File, destination: Destination, signal: AbortSignal): Promise<unknown>
 }
@@ -68,16 +68,6 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     return createDestination(task)
   }
 
-  function forSavedRow({ batch }: Task, fields: DataFields): Destination {
-    const target = withSavedFields(targetOfPick(given), fields)
-    return new Destination(sender, {
-      target: () => target,
-      renewalCount: renewals.count,
-      pickData: dataOfPick(batch),
-      savedCredentials: filterFields(fields, isCredential),
-    })
-  }
-
   const runHook: Destinations['runHook'] = async (hook, file, destination, signal) => {
     const before = await abortable(destination.copyForHook(), signal)
     let ownData = deepCopy(before)
@@ -107,5 +97,5 @@ export function useDestinations({ options, settings }: Parts): Destinations {
     return verdict
   }
 
-  return { forPick, current, forSavedRow, runHook }
+  return { given, sender, forPick, current, runHook }
 }

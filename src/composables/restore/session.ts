@@ -12,6 +12,7 @@ import { until } from '../until'
 import { giveFile, MissingFiles } from './missing-files'
 import { bePresent, isPresent } from './presence'
 import { RowSaver } from './row-saver'
+import { savedDestination } from './saved-destination'
 import { copyOf, deleteRows, holdersOf, takeOver, type SavedRow } from './saved-rows'
 import { UnsavedFiles } from './unsaved-files'
 import { pickId, type UserActions } from './user-actions'
@@ -165,7 +166,7 @@ export function openSession(
 
   function createTask(saved: SavedRow, status: 'ready' | 'paused', batch: Batch): Task {
     const task = engine.createTask({ restored: { ...saved, status } }, batch)
-    if (saved.fields) task.destination = destinations.forSavedRow(task, saved.fields)
+    if (saved.fields) task.destination = savedDestination(destinations, task, saved.fields)
     saver.adopt(task, saved)
     return task
   }

@@ -1,4 +1,4 @@
-import { createMD5 } from 'hash-wasm'
+import createMD5 from '../md5-wasm'
 import { serve } from './serve'
 
 serve(createMD5)
