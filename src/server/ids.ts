@@ -1,12 +1,13 @@
-import { createHash, randomBytes } from 'node:crypto'
+import { hash, randomUUID } from 'node:crypto'
 
+/** Has 122 random bits. Node makes UUIDs in bulk, so they cost far less than `randomBytes`. */
 export function newId(): string {
-  return randomBytes(16).toString('hex')
+  return randomUUID().replaceAll('-', '')
 }
 
 /** Stands for the values in a path or key, whatever a client has put in them. */
 export function idOf(...values: unknown[]): string {
-  return createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 32)
+  return hash('sha256', JSON.stringify(values)).slice(0, 32)
 }
 
 export function isId(value: unknown): value is string {

@@ -1,4 +1,4 @@
-import { createLimiter, type Limiter } from '../core/limiter'
+import { Places } from './places'
 
 /** `signal` cancels the work only while it waits. */
 type Run = <T>(name: string, work: () => Promise<T>, signal?: AbortSignal) => Promise<T>
@@ -19,18 +19,15 @@ export function createLock(): Lock {
 
 /** First come, first served. Work that is heavier than the capacity runs alone. */
 export function createSemaphore(capacity: number): Semaphore {
-  const queues = new Map<string, { limiter: Limiter; users: number }>()
+  const queues = new Map<string, { places: Places; users: number }>()
 
   return (weight) => async (name, work, signal) => {
-    const queue = queues.get(name) ?? { limiter: createLimiter(() => capacity), users: 0 }
+    const queue = queues.get(name) ?? { places: new Places(capacity), users: 0 }
     queues.set(name, queue)
     queue.users++
-    let release: (() => void) | undefined
     try {
-      release = await queue.limiter.acquire(signal, false, () => weight)
-      return await work()
+      return await queue.places.run(work, signal, weight)
     } finally {
-      release?.()
       queue.users--
       if (!queue.users) queues.delete(name)
     }

@@ -7,11 +7,31 @@ const TURN_MS = 10
  * file system, which for many tiny files take a fraction of the CPU time of asynchronous ones.
  */
 export async function* inTurns<T>(items: Iterable<T> | AsyncIterable<T>): AsyncGenerator<T> {
-  let turnStart = performance.now()
+  const turn = new Turn()
   for await (const item of items) {
     yield item
-    if (performance.now() - turnStart < TURN_MS) continue
+    if (turn.isOver) await turn.next()
+  }
+}
+
+/** As `inTurns`, for work that awaits nothing. It makes no promises for each item. */
+export async function eachInTurns<T>(items: Iterable<T>, work: (item: T) => void): Promise<void> {
+  const turn = new Turn()
+  for (const item of items) {
+    work(item)
+    if (turn.isOver) await turn.next()
+  }
+}
+
+class Turn {
+  private start = performance.now()
+
+  get isOver(): boolean {
+    return performance.now() - this.start >= TURN_MS
+  }
+
+  async next(): Promise<void> {
     await nextTurn()
-    turnStart = performance.now()
+    this.start = performance.now()
   }
 }

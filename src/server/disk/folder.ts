@@ -2,6 +2,7 @@ import { createHmac, createSecretKey, randomBytes } from 'node:crypto'
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { once } from '../../core/once'
+import { ExpiringMap } from '../expiring-map'
 import { parseObject } from '../http/body'
 import { hasCode } from '../http/errors'
 import type { Logger } from '../logger'
@@ -9,6 +10,7 @@ import type { Fence } from './fence'
 import { syncAll, writeSynced } from './sync'
 
 const VERSION = 3
+const SLOTS_IN_MEMORY = 2000
 
 interface Format {
   version: number
@@ -58,9 +60,15 @@ export async function openFolder(directory: string, fence: Fence, logger: Logger
   if (!found) await writeVersion()
 
   const secretKey = createSecretKey(secret, 'utf8')
+  // A file of a group needs its slot three times, and each HMAC costs as much as a write.
+  const slots = new ExpiringMap<string>(SLOTS_IN_MEMORY)
   function slotOf(owner: string, key: string): string {
-    const digest = createHmac('sha256', secretKey).update(JSON.stringify([owner, key]))
-    return digest.digest('hex').slice(0, 32)
+    const name = JSON.stringify([owner, key])
+    const known = slots.get(name)
+    if (known) return known
+    const slot = createHmac('sha256', secretKey).update(name).digest('hex').slice(0, 32)
+    slots.set(name, slot, Infinity)
+    return slot
   }
   return { directory, fence, slotOf, writeVersion }
 }

@@ -1,16 +1,16 @@
 import { closeSync, fsync, openSync, writeFileSync } from 'node:fs'
-import { createLimiter } from '../../core/limiter'
 import { hasCode } from '../http/errors'
+import { Places } from '../places'
 
 const CANNOT_SYNC = ['ENOENT', 'EISDIR', 'EPERM', 'EINVAL', 'ENOTSUP']
 // Syncs that run together share the disk's flush. Many more would keep uploads out of Node's few threads.
 const SYNCS_AT_ONCE = 64
 
-const limiter = createLimiter(() => SYNCS_AT_ONCE)
+const places = new Places(SYNCS_AT_ONCE)
 
 /** Makes files, and the names in folders, last through a power cut, where the system can. */
 export async function syncAll(paths: string[]): Promise<void> {
-  const syncs = [...new Set(paths)].map((path) => limiter.run(() => sync(path)))
+  const syncs = [...new Set(paths)].map((path) => places.run(() => sync(path)))
   await Promise.all(syncs)
 }
 

@@ -6,7 +6,7 @@ import { readJson } from '../http/body'
 import { failure, type Failure } from '../http/errors'
 import type { Call } from '../http/mount'
 import { ifNotWaiting, waitingSignal } from '../http/waiting'
-import { inTurns } from '../turns'
+import { eachInTurns, inTurns } from '../turns'
 import type { Entry, GroupContext } from './context'
 import { filesOf } from './frame'
 import { headerWithData, isMember, memberOf, withRoomForData, type Member } from './members'
@@ -27,7 +27,7 @@ export async function ask<Req>(context: GroupContext<Req>, call: Call<Req>, owne
     return filesOf(json).map((description) => memberOf(rules, owner, description))
   }
 
-  async function lookUp(store: DiskStore, member: Member): Promise<Entry> {
+  function lookUp(store: DiskStore, member: Member): Entry {
     const { header } = member
     // What another request is making may not be durable yet. `send` waits for it.
     if (store.announcer.isMerging(header)) return {}
@@ -55,10 +55,14 @@ export async function ask<Req>(context: GroupContext<Req>, call: Call<Req>, owne
   const members = await readMembers()
   await folder.use(async (store) => {
     await store.prepare()
-    for await (const member of inTurns(members.filter(isMember))) {
+    await eachInTurns(members.filter(isMember), (member) => {
       merges.forgetFailure(member.name)
-      entries.set(member, await lookUp(store, member).catch(failure))
-    }
+      try {
+        entries.set(member, lookUp(store, member))
+      } catch (error) {
+        entries.set(member, failure(error))
+      }
+    })
   })
   if (rules.hasBeforeUpload && newMembers.length) {
     const signal = waitingSignal(call, HOOKS_TIMEOUT_MS)

@@ -11,7 +11,7 @@ export interface Member {
   name: string
   /** Without `data`. */
   header: Header & MergeRequest
-  /** As JSON, since the objects can take twenty times the memory. */
+  /** As JSON, since the objects can take twenty times the memory. Nothing, if it has no fields. */
   data?: Buffer
   /** Why the content that came with it could not be kept. */
   stagingError?: unknown
@@ -24,7 +24,7 @@ const sharedRoom = createSemaphore(LIMITS.parsedDataBytes)
 export function memberOf<Req>(rules: Rules<Req>, owner: string, json: unknown): Member | Failure {
   try {
     if (!isObject(json)) throw badRequest('A description must be a JSON object')
-    const { data, ...header } = rules.checkOpening(owner, json)
+    const { data = {}, ...header } = rules.checkOpening(owner, json)
     const { hash, key, size } = header
     if (!hash || !key) throw badRequest('A file of a group needs "hash" and "key"')
     if (size > GROUPS.fileBytes)
@@ -32,7 +32,7 @@ export function memberOf<Req>(rules: Rules<Req>, owner: string, json: unknown): 
     return {
       name: JSON.stringify([owner, key, hash, size]),
       header: { ...header, hash, key, uploadId: key },
-      data: data && Buffer.from(JSON.stringify(data)),
+      data: Object.keys(data).length ? Buffer.from(JSON.stringify(data)) : undefined,
     }
   } catch (error) {
     return failure(error)

@@ -1,4 +1,3 @@
-import { createLimiter } from '../../core/limiter'
 import type { DiskRecord } from '../disk/files/record-files'
 import type { DiskStore } from '../disk/store'
 import { responseOf } from '../files'
@@ -6,6 +5,7 @@ import type { BodyReader } from '../http/body'
 import { failure, toHttpError, type Failure } from '../http/errors'
 import type { Call } from '../http/mount'
 import { NOT_WAITING, waitingSignal } from '../http/waiting'
+import { Places } from '../places'
 import type { Entry, GroupContext } from './context'
 import { Frame } from './frame'
 import { Intake } from './intake'
@@ -48,7 +48,7 @@ function makeAll<Req>(
   members: (Member | Failure)[],
 ): Promise<Entry[]> {
   const signal = waitingSignal(call)
-  const places = createLimiter(() => (service.hasOnComplete ? HOOKS_AT_ONCE : Infinity))
+  const places = new Places(service.hasOnComplete ? HOOKS_AT_ONCE : Infinity)
 
   function makeIn(store: DiskStore, member: Member): Promise<DiskRecord> {
     const header = headerWithData(member)

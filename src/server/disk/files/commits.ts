@@ -3,7 +3,7 @@ import { BatchQueue, type Job } from '../../batch-queue'
 import { isNoSpace, noContent } from '../../http/errors'
 import { createLock } from '../../locks'
 import { addToUsage } from '../../records'
-import { inTurns } from '../../turns'
+import { eachInTurns, inTurns } from '../../turns'
 import type { Fence } from '../fence'
 import { syncAll } from '../sync'
 import type { Contents } from './content'
@@ -38,15 +38,14 @@ export class Commits {
   /** Is held while an owner's files change. */
   readonly lock = createLock()
   private readonly queue = new BatchQueue<Change, void>((owner, commits) =>
-    this.lock(owner, () => this.runBatch(owner, [...commits])),
+    this.runBatch(owner, [...commits]),
   )
 
   constructor(private readonly parts: Parts) {}
 
   /** Ends once the change is durable. A file that fails to be added leaves nothing. */
-  async commit(change: Change): Promise<void> {
-    if (change.kind !== 'remove') await this.writeDraft(change)
-    await this.queue.add(change.record.owner, change)
+  commit(change: Change): Promise<void> {
+    return this.queue.add(change.record.owner, change)
   }
 
   draftOf({ kind, record }: Change): string {
@@ -93,16 +92,34 @@ export class Commits {
     fence.remove(this.draftOf(change))
   }
 
-  private async writeDraft(change: Change): Promise<void> {
+  /** Gives the commits whose drafts are durable, and fails the others. */
+  private async writeDrafts(commits: Commit[]): Promise<Commit[]> {
     const { fence } = this.parts
-    const { record, source } = change
-    const draft = this.draftOf(change)
+    const written: Commit[] = []
+    const unsynced: string[] = []
+    const fail = ({ item, reject }: Commit, error: unknown): void => {
+      fence.remove(this.draftOf(item))
+      reject(error)
+    }
+
+    await eachInTurns(commits, (commit) => {
+      const { record, source } = commit.item
+      const draft = this.draftOf(commit.item)
+      try {
+        fence.write(draft, JSON.stringify(record))
+      } catch (error) {
+        return fail(commit, error)
+      }
+      written.push(commit)
+      unsynced.push(draft)
+      if (source && !source.isSynced) unsynced.push(source.path)
+    })
     try {
-      fence.write(draft, JSON.stringify(record))
-      await syncAll(source && !source.isSynced ? [draft, source.path] : [draft])
+      await syncAll(unsynced)
+      return written
     } catch (error) {
-      fence.remove(draft)
-      throw error
+      await eachInTurns(written, (commit) => fail(commit, error))
+      return []
     }
   }
 
@@ -117,6 +134,12 @@ export class Commits {
   }
 
   private async runBatch(owner: string, commits: Commit[]): Promise<void> {
+    const drafted = await this.writeDrafts(commits.filter(({ item }) => item.kind !== 'remove'))
+    const ready = [...commits.filter(({ item }) => item.kind === 'remove'), ...drafted]
+    if (ready.length) await this.lock(owner, () => this.finishAll(owner, ready))
+  }
+
+  private async finishAll(owner: string, commits: Commit[]): Promise<void> {
     const { index } = this.parts
     const failures = new Map<Change, unknown>()
     const changes = commits.map(({ item }) => item)
@@ -129,13 +152,13 @@ export class Commits {
       for (const change of changes) failures.set(change, error)
       total = undefined
     }
-    for await (const change of inTurns(changes)) {
-      const { kind, record, before } = change
-      if (kind === 'remove' || failures.has(change)) await this.cleanUp(change)
-      if (failures.has(change)) continue
+    const leftOver = changes.filter((change) => change.kind === 'remove' || failures.has(change))
+    for await (const change of inTurns(leftOver)) await this.cleanUp(change)
+    const applied = changes.filter((change) => !failures.has(change))
+    await eachInTurns(applied, ({ kind, record, before }) => {
       if (total && kind !== 'update') addToUsage(total, record.size, kind === 'add' ? 1 : -1)
       if (before && before.expiresAt !== record.expiresAt) index.removeDeadline(before)
-    }
+    })
     if (total) index.writeTotal(owner, total)
     for (const { item, resolve, reject } of commits) {
       if (failures.has(item)) reject(failures.get(item))
@@ -146,13 +169,13 @@ export class Commits {
   /** Puts the error of each change that fails alone in `failures`. */
   private async applyAll(changes: Change[], failures: Map<Change, unknown>): Promise<void> {
     const { fence, records, contents } = this.parts
-    for await (const change of inTurns(changes)) {
+    await eachInTurns(changes, (change) => {
       try {
         this.apply(change)
       } catch (error) {
         failures.set(change, error)
       }
-    }
+    })
 
     const added = changes.filter((change) => change.kind === 'add' && !failures.has(change))
     const folders = added.flatMap(({ record }) => [contents.groupPath(record), contents.root])
