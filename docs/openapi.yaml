@@ -81,6 +81,7 @@ paths:
                       ranges: { $ref: '#/components/schemas/Ranges' }
                       file: { $ref: '#/components/schemas/File' }
                       groups: { $ref: '#/components/schemas/Groups' }
+                      compression: { $ref: '#/components/schemas/Compression' }
                       duplicate:
                         type: object
                         description: The client asks the person, and then merges or discards without sending bytes.
@@ -91,6 +92,7 @@ paths:
                     properties:
                       needsHash: { const: true }
                       groups: { $ref: '#/components/schemas/Groups' }
+                      compression: { $ref: '#/components/schemas/Compression' }
         '400':
           { $ref: '#/components/responses/Error', description: '`bad-request`: a field is missing or wrong.' }
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
@@ -133,27 +135,12 @@ paths:
         be written between the merge's reading of the bytes and its end, or after it.
 
         An empty file gets one empty chunk at offset 0, and is then merged like any other. Its `ranges` stay `[]`.
-      parameters:
-        - { name: offset, in: query, required: true, schema: { type: integer, format: int64, minimum: 0 } }
+      parameters: [{ $ref: '#/components/parameters/offset' }]
       requestBody:
         content:
           application/octet-stream: {}
       responses:
-        '200':
-          description: The bytes are safe.
-          content:
-            application/json:
-              schema:
-                type: object
-                required: [ranges]
-                properties:
-                  ranges: { $ref: '#/components/schemas/Ranges' }
-                  file:
-                    $ref: '#/components/schemas/File'
-                    description: |
-                      Optional: if the upload was opened with `hash` and `key` and this chunk completes it, merge it
-                      here, with every step of the merge. The client then sends no merge.
-                      Leave `file` out if the merge takes over 10 seconds.
+        '200': { $ref: '#/components/responses/Written' }
         '400':
           {
             $ref: '#/components/responses/Error',
@@ -181,6 +168,35 @@ paths:
         '401': { $ref: '#/components/responses/Error', description: '`unauthorized`' }
         '404': { $ref: '#/components/responses/Error', description: '`not-found`' }
         '503': { $ref: '#/components/responses/Unavailable' }
+
+  /uploads/{id}/gzip:
+    parameters: [{ $ref: '#/components/parameters/id' }]
+    put:
+      operationId: writeGzip
+      tags: [optional]
+      summary: Writes bytes that come compressed
+      description: |
+        The body is one gzip stream (RFC 1952) of what `PUT /uploads/{id}` takes, with the same `Content-Type` and no
+        `Content-Encoding`. All the rules of that route hold. Offsets, sizes, ranges and hashes count the file's own bytes.
+
+        It is a route of its own so that a server which does not know it responds with 404, and never stores gzip as the
+        file's bytes. It has no header of its own, so CORS lists, firewalls and body parsers need no change.
+
+        Inflate it as a stream, and stop as soon as it gives more than `size` bytes. Limit the compressed length too,
+        since a stream can go on and give no bytes: `size`, an eighth more and 1 KiB is enough. The CRC comes last, so
+        count nothing before the body has ended, and check the whole body even if its range is held already.
+
+        The client compresses only where it measures a gain, and only bodies of over 64 KiB and up to 16 MiB. After any
+        failure it sends the same bytes to the plain route, and shows no error.
+      parameters: [{ $ref: '#/components/parameters/offset' }, { $ref: '#/components/parameters/size' }]
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {}
+      responses:
+        '200': { $ref: '#/components/responses/Written' }
+        '400': { $ref: '#/components/responses/BadGzip' }
+        default: { $ref: '#/components/responses/Error', description: 'As at `PUT /uploads/{id}`.' }
 
   /uploads/{id}/merge:
     parameters: [{ $ref: '#/components/parameters/id' }]
@@ -324,23 +340,7 @@ paths:
         content:
           application/octet-stream: {}
       responses:
-        '200':
-          description: An entry for each file, in the same order.
-          content:
-            application/json:
-              schema:
-                type: object
-                required: [files]
-                properties:
-                  id: { $ref: '#/components/schemas/GroupId' }
-                  files:
-                    type: array
-                    items:
-                      type: object
-                      properties:
-                        pending: { const: true }
-                        file: { $ref: '#/components/schemas/File' }
-                        error: { $ref: '#/components/schemas/FileFailure' }
+        '200': { $ref: '#/components/responses/GroupSent' }
         '400':
           {
             $ref: '#/components/responses/Error',
@@ -358,6 +358,24 @@ paths:
             description: '`bad-request`: another type, as from a form on another site.',
           }
         '503': { $ref: '#/components/responses/Unavailable' }
+
+  /uploads/group/send/gzip:
+    post:
+      operationId: sendGroupGzip
+      tags: [optional]
+      summary: Makes files of a group that comes compressed
+      description: |
+        The body is one gzip stream of the whole frame that `POST /uploads/group/send` takes. All the rules of that route
+        hold, and those for gzip at `PUT /uploads/{id}/gzip`. Make no file before the body has ended.
+      parameters: [{ $ref: '#/components/parameters/size' }]
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {}
+      responses:
+        '200': { $ref: '#/components/responses/GroupSent' }
+        '400': { $ref: '#/components/responses/BadGzip' }
+        default: { $ref: '#/components/responses/Error', description: As at `POST /uploads/group/send`. }
 
   /files/{id}:
     parameters: [{ $ref: '#/components/parameters/id' }]
@@ -423,6 +441,13 @@ components:
     cookie: { type: apiKey, in: cookie, name: session, description: Any cookie of the app's. }
   parameters:
     id: { name: id, in: path, required: true, schema: { type: string } }
+    offset: { name: offset, in: query, required: true, schema: { type: integer, format: int64, minimum: 0 } }
+    size:
+      name: size
+      in: query
+      required: true
+      schema: { type: integer, format: int64, minimum: 0 }
+      description: The body's length in bytes before compression. It has the limits of a plain body's length.
   schemas:
     Description:
       type: object
@@ -467,6 +492,13 @@ components:
         bytes: { type: integer, minimum: 1, description: The most bytes of one request's body. }
         fileBytes: { type: integer, minimum: 1, description: The largest file. }
       examples: [{ files: 500, bytes: 16777216, fileBytes: 1048576 }]
+    Compression:
+      type: array
+      description: |
+        Optional: with `gzip`, the server has the `/gzip` route for chunks, and that for groups if it offers `groups`.
+        Without it, the client compresses nothing. The client ignores names that it does not know.
+      items: { type: string }
+      examples: [[gzip]]
     GroupId:
       type: string
       description: Any random text. Without it, an older client sends a group again if all of its files have failed.
@@ -529,8 +561,47 @@ components:
           description: The client acts on `corrupt` and `incomplete`, so those two must be spelled so.
         message: { type: string, description: 'Shown to the person, so it has no paths or stacks.' }
   responses:
+    Written:
+      description: The bytes are safe.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [ranges]
+            properties:
+              ranges: { $ref: '#/components/schemas/Ranges' }
+              file:
+                $ref: '#/components/schemas/File'
+                description: |
+                  Optional: if the upload was opened with `hash` and `key` and this chunk completes it, merge it
+                  here, with every step of the merge. The client then sends no merge.
+                  Leave `file` out if the merge takes over 10 seconds.
+    GroupSent:
+      description: An entry for each file, in the same order.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [files]
+            properties:
+              id: { $ref: '#/components/schemas/GroupId' }
+              files:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    pending: { const: true }
+                    file: { $ref: '#/components/schemas/File' }
+                    error: { $ref: '#/components/schemas/FileFailure' }
     Error:
       description: A failure.
+      content:
+        application/json:
+          schema: { $ref: '#/components/schemas/Failure' }
+    BadGzip:
+      description: |
+        `bad-request`: as at the plain route, or `size` is missing or wrong, or the body inflates to more or less than
+        `size`, is damaged, is cut short, is too long, or goes on after the end of its stream. Nothing of it counts.
       content:
         application/json:
           schema: { $ref: '#/components/schemas/Failure' }

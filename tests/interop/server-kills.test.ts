@@ -6,8 +6,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { afterEach, expect, test, vi } from 'vitest'
 import { copyFolderV2, cutPower, FILES, LOSSES, UPLOAD } from '../fixtures/folder-v2/about'
 import { clientOf } from '../support/client'
-import { md5, randomBytes, tempFolder } from '../support/files'
+import { md5, MiB, randomBytes, tempFolder } from '../support/files'
 import { groupClientOf, memberOf } from '../support/groups'
+import { gzipClientOf, textOf } from '../support/gzip'
 import { listed, quietLogger, startServer, storedPaths } from '../support/server'
 import { expectConsistent, recordsIn, serverProcess } from '../support/server-process'
 
@@ -99,6 +100,34 @@ test.for(Object.keys(ACTS))('a kill while %s loses nothing and leaves nothing', 
   expect(kills).toBeGreaterThan(3)
 })
 
+test('a kill at any step of a compressed chunk leaves all of its range or none', LONG, async () => {
+  const bytes = textOf(2 * MiB)
+  const first = 1000
+  const last = bytes.length - 1000
+  const kills = await atEachStep(async (step) => {
+    const doomed = await serverProcess()
+    const ann = gzipClientOf(await doomed.start())
+    await ann.upload(KEPT)
+    const { id } = await ann.open(bytes)
+    await ann.putCompressed(id, bytes, 0, first)
+    await doomed.app('dieAtStep', step)
+    const response = await ann.putCompressed(id, bytes, first, last).catch(() => undefined)
+    await doomed.kill()
+
+    const next = await successor(doomed.directory)
+    const client = gzipClientOf(next.action)
+    const { ranges } = await client.open(bytes)
+    const ends = response ? [last] : [first, last]
+    expect(ranges).toBeOneOf(ends.map((end) => [[0, end]]))
+    await client.putCompressed(id, bytes, ranges[0][1])
+    await client.merge(id, bytes)
+    await expectStored(next, KEPT, bytes)
+    await next.handler.close()
+    return !response
+  })
+  expect(kills).toBeGreaterThan(3)
+})
+
 test('a kill while keeping leaves the file kept, or with a deadline that still holds', LONG, async () => {
   const kills = await atEachStep(async (step) => {
     const doomed = await serverProcess()
@@ -120,10 +149,13 @@ test('a kill while keeping leaves the file kept, or with a deadline that still h
   expect(kills).toBeGreaterThan(2)
 })
 
-test(
-  'a kill at any step of a group, and again in the next start, gives each key one whole file',
+test.for([
+  ['group', 'send'],
+  ['compressed group', 'sendCompressed'],
+])(
+  'a kill at any step of a %s, and again in the next start, gives each key one whole file',
   LONG,
-  async () => {
+  async ([, send]) => {
     const members = [
       memberOf('a', BYTES),
       memberOf('b', KEPT, { sent: false }),
@@ -131,16 +163,16 @@ test(
     ]
     const kills = await atEachStep(async (step) => {
       const doomed = await serverProcess()
-      const ann = groupClientOf(await doomed.start())
+      const ann = gzipClientOf(await doomed.start())
       const [kept] = await ann.send([memberOf('kept', KEPT)])
       await doomed.app('dieAtStep', step)
-      const answer = await ann.send(members).catch(() => undefined)
+      const answer = await ann[send](members).catch(() => undefined)
       await doomed.kill()
       if (step % 2 === 0) await diesWhileStarting(doomed.directory, 3 + ((step / 2) % 12))
 
       const next = await successor(doomed.directory)
       await expectConsistent(next)
-      const entries = await groupClientOf(next.action).send([...members, memberOf('kept', KEPT)])
+      const entries = await gzipClientOf(next.action)[send]([...members, memberOf('kept', KEPT)])
       const ids = (list) => list.map(({ file, error }) => file?.id ?? error.code)
       expect(ids(entries).slice(2)).toEqual(['refused', kept.file.id])
       if (answer) expect(ids(entries).slice(0, 3)).toEqual(ids(answer))

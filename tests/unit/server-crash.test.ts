@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { clientOf } from '../support/client'
 import { KiB, md5, MiB, randomBytes } from '../support/files'
+import { gzipClientOf, textOf } from '../support/gzip'
 import { serverProcess } from '../support/server-process'
 
 test(
@@ -51,6 +52,25 @@ test('a kill during a merge leaves the upload or the file, whole', { tags: ['slo
     expect(md5((await ann.download((await ann.merge(id, bytes)).id)).bytes)).toBe(md5(bytes))
   }
 })
+
+test(
+  'a compressed chunk that the disk cannot take gets no-space, and counts for nothing',
+  { tags: ['slow'] },
+  async () => {
+    const server = await serverProcess()
+    const ann = gzipClientOf(await server.start(2 * 1100))
+    const bytes = textOf(8 * MiB)
+    const { id } = await ann.open(bytes)
+    await ann.putCompressed(id, bytes, 0, MiB)
+    expect(await ann.putCompressed(id, bytes, MiB)).toMatchObject({ status: 507, code: 'no-space' })
+
+    await server.kill()
+    await server.start()
+    expect((await ann.open(bytes)).ranges).toEqual([[0, MiB]])
+    await ann.putCompressed(id, bytes, MiB)
+    expect(md5((await ann.download((await ann.merge(id, bytes)).id)).bytes)).toBe(md5(bytes))
+  },
+)
 
 test('a disk that takes no more gives no-space, and Retry goes on from what was acknowledged', async () => {
   const server = await serverProcess()

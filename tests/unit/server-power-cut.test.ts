@@ -5,6 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest'
 import { md5, randomBytes, tempFolder } from '../support/files'
 import { FILE_HANDLE, replaceCall } from '../support/full-disk'
 import { groupClientOf, some } from '../support/groups'
+import { gzipClientOf, textOf } from '../support/gzip'
 import { listed, quietLogger, startServer } from '../support/server'
 
 /** Notes what each sync from here on makes durable, by inode. */
@@ -79,6 +80,21 @@ onLinux('acknowledged files, results and keeps outlast a power cut', async () =>
     undefined,
   ])
   expect([onComplete.mock.calls.length, options.logger.lines]).toEqual([22, []])
+})
+
+onLinux('files that came compressed outlast a power cut', async () => {
+  const { server, durable } = await start()
+  const client = gzipClientOf(server.action)
+  const members = some(3, 500)
+  const entries = await client.sendCompressed(members)
+  const bytes = textOf(600_000)
+  const { id } = await client.open(bytes, { hash: md5(bytes), key: 'alone' })
+  const alone = await client.putCompressed(id, bytes)
+
+  const next = await afterPowerCut(server, durable)
+  for (const [n, { file }] of entries.entries())
+    expect(await next.download(file.url)).toEqual(members[n].bytes)
+  expect(md5(await next.download(alone.file.url))).toBe(md5(bytes))
 })
 
 onLinux(
