@@ -8,6 +8,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest'
 import { runCommand } from '../../src/cli/command'
 import { OPTIONAL, REQUIRED } from '../../src/cli/rules'
 import { test } from '../support/browser'
+import { csvBytes, isCompressed, slowWayTo } from '../support/compression'
 import { KiB, makeFile, md5, MiB, randomBytes, tempFolder } from '../support/files'
 import { frameOf, groupClientOf, memberOf, some } from '../support/groups'
 import { compileSpring, HEAP_MIB, javaFilesIn, pageFor, startSpring } from '../support/spring'
@@ -136,6 +137,20 @@ describe('with the component', () => {
     expect(spring.hookCalls().slice(before).sort()).toEqual(entries.map(({ id }) => id).sort())
     expect(server.steps('send').length).toBeGreaterThan(0)
     expect(server.steps('merge').length).toBeLessThan(files.length / 5)
+  })
+
+  test('sends a CSV compressed on a slow connection', async ({ open }) => {
+    const file = makeFile('orders.csv', csvBytes(2 * MiB))
+    const server = await pageFor(() => spring, 'csv')
+    const app = await open({}, { server, url: await slowWayTo(server.url) })
+    await app.pick(file)
+    await app.expectStored(await app.uploaded(), file)
+
+    // After a refusal, the client would send the same bytes uncompressed, with no error.
+    const chunks = server.steps('chunk')
+    expect(chunks.filter(({ status }) => status !== 200)).toEqual([])
+    expect(chunks.some(isCompressed)).toBe(true)
+    expect(server.bytesSent()).toBeLessThan(file.size)
   })
 
   test('shows an error while onComplete fails, and a retry sends no byte again', async ({ open }) => {
