@@ -31,7 +31,7 @@ async function after(request) {
   return compressor
 }
 
-const plainSize = (compressor, blob) => compressor.plainSize(blob, 0, blob.size)
+const plainSize = (compressor, blob) => compressor.plainSize(blob, blob.size)
 
 test('before the connection is known, text gets a short plain chunk, and other content its full one', async () => {
   const compressor = new Compressor()

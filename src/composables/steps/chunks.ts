@@ -1,10 +1,10 @@
 import { onAbort } from '../../core/abort'
-import { traitsOf, withCompressed } from '../../core/built-in'
+import { withCompressed } from '../../core/built-in'
 import { union, type ByteRange, type Ranges } from '../../core/ranges'
 import { isTransient } from '../../core/retry'
 import type { Run } from '../../engine/run'
 import { check, checkForLostChunks } from './check'
-import { CompressAhead, type NextChunk } from './compress-ahead'
+import { CompressAhead, mayCompress, type NextChunk } from './compress-ahead'
 import { createChunk, mayMergeSoon, sendChunk } from './send-chunk'
 
 /** Sends what the server lacks. A retry repeats the whole pass over the missing bytes. */
@@ -31,8 +31,7 @@ async function sendAll(run: Run): Promise<void> {
   const inFlight = new Set<ByteRange>()
   const errors: unknown[] = []
   const cutOff = new AbortController()
-  const mayCompress = run.settings.compress && traitsOf(transport).compressor
-  const compressAhead = mayCompress ? new CompressAhead(run, takenRanges) : undefined
+  const compressAhead = mayCompress(run) ? new CompressAhead(run, takenRanges) : undefined
   const [first] = remote.acknowledged
   // Where chunks can start anywhere, they are numbered as they leave.
   let nextIndex = first?.[0] === 0 ? plan.indexAt(first[1]) : 0

@@ -2,7 +2,14 @@ import { onAbort } from '../../core/abort'
 import { traitsOf } from '../../core/built-in'
 import { ChunkPlan } from '../../core/chunk-plan'
 import type { ChunkSizer } from '../../core/chunk-sizer'
-import { MOST_COMPRESSED_BYTES, type Compressed, type Compressor } from '../../core/compression/compressor'
+import {
+  LEAST_PROBE_BYTES,
+  MOST_COMPRESSED_BYTES,
+  type Compressed,
+  type Compressor,
+} from '../../core/compression/compressor'
+import { canCompress } from '../../core/compression/gzip'
+import { savingOf } from '../../core/compression/sample'
 import type { ByteRange, Ranges } from '../../core/ranges'
 import { MiB } from '../../core/size'
 import type { Run } from '../../engine/run'
@@ -17,6 +24,16 @@ export interface NextChunk {
 
 // A chunk that is due goes with what has been compressed of it, but with this much at least.
 const LEAST_PART_BYTES = MiB
+
+/** False if no chunk of this run can be compressed, whatever the server offers. */
+export function mayCompress({ settings, transport }: Run): boolean {
+  return settings.compress && canCompress() && Boolean(traitsOf(transport).compressor)
+}
+
+/** For while the upload opens, so that its first chunk need not wait for the sample. */
+export function sampleEarly(run: Run): void {
+  if (mayCompress(run) && run.file.size > LEAST_PROBE_BYTES) void savingOf(run.file.blob)
+}
 
 /** The compressing of one chunk. */
 class Job {
@@ -79,7 +96,7 @@ export class CompressAhead {
     if (!compressor) return { range: planned }
     if (this.job?.start !== start) this.begin()
     if (this.job) return (await this.job.finish()) ?? { range: planned }
-    const size = await compressor.plainSize(this.run.file.blob, start, end)
+    const size = await compressor.plainSize(this.run.file.blob, end - start)
     return { range: [start, start + size] }
   }
 

@@ -5,6 +5,7 @@ import { Run } from '../../engine/run'
 import type { Parts } from '../parts'
 import { check } from './check'
 import { sendMissingChunks } from './chunks'
+import { sampleEarly } from './compress-ahead'
 import { merge } from './merge'
 import { withRestart } from './restart'
 import { createCopyLock } from './shared-chunks'
@@ -29,7 +30,9 @@ export function useUpload(parts: Parts, validate: FileValidation['validate']): E
     await waitForOtherCopies(run)
 
     return withRestart(run, async () => {
-      await run.retry('uploading', () => check(run))
+      const checking = run.retry('uploading', () => check(run))
+      sampleEarly(run)
+      await checking
       if (!(await confirmRemote(run))) return undefined
       await sendMissingChunks(run)
       return merge(run)

@@ -1,19 +1,19 @@
 import { ignore, throwIfAborted } from '../abort'
-import { bytesOf } from '../bytes'
 import { ChunkSizer } from '../chunk-sizer'
 import { readSlices } from '../read-slices'
 import { KiB, MiB } from '../size'
 import { Gzip } from './gzip'
+import { savingOf } from './sample'
 import { SpeedMeter } from './speed-meter'
 
 /** The most bytes that are compressed for one request. The result is held in memory. */
 export const MOST_COMPRESSED_BYTES = 16 * MiB
+/** The first chunk of a file that shrinks, while the connection's speed is unknown. */
+export const LEAST_PROBE_BYTES = 512 * KiB
 // A smaller request takes the time of its round trip, whatever it carries.
 const LEAST_BYTES = 32 * KiB
 // About 10 ms of the page's thread.
 const SLICE_BYTES = 256 * KiB
-const SAMPLE_BLOCKS = 4
-const SAMPLE_BLOCK_BYTES = 8 * KiB
 const LEAST_SAVING = 0.1
 // In bytes a millisecond, until it is measured: that of a slow computer.
 const ASSUMED_COMPRESSION_SPEED = 20_000
@@ -23,7 +23,6 @@ const MARGIN = 1.25
 const SLOW_REQUEST_MS = 200
 const STAYS_SLOW_MS = 10_000
 const PROBE_MS = 1000
-const LEAST_PROBE_BYTES = 512 * KiB
 
 /** The first `size` bytes of a blob, as gzip. */
 export interface Compressed {
@@ -60,12 +59,11 @@ export class Compressor {
     return compressed && compressed.body.size < compressed.size ? compressed : undefined
   }
 
-  /** How much of a range to send as it is. While it is unclear whether compressing pays, a short chunk finds out. */
-  async plainSize(file: Blob, start: number, end: number): Promise<number> {
-    const size = end - start
+  /** How many of `size` bytes to send as they are. While it is unclear whether compressing pays, a short chunk finds out. */
+  async plainSize(file: Blob, size: number): Promise<number> {
     const probeSize = Math.max(LEAST_PROBE_BYTES, Math.floor((this.sending.speed ?? 0) * PROBE_MS))
-    if (size <= probeSize || !this.pays(1)) return size
-    const mayPay = await this.wouldPay(file.slice(start, end))
+    if (size <= probeSize) return size
+    const mayPay = await this.wouldPay(file)
     return mayPay ? probeSize : size
   }
 
@@ -91,10 +89,7 @@ export class Compressor {
   }
 
   private async wouldPay(blob: Blob): Promise<boolean> {
-    if (blob.size < LEAST_BYTES) return false
-    // A file that cannot be read gets its error from the request that follows.
-    const saving = await savingOfSample(blob).catch(() => 0)
-    return this.pays(saving)
+    return blob.size >= LEAST_BYTES && this.pays(await savingOf(blob))
   }
 
   private async gzip(blob: Blob, signal: AbortSignal, isEnough?: IsEnough): Promise<Compressed> {
@@ -116,17 +111,4 @@ export class Compressor {
     }
     return { size, body: await gzip.finish() }
   }
-}
-
-/** The share by which a few evenly spread blocks shrink. */
-async function savingOfSample(blob: Blob): Promise<number> {
-  const blocks = Array.from({ length: SAMPLE_BLOCKS }, (_, index) => {
-    const start = Math.floor((blob.size * index) / SAMPLE_BLOCKS)
-    return blob.slice(start, start + SAMPLE_BLOCK_BYTES)
-  })
-  const sample = new Uint8Array(await bytesOf(new Blob(blocks)))
-  const gzip = new Gzip()
-  await gzip.write(sample)
-  const compressed = await gzip.finish()
-  return 1 - compressed.size / sample.length
 }
