@@ -212,8 +212,10 @@ export function useFileValidation(
 
     const file = openFile(task, settings().algorithm)
     turn.recheckGroup()
-    if (turn.group) file.keepInMemory()
-    file.hashQuietly().catch(ignore)
+    if (turn.group) {
+      file.keepInMemory()
+      file.hashQuietly().catch(ignore)
+    }
     return file
   }
 

@@ -1,4 +1,5 @@
-import { abortable } from '../../core/abort'
+import { abortable, ignore } from '../../core/abort'
+import { nextMacrotask } from '../../core/next-macrotask'
 import type { EngineOptions } from '../../engine/engine'
 import { loadRemoteUpload } from '../../engine/remote-upload'
 import { Run } from '../../engine/run'
@@ -28,14 +29,19 @@ export function useUpload(parts: Parts, validate: FileValidation['validate']): E
     })
     if (!(await confirmLocal(run))) return undefined
     await waitForOtherCopies(run)
+    if (!turn.group) nextMacrotask(() => readWhileOpening(run))
 
     return withRestart(run, async () => {
-      const checking = run.retry('uploading', () => check(run))
-      sampleEarly(run)
-      await checking
+      await run.retry('uploading', () => check(run))
       if (!(await confirmRemote(run))) return undefined
       await sendMissingChunks(run)
       return merge(run)
     })
   }
+}
+
+/** Any sooner, this work would delay the first request. A step that needs the hash before then starts it itself. */
+function readWhileOpening(run: Run): void {
+  sampleEarly(run)
+  run.file.hashQuietly().catch(ignore)
 }
