@@ -205,13 +205,15 @@ defineExpose(exposed)
       <template #list>
         <TaskList v-if="listed.length" v-slot="{ task, index }" :tasks="listed" :sortable>
           <slot name="file" :task :index>
-            <TaskRow :task>
+            <!-- A row that is given slots renders again whenever the list does. -->
+            <TaskRow v-if="$slots['file-icon'] || $slots['file-extra'] || $slots['file-actions']" :task>
               <template v-if="$slots['file-icon']" #icon><slot name="file-icon" :task :index /></template>
               <template v-if="$slots['file-extra']" #extra><slot name="file-extra" :task :index /></template>
               <template v-if="$slots['file-actions']" #actions
                 ><slot name="file-actions" :task :index
               /></template>
             </TaskRow>
+            <TaskRow v-else :task />
           </slot>
         </TaskList>
       </template>

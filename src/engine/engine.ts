@@ -42,6 +42,8 @@ export interface Engine extends Controls {
   start(task: Task): void
   fail(task: Task, thrown: unknown): void
   isWaitingForServer(): boolean
+  /** True if no file runs, or waits for its turn. */
+  isIdle(): boolean
 }
 
 /** Starts and stops the tasks of one list. */
@@ -119,5 +121,6 @@ export function createEngine(list: TaskList, options: EngineOptions): Engine {
     start,
     fail,
     isWaitingForServer: queue.isWaitingForServer,
+    isIdle: queue.isEmpty,
   }
 }

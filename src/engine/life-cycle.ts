@@ -1,3 +1,4 @@
+import { toRaw } from 'vue'
 import type { UploadError, UploadErrorCode } from '../core/error'
 import type { UploadedFile, UploadStatus, UploadTask } from '../core/types'
 
@@ -29,7 +30,11 @@ export class LifeCycle {
   /** Aborted when the task leaves the list. */
   readonly signal = this.life.signal
 
-  constructor(private readonly row: UploadTask) {}
+  private readonly untracked: UploadTask
+
+  constructor(private readonly row: UploadTask) {
+    this.untracked = toRaw(row)
+  }
 
   /** Makes a restored task wait for `submit()`. */
   wait(): void {
@@ -43,7 +48,9 @@ export class LifeCycle {
     return this.run.signal
   }
 
-  report(status: Activity, retrying = this.row.retrying): void {
+  report(status: Activity, retrying = this.untracked.retrying): void {
+    // Most reports repeat the last one.
+    if (!retrying && !this.untracked.retrying && status === this.untracked.status) return
     this.move('report', retrying ? { status, retrying, speed: 0 } : { status, retrying })
   }
 
@@ -73,7 +80,7 @@ export class LifeCycle {
   }
 
   private move(move: keyof typeof FOLLOWS, change: Partial<UploadTask>): boolean {
-    const allowed = !this.signal.aborted && isOneOf(FOLLOWS[move], this.row)
+    const allowed = !this.signal.aborted && isOneOf(FOLLOWS[move], this.untracked)
     if (allowed) Object.assign(this.row, change)
     return allowed
   }

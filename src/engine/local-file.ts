@@ -5,12 +5,13 @@ import { UploadError } from '../core/error'
 import { once } from '../core/once'
 import type { TransportFile } from '../core/transport'
 import type { HashAlgorithm } from '../core/types'
+import type { Content } from '../hashing/contents'
 import { fingerprint, fingerprintOfBytes } from '../hashing/fingerprint'
 import { hashFile } from '../hashing/hash-file'
-import { hashBytes } from '../hashing/in-page'
 import { EditGuard, needsEditGuard } from './edit-guard'
 import type { LifeCycle } from './life-cycle'
 import type { Row } from './row'
+import { readSmallFile } from './small-files'
 
 /** The file on the user's device, as it is read and sent. */
 export interface LocalFile extends TransportFile {
@@ -32,7 +33,7 @@ export function createLocalFile(
   notes: Partial<MergeNotes>,
 ): LocalFile {
   const blob = row.file!
-  let inMemory: Promise<Uint8Array> | undefined
+  let inMemory: Promise<Content> | undefined
   row.hashPercent = 0
 
   function onProgress(fraction: number): void {
@@ -41,7 +42,7 @@ export function createLocalFile(
 
   const hashQuietly = once(async () => {
     if (!inMemory) return hashFile(blob, { algorithm, signal: life.signal, onProgress })
-    const digest = await hashBytes(await inMemory, algorithm)
+    const { hash: digest } = await inMemory
     onProgress(1)
     return digest
   })
@@ -58,8 +59,17 @@ export function createLocalFile(
     }
   }
 
+  function read(): Promise<Content> {
+    return readSmallFile(blob, algorithm).catch(throwUnreadable)
+  }
+
+  async function content(): Promise<Uint8Array> {
+    const { bytes } = await (inMemory ?? read())
+    return bytes
+  }
+
   async function readFingerprint(): Promise<string> {
-    if (inMemory) return fingerprintOfBytes(await inMemory)
+    if (inMemory) return fingerprintOfBytes(await content())
     return fingerprint(blob).catch(throwUnreadable)
   }
 
@@ -75,13 +85,13 @@ export function createLocalFile(
     hashQuietly,
     fingerprint: once(readFingerprint),
     keepInMemory() {
-      inMemory = readWhole(blob)
+      inMemory ??= read()
       inMemory.catch(ignore)
     },
     release() {
       inMemory = undefined
     },
-    content: () => inMemory ?? readWhole(blob),
+    content,
     [SCRATCH]: notes,
   }
   if (needsEditGuard()) file.editGuard = new EditGuard(file)
@@ -93,12 +103,6 @@ export async function assertReadable(blob: Blob): Promise<void> {
   await bytesOf(blob.slice(0, 1)).catch(throwUnreadable)
 }
 
-async function readWhole(blob: Blob): Promise<Uint8Array> {
-  const buffer = await bytesOf(blob).catch(throwUnreadable)
-  if (buffer.byteLength !== blob.size) throwUnreadable(undefined)
-  return new Uint8Array(buffer)
-}
-
 function throwUnreadable(cause: unknown): never {
-  throw new UploadError('unreadable', '', { cause })
+  throw cause instanceof UploadError ? cause : new UploadError('unreadable', '', { cause })
 }

@@ -38,16 +38,23 @@ export class LongQueue {
 
   /** The transport with which the file can travel in a group now. */
   groupFor(task: Task, chunkSize = Infinity): Transport | undefined {
-    if (!this.sharesSlots || task.row.size > chunkSize || task.goesAlone || task.remote?.session)
+    if (!this.sharesSlots || task.untracked.size > chunkSize || task.goesAlone || task.remote?.session)
       return undefined
     return groupTransportOf(task)
   }
 
+  /** True for a small file whose transport has groups, though not for it, or not yet. */
+  lacksOffer(task: Task): boolean {
+    const mayGroup =
+      this.sharesSlots && task.untracked.size <= MiB && traitsOf(task.destination!.transport).inGroup
+    return Boolean(mayGroup) && !groupTransportOf(task)
+  }
+
   /** How much of a slot the file takes. */
-  slotBytesOf({ destination, row }: Task, isInGroup: boolean): number {
+  slotBytesOf({ destination, untracked }: Task, isInGroup: boolean): number {
     if (!this.sharesSlots) return SLOT_BYTES
-    if (isInGroup) return Math.max(row.size, LEAST_GROUPED_BYTES)
-    const isMedium = row.size <= MEDIUM_FILE_BYTES && traitsOf(destination!.transport).opensAhead
+    if (isInGroup) return Math.max(untracked.size, LEAST_GROUPED_BYTES)
+    const isMedium = untracked.size <= MEDIUM_FILE_BYTES && traitsOf(destination!.transport).opensAhead
     return isMedium ? SLOT_BYTES / MEDIUM_FILES_PER_SLOT : SLOT_BYTES
   }
 
@@ -57,7 +64,7 @@ export class LongQueue {
 }
 
 /** The transport for groups that the file's own transport offers for its size. */
-export function groupTransportOf({ destination, row }: Task): Transport | undefined {
+export function groupTransportOf({ destination, untracked }: Task): Transport | undefined {
   const { transport } = destination!
-  return traitsOf(transport).inGroup?.(transport, row.size)
+  return traitsOf(transport).inGroup?.(transport, untracked.size)
 }

@@ -1,7 +1,8 @@
-import { ignore } from '../core/abort'
+import { abortable, ignore } from '../core/abort'
 import { createLimiter } from '../core/limiter'
 import { nextMacrotask } from '../core/next-macrotask'
-import { MiB } from '../core/size'
+import { KiB, MiB } from '../core/size'
+import { hashFile } from '../hashing/hash-file'
 import { LongQueue, SLOT_BYTES } from './long-queue'
 import { Outage } from './outage'
 import type { EngineSettings } from './settings'
@@ -12,13 +13,19 @@ export const DEFAULT_PARALLEL_FILES = 3
 // However many files share the slots, this leaves the app two of a browser's six connections.
 const MOST_FILES_SENDING = 4
 // After so many grouped files have started, the page gets time to draw.
-const STARTS_PER_MACROTASK = 24
+const STARTS_PER_MACROTASK = 128
+// A file up to this size is hashed sooner than a worker starts, which counts while others wait for it.
+const MAX_TINY_SIZE = 64 * KiB
+// A first file that is held up, such as by its hook, holds up the others no longer than this.
+const OFFER_TIMEOUT_MS = 1000
 
 export interface Queue {
   /** Runs `work` when it is the task's turn. */
   inTurn<T>(task: Task, signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T>
   /** True while all files wait for the server. */
   isWaitingForServer(): boolean
+  /** True if no file runs, or waits for its turn. */
+  isEmpty(): boolean
 }
 
 /** Hands out turns, in the order in which they were asked for. */
@@ -33,6 +40,8 @@ export function createQueue(settings: () => EngineSettings): Queue {
   const state: QueueState = { settings, slots, senders, longQueue, outage }
   const nextInLine = createLimiter(parallelFiles)
   let groupedStarts = 0
+  let nextBreak: Promise<void> | undefined
+  let firstOpening: Promise<void> | undefined
 
   function slotCount(): number {
     return outage.isOn.value ? 1 : parallelFiles()
@@ -45,16 +54,37 @@ export function createQueue(settings: () => EngineSettings): Queue {
 
   /** A small file is read while it waits for a slot, so that the connection is not idle while that happens. */
   function readEarly(task: Task): void {
-    if (task.row.size > MiB || task.slowChecks) return
+    if (task.untracked.size > MiB || task.slowChecks) return
     const file = openFile(task, settings().algorithm)
+    if (task.untracked.size <= MAX_TINY_SIZE && longQueue.lacksOffer(task)) file.keepInMemory()
     file.fingerprint().catch(ignore)
     file.hashQuietly().catch(ignore)
   }
 
+  /** The server offers groups when a file opens. Until one has, the others would each take requests of their own. */
+  async function waitForOffer(turn: Turn): Promise<void> {
+    if (firstOpening) return abortable(firstOpening, turn.signal)
+    // Meanwhile the worker starts, in which the others will be read.
+    hashFile(new Blob(), { algorithm: settings().algorithm }).catch(ignore)
+    firstOpening = new Promise((resolve) => {
+      turn.onOpened = resolve
+      setTimeout(resolve, OFFER_TIMEOUT_MS)
+    })
+  }
+
+  async function countGroupedStart(): Promise<void> {
+    while (groupedStarts >= STARTS_PER_MACROTASK) await nextBreak
+    groupedStarts++
+    if (groupedStarts > 1) return
+    nextBreak = new Promise<void>(nextMacrotask).then(() => {
+      groupedStarts = 0
+    })
+  }
+
   async function waitForSlot(task: Task, turn: Turn): Promise<void> {
+    if (longQueue.lacksOffer(task)) await waitForOffer(turn)
     if (longQueue.groupFor(task, settings().chunkSize)) {
-      groupedStarts++
-      if (groupedStarts % STARTS_PER_MACROTASK === 0) await new Promise<void>(nextMacrotask)
+      await countGroupedStart()
     } else {
       readEarly(task)
     }
@@ -74,5 +104,5 @@ export function createQueue(settings: () => EngineSettings): Queue {
     }
   }
 
-  return { inTurn, isWaitingForServer: () => outage.isOn.value }
+  return { inTurn, isWaitingForServer: () => outage.isOn.value, isEmpty: () => longQueue.isEmpty }
 }

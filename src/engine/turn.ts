@@ -22,6 +22,8 @@ export interface QueueState {
 export class Turn {
   /** The transport for a file that travels in a group. */
   group: Transport | undefined
+  /** Called when the server has opened the upload, or the turn ends before that. */
+  onOpened: () => void = ignore
   private readonly outageWatch: OutageWatch
   private freeSlot: () => void = ignore
 
@@ -45,6 +47,7 @@ export class Turn {
 
   /** The slots bound the bytes in memory, so those are released with the slot. */
   end(): void {
+    this.onOpened()
     this.task.file?.release()
     this.freeSlot()
   }

@@ -1,5 +1,6 @@
 import { ignore } from '../core/abort'
 import type { HashAlgorithm } from '../core/types'
+import { hashBytes } from './in-page'
 import { loadScriptHasher, loadSha256 } from './optional-code'
 import { isWasmAllowed } from './wasm-support'
 
@@ -13,4 +14,6 @@ export function prepareHashing(algorithm: HashAlgorithm): void {
   // A failure is reported with the first file that cannot be hashed.
   if (!isWasmAllowed()) loadScriptHasher().catch(ignore)
   else if (algorithm === 'sha256') loadSha256().catch(ignore)
+  // Compiles it, so that the first small file need not wait for that.
+  else hashBytes(new Uint8Array(), algorithm).catch(ignore)
 }

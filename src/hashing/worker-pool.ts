@@ -1,10 +1,11 @@
 import { ignore, reasonOf, throwIfAborted } from '../core/abort'
 import type { HashAlgorithm } from '../core/types'
+import type { Content } from './contents'
 import type { DigestOptions } from './digest'
 import { loadSha256 } from './optional-code'
 import { isWasmAllowed } from './wasm-support'
 import Md5Worker from './workers/md5?worker&inline'
-import type { JobReport, JobRequest } from './workers/serve'
+import type { Job, JobReport, JobRequest } from './workers/serve'
 
 const MAX_WORKERS = 4
 const ASSUMED_CORES = 2
@@ -32,48 +33,54 @@ async function loadWorker(algorithm: HashAlgorithm): Promise<WorkerClass | undef
   return sha256?.Sha256Worker
 }
 
-/** The digest, or `undefined` if this page cannot hash in a worker. */
-export async function hashInWorker(
+/** The digest of a blob, or the contents of several. It is `undefined` if this page cannot hash in a worker. */
+export function hashInWorker(
   blob: Blob,
   algorithm: HashAlgorithm,
   options: DigestOptions,
-): Promise<string | undefined> {
+): Promise<string | undefined>
+export function hashInWorker(blobs: Blob[], algorithm: HashAlgorithm): Promise<Content[] | undefined>
+export async function hashInWorker(
+  job: Job,
+  algorithm: HashAlgorithm,
+  options: DigestOptions = {},
+): Promise<JobReport['result']> {
   const workerClass = await loadWorker(algorithm)
   throwIfAborted(options.signal)
   if (!workerClass) return undefined
-  const pooled = findWorker(workerClass) ?? startWorker(workerClass)
+  const pooled = findWorker(workerClass, job) ?? startWorker(workerClass)
   if (!pooled) return undefined
-  return runJob(pooled, blob, options)
+  return runJob(pooled, job, options)
 }
 
 async function runJob(
   pooled: PooledWorker,
-  blob: Blob,
+  job: Job,
   { signal, onBytes }: DigestOptions,
-): Promise<string | undefined> {
+): Promise<JobReport['result']> {
   lastJobId++
   const id = lastJobId
   const post = (request: JobRequest): void => pooled.worker.postMessage(request)
   let cancel!: () => void
   clearTimeout(pooled.idleTimer)
   try {
-    return await new Promise<string | undefined>((resolve, reject) => {
+    return await new Promise<JobReport['result']>((resolve, reject) => {
       cancel = () => {
         post({ id })
         reject(reasonOf(signal))
       }
       signal?.addEventListener('abort', cancel)
-      pooled.jobs.set(id, ({ hashed, hash, error }) => {
+      pooled.jobs.set(id, ({ hashed, result, error }) => {
         if (hashed !== undefined) {
           onBytes?.(hashed)
         } else if (error) {
           reject(new Error(error))
         } else {
-          if (!hash) isBlocked = true
-          resolve(hash)
+          if (!result) isBlocked = true
+          resolve(result)
         }
       })
-      post({ id, blob })
+      post({ id, job })
     })
   } finally {
     signal?.removeEventListener('abort', cancel)
@@ -83,13 +90,14 @@ async function runJob(
 }
 
 /** An idle worker, or the least busy one if there is no room for another. */
-function findWorker(workerClass: WorkerClass): PooledWorker | undefined {
+function findWorker(workerClass: WorkerClass, job: Job): PooledWorker | undefined {
   const candidates = [...pool].filter((pooled) => pooled.workerClass === workerClass)
   const [leastBusy] = candidates.sort((a, b) => a.jobs.size - b.jobs.size)
   if (!leastBusy) return undefined
   const isIdle = leastBusy.jobs.size === 0
   const isPoolFull = pool.size >= Math.min(MAX_WORKERS, navigator.hardwareConcurrency || ASSUMED_CORES)
-  return isIdle || isPoolFull ? leastBusy : undefined
+  // Small files mostly wait for the disk, so another worker would gain them nothing.
+  return isIdle || isPoolFull || Array.isArray(job) ? leastBusy : undefined
 }
 
 function startWorker(workerClass: WorkerClass): PooledWorker | undefined {

@@ -1,3 +1,4 @@
+import { rmSync, utimesSync, writeFileSync } from 'node:fs'
 import { expect } from 'vitest'
 import { test } from '../support/browser'
 import { makeFile } from '../support/files'
@@ -18,6 +19,22 @@ test(
     expect(app.server.requests.filter(({ step }) => step !== 'file').length).toBeLessThan(75)
   },
 )
+
+test('a file that has changed on disk fails alone in its group', { tags: ['slow'] }, async ({ open }) => {
+  const app = await open({ multiple: true, autoUpload: false })
+  const files = smallFiles(40)
+  await app.pick(...files)
+  await expect.poll(() => app.rows().count()).toBe(40)
+  const [edited, deleted] = files.splice(20, 2)
+  writeFileSync(edited.path, Buffer.alloc(edited.size))
+  utimesSync(edited.path, 1000, 1000)
+  rmSync(deleted.path)
+
+  await app.page.evaluate(() => window.upload.value.submit().then(() => {}))
+  await finished(app, 38)
+  for (const [n, entry] of (await app.model()).entries()) await app.expectStored(entry, files[n])
+  expect((await app.events('error')).map(({ code }) => code)).toEqual(['unreadable', 'unreadable'])
+})
 
 test('busy, submit() and clear() cover the files that have no row yet', async ({ open }) => {
   const app = await open({ multiple: true, autoUpload: false })

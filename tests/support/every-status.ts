@@ -13,7 +13,7 @@ export async function mountEveryStatus(props) {
   })
   const { postMessage } = Worker.prototype
   Worker.prototype.postMessage = function (order) {
-    if (!order.blob?.name?.startsWith('hashing')) postMessage.call(this, order)
+    if (!order.job?.name?.startsWith('hashing')) postMessage.call(this, order)
   }
   Object.defineProperty(navigator, 'onLine', { value: false })
   window.mount({

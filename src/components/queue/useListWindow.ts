@@ -3,9 +3,11 @@ import { columnsOf } from './columns'
 
 // A longer list scrolls, and only the rows near its window are in the DOM.
 const LONG_LIST = 100
-const SHOWN_PX = 1680
-const ABOVE_PX = 450
+const MARGIN_PX = 300
 const FIRST_GUESS_PX = 56
+// The style sheet's height for a long list, and the most that counts of the one that an app gives it.
+const USUAL_HEIGHT_PX = 400
+const MAX_HEIGHT_PX = 1200
 
 /** The items to render. */
 interface Range {
@@ -25,6 +27,7 @@ export function useListWindow(
 ): ComputedRef<Range | undefined> {
   const isLong = computed(() => count() > LONG_LIST)
   const firstLine = shallowRef(0)
+  const windowHeight = shallowRef(USUAL_HEIGHT_PX)
   const columns = shallowRef(1)
   const measuredHeight = shallowRef<number>()
   const lineHeight = computed(() => measuredHeight.value ?? FIRST_GUESS_PX)
@@ -35,15 +38,16 @@ export function useListWindow(
     const lowest = Math.min(...items.map((item) => item.offsetHeight))
     if (lowest) measuredHeight.value = Math.min(lowest, measuredHeight.value ?? lowest)
     columns.value = columnsOf(items)
+    windowHeight.value = Math.min(element.clientHeight || USUAL_HEIGHT_PX, MAX_HEIGHT_PX)
     followScroll()
   }
 
   function followScroll(): void {
-    firstLine.value = Math.floor(((scroller.value?.scrollTop ?? 0) - ABOVE_PX) / lineHeight.value)
+    firstLine.value = Math.floor(((scroller.value?.scrollTop ?? 0) - MARGIN_PX) / lineHeight.value)
   }
 
   // Before the render: a short list may be scrolled as it grows long, and the focused row must stay in the page.
-  watch(isLong, followScroll)
+  watch(isLong, followScroll, { immediate: true })
 
   watch(
     () => isLong.value && scroller.value,
@@ -66,13 +70,15 @@ export function useListWindow(
   return computed(() => {
     if (!isLong.value) return undefined
     const height = lineHeight.value
-    const shownLines = Math.ceil(SHOWN_PX / height)
-    const hiddenLines = Math.max(0, Math.ceil(count() / columns.value) - shownLines)
-    const linesAbove = Math.max(0, Math.min(firstLine.value, hiddenLines))
-    const linesBelow = hiddenLines - linesAbove
+    const lines = Math.ceil(count() / columns.value)
+    const shownLines = Math.ceil((windowHeight.value + 2 * MARGIN_PX) / height) + 1
+    // Near the top, this is negative.
+    const start = Math.min(firstLine.value, lines - shownLines)
+    const linesAbove = Math.max(0, start)
+    const linesBelow = lines - start - shownLines
     return {
       first: linesAbove * columns.value,
-      end: (linesAbove + shownLines) * columns.value,
+      end: (start + shownLines) * columns.value,
       spacing: { paddingTop: `${linesAbove * height}px`, paddingBottom: `${linesBelow * height}px` },
     }
   })

@@ -1,10 +1,7 @@
 import { shallowRef } from 'vue'
 import { nextMacrotask } from '../../core/next-macrotask'
 
-// The first look at a file's size blocks the page while the browser asks the disk.
 const STEPS_PER_MACROTASK = 128
-// A busy disk takes much longer. The first turn has no such limit, so a short pick always gets its rows at once.
-const LATER_TURN_MS = 40
 
 /** If it returns a promise, the steps after it wait for that. */
 export type QueuedStep = () => Promise<unknown> | void
@@ -30,9 +27,8 @@ export class StepQueue {
     this.steps = []
   }
 
-  private run(deadline = Infinity): void {
+  private run(): void {
     const runAgain = (): void => this.run()
-    const goOn = (): void => this.run(performance.now() + LATER_TURN_MS)
     let waiting: ReturnType<QueuedStep> = undefined
     // A step may call a listener of the app, which may add steps.
     this.isRunning = true
@@ -41,14 +37,13 @@ export class StepQueue {
       for (let count = 0; count < STEPS_PER_MACROTASK && this.steps.length && !waiting; count++) {
         const step = this.steps.shift()!
         waiting = step()
-        if (performance.now() > deadline) break
       }
     } finally {
       // Also after a listener of the app has thrown.
       this.isRunning = false
       this.isBehind.value = this.steps.length > 0
       if (waiting) waiting.then(runAgain, runAgain)
-      else if (this.isBehind.value) nextMacrotask(goOn)
+      else if (this.isBehind.value) nextMacrotask(runAgain)
     }
   }
 }

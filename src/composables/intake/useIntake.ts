@@ -15,7 +15,11 @@ import { acceptFor } from '../settings'
 import { loadTypeTable, typeTable } from '../type-table'
 import { runBeforeAdd } from './before-add'
 import type { FailedRows } from './failed-rows'
-import { StepQueue } from './step-queue'
+import { loadSizes } from './load-sizes'
+import { StepQueue, type QueuedStep } from './step-queue'
+
+// A pick of so many files gets its rows at once. A longer one gets them in such blocks, each with one render.
+const ROWS_AT_ONCE = 124
 
 export interface Intake {
   /** Gives each file a row. In a pick of hundreds, most get theirs a moment later. */
@@ -167,7 +171,13 @@ export function useIntake(
   function planRows(pick: PendingPick): void {
     pick.files = withoutLeftovers(pick.files)
     pick.batch.size = pick.files.length
-    const rowSteps = pick.files.map((file) => () => addRow(pick, file))
+    const pickedAt = performance.now()
+    const rowSteps: QueuedStep[] = []
+    pick.files.forEach((file, index) => {
+      const isNextBlock = index > 0 && index % ROWS_AT_ONCE === 0
+      if (isNextBlock) rowSteps.push(() => loadSizes(pick.files.slice(index, index + ROWS_AT_ONCE), pickedAt))
+      rowSteps.push(() => addRow(pick, file))
+    })
     steps.addNext([...rowSteps, () => finish(pick)])
   }
 

@@ -50,7 +50,7 @@ export function useStoredFiles(
     const arrival = { task, file: entryFor(file, model.format()), signal }
     // In a macrotask of its own. By then Vue has rendered, so a record that the app has just opened is known here.
     if (list.size <= LONG_LIST) return nextMacrotask(() => publish([arrival]))
-    if (!waiting.length) setTimeout(publishWaiting, list.size / ROWS_PER_MS)
+    if (!waiting.length) setTimeout(publishWaiting, engine.isIdle() ? 0 : list.size / ROWS_PER_MS)
     waiting.push(arrival)
   }
 

@@ -8,17 +8,34 @@ import { parseDigest } from '../../hashing/algorithm'
 /** The tasks of one list by fingerprint, so that each new file is compared only with those that it may equal. */
 export class FingerprintIndex {
   private readonly tasksByFingerprint = new TaskIndex()
+  /** Those that are about to be added, in their order. */
+  private readonly waiting = new Set<Task>()
   private lastAdded: Promise<unknown> = Promise.resolve()
 
   /** Adds the task, and returns the earlier and the finished tasks that have its fingerprint. */
-  async add(task: Task, file: LocalFile): Promise<Task[]> {
-    // In the order of the calls, so that the first of two equal files is the original.
-    const adding = Promise.all([file.fingerprint(), this.lastAdded])
-    this.lastAdded = adding.then(ignore, ignore)
-    const [fingerprint] = await adding
-    throwIfAborted(task.life.signal)
+  add(task: Task, file: LocalFile): Promise<Task[]> {
+    const adding = this.addAfter(this.lastAdded, task, file)
+    this.lastAdded = adding.catch(ignore)
+    return adding
+  }
 
-    this.tasksByFingerprint.add(fingerprint, task)
+  /** Keeps the order of the calls, so that the first of two equal files is the original. */
+  private async addAfter(previous: Promise<unknown>, task: Task, file: LocalFile): Promise<Task[]> {
+    this.waiting.add(task)
+    try {
+      const fingerprint = await file.fingerprint()
+      const [first] = this.waiting
+      // Only if it must. Files that were read together then go on together, and the page renders once for them all.
+      if (first !== task) await previous
+      throwIfAborted(task.life.signal)
+      this.tasksByFingerprint.add(fingerprint, task)
+      return this.candidatesFor(task, fingerprint)
+    } finally {
+      this.waiting.delete(task)
+    }
+  }
+
+  private candidatesFor(task: Task, fingerprint: string): Task[] {
     const tasks = this.tasksByFingerprint.get(fingerprint)
     const ownIndex = tasks.indexOf(task)
     return tasks.filter(

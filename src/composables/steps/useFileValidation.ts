@@ -79,7 +79,7 @@ export function useFileValidation(
 
   async function onAdmit(task: Task, willStart: boolean): Promise<void> {
     const { multiple } = settings()
-    if (hasFinalSize(task)) totalSize.count(task, task.row.size)
+    if (hasFinalSize(task)) totalSize.count(task, task.untracked.size)
     const hasSlowChecks = needsSlowChecks(task) || asksHookEarly(task)
     if (!task.approvedFile && hasSlowChecks) task.slowChecks ??= createSlowChecks(task)
     // Among many files that start, the checks wait for the file's turn, so that few results are in memory.

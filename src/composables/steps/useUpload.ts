@@ -33,6 +33,7 @@ export function useUpload(parts: Parts, validate: FileValidation['validate']): E
 
     return withRestart(run, async () => {
       await run.retry('uploading', () => check(run))
+      turn.onOpened()
       if (!(await confirmRemote(run))) return undefined
       await sendMissingChunks(run)
       return merge(run)

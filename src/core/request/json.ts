@@ -3,12 +3,15 @@ import type { TransportResponse } from './types'
 /** Whatever a server has sent. */
 export type Body = TransportResponse['data']
 
+// Parsing is several times slower with a reviver, so one is used only where it may be needed.
+const LONG_INTEGER = /(^|[\s:,[])-?\d{16}/
+
 /** JSON if the text is JSON, whatever its label. An id too long for a number stays text. */
 export function parseBody(text: unknown): unknown {
   if (typeof text !== 'string') return text
   try {
     // `trim` also takes byte-order marks, of which PHP prints one for each file that has one.
-    return JSON.parse(text.trim(), keepLongIntegers)
+    return JSON.parse(text.trim(), LONG_INTEGER.test(text) ? keepLongIntegers : undefined)
   } catch {
     return text
   }

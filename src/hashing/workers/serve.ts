@@ -1,19 +1,23 @@
 import { ignore } from '../../core/abort'
+import { readContents, type Content } from '../contents'
 import { digestPieces } from '../digest'
 import { readStream } from '../read'
 import { reusing, type WasmHasher } from '../wasm-hasher'
 
-/** Starts a job, or with no `blob` cancels it. */
+/** A blob to hash, or small ones to read and hash. */
+export type Job = Blob | Blob[]
+
+/** Starts a job, or with no `job` cancels it. */
 export interface JobRequest {
   id: number
-  blob?: Blob
+  job?: Job
 }
 
 /** Progress, or the end of a job. With no other field, WebAssembly is blocked here. */
 export interface JobReport {
   id: number
   hashed?: number
-  hash?: string
+  result?: string | Content[]
   error?: string
 }
 
@@ -23,23 +27,30 @@ export function serve(create: () => Promise<WasmHasher>): void {
   const running = new Map<number, AbortController>()
   const report = (message: JobReport): void => self.postMessage(message)
 
-  async function runJob(id: number, blob: Blob, signal: AbortSignal): Promise<string | undefined> {
+  async function hashBytes(bytes: Uint8Array): Promise<string> {
+    const hasher = await takeHasher()
+    hasher.update(bytes)
+    return hasher.digest()
+  }
+
+  async function runJob(id: number, job: Job, signal: AbortSignal): Promise<JobReport['result']> {
+    if (Array.isArray(job)) return readContents(job, hashBytes)
     const hasher = await takeHasher().catch(ignore)
     if (!hasher) return undefined
     const onBytes = (hashed: number): void => report({ id, hashed })
-    return digestPieces(readStream(blob), blob.size, hasher, { signal, onBytes })
+    return digestPieces(readStream(job), job.size, hasher, { signal, onBytes })
   }
 
-  self.onmessage = async ({ data: { id, blob } }: MessageEvent<JobRequest>) => {
-    if (!blob) {
+  self.onmessage = async ({ data: { id, job } }: MessageEvent<JobRequest>) => {
+    if (!job) {
       running.get(id)?.abort()
       return
     }
     const controller = new AbortController()
     running.set(id, controller)
     try {
-      const hash = await runJob(id, blob, controller.signal)
-      report({ id, hash })
+      const result = await runJob(id, job, controller.signal)
+      report({ id, result })
     } catch (error) {
       report({ id, error: String(error) })
     } finally {
