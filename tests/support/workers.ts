@@ -4,7 +4,7 @@ export function watchWorkers() {
   window.Worker = class extends Worker {
     constructor(...args) {
       super(...args)
-      this.addEventListener('message', ({ data }) => data.hash && window.workerHashes.push(data.hash))
+      this.addEventListener('message', ({ data }) => data.result && window.workerHashes.push(data.result))
     }
   }
 }
