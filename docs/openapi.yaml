@@ -186,7 +186,7 @@ paths:
         since a stream can go on and give no bytes: `size`, an eighth more and 1 KiB is enough. The CRC comes last, so
         count nothing before the body has ended, and check the whole body even if its range is held already.
 
-        The client compresses only where it measures a gain, and only bodies of over 64 KiB and up to 16 MiB. After any
+        The client compresses only where it measures a gain, and only bodies of 32 KiB to 16 MiB. After any
         failure it sends the same bytes to the plain route, and shows no error.
       parameters: [{ $ref: '#/components/parameters/offset' }, { $ref: '#/components/parameters/size' }]
       requestBody:

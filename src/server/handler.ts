@@ -9,7 +9,7 @@ import { bodyFrom, bodyOf, readJson, type BodyReader } from './http/body'
 import { sendDownload } from './http/download'
 import { notFound } from './http/errors'
 import { inflatedBodyOf } from './http/gzip'
-import type { Call } from './http/mount'
+import type { Call, Routes } from './http/mount'
 import { bytesIn } from './http/query'
 import { SlowMerges } from './http/slow-merges'
 import { ifNotWaiting, waitingSignal } from './http/waiting'
@@ -27,6 +27,8 @@ export function createUploadHandler<Req = IncomingMessage>(
   const rules = createRules(options)
   if (typeof options.directory !== 'string' || !options.directory)
     throw new TypeError('"directory" must be the path of a folder')
+  const { compression = true } = options
+  if (typeof compression !== 'boolean') throw new TypeError('"compression" must be true or false')
   const folder = useFolder(options.directory, rules)
   const service = new Service(options, rules, folder)
   const merges = new SlowMerges()
@@ -97,15 +99,22 @@ export function createUploadHandler<Req = IncomingMessage>(
     return { ranges, file: await merge(call, owner, { hash, key }) }
   }
 
+  const groups = groupRoutes({ rules, folder, service, merges })
+  const gzipRoutes: Routes<Req> = {
+    'PUT /uploads/:id/gzip': (call) => write(call, inflatedBodyOf),
+    'POST /uploads/group/send/gzip': (call) => groups.send(call, inflatedBodyOf),
+  }
+
   return service.handler({
     async 'POST /uploads'(call) {
       const opened = await open(call)
-      return { ...opened, groups: GROUPS, compression: ['gzip'] }
+      return { ...opened, groups: GROUPS, compression: compression ? ['gzip'] : undefined }
     },
 
     'PUT /uploads/:id': (call) => write(call, bodyOf),
-    'PUT /uploads/:id/gzip': (call) => write(call, inflatedBodyOf),
-    ...groupRoutes({ rules, folder, service, merges }),
+    'POST /uploads/group/ask': groups.ask,
+    'POST /uploads/group/send': (call) => groups.send(call, bodyOf),
+    ...(compression ? gzipRoutes : {}),
 
     async 'POST /uploads/:id/merge'(call) {
       const owner = await rules.ownerOf(call)

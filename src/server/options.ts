@@ -111,4 +111,6 @@ export interface HandlerOptions<Req, File> {
 export interface UploadHandlerOptions<Req = IncomingMessage> extends HandlerOptions<Req, StoredFile> {
   /** Where everything is stored. One process at a time serves a folder. */
   directory: string
+  /** With `false`, compressed chunks and groups are neither offered nor taken. */
+  compression?: boolean
 }

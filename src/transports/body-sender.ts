@@ -19,9 +19,9 @@ interface BodyRequest {
 }
 
 // How a server or a proxy turns down a route or a body. The app's interceptors must not report these.
-const REFUSING_STATUSES = [400, 403, 404, 405, 406, 415, 501]
-// These would meet the plain body too.
-const OTHER_STATUSES = [401, 413, 419, 422, 429, 503, 507]
+const REFUSING_STATUSES = [400, 401, 403, 404, 405, 406, 413, 415, 501]
+// A refused file, too many requests and a full disk. The plain body would meet these too.
+const OTHER_STATUSES = [422, 429, 507]
 const FIRST_REST_MS = 10_000
 const REST_GROWTH_FACTOR = 4
 
@@ -37,13 +37,18 @@ export class BodySender {
 
   /** Nothing, unless the browser can compress and the server takes that now. */
   get compressor(): Compressor | undefined {
-    const isResting = performance.now() < this.restsUntil
-    return this.isOffered && !isResting && canCompress() ? this.ownCompressor : undefined
+    return this.isOffered && !this.isResting && canCompress() ? this.ownCompressor : undefined
   }
 
-  /** Takes the `compression` of the server's response to an opening. */
-  takeOffer(formats: unknown): void {
+  /** Opens an upload. The response tells whether the server takes gzip, and its time how far away that is. */
+  async open<Data>(request: TransportRequest, data: object): Promise<TransportResponse<Data>> {
+    const config = { url: routeOf(this.url, '/uploads'), data }
+    const response: TransportResponse = await this.ownCompressor.measure(0, 0, () =>
+      callHandler(request, config),
+    )
+    const formats: unknown = response.data?.compression
     this.isOffered = Array.isArray(formats) && formats.includes('gzip')
+    return response
   }
 
   async send(request: TransportRequest, bodyRequest: BodyRequest): Promise<TransportResponse> {
@@ -54,9 +59,19 @@ export class BodySender {
 
     const plainResponse = await this.sendPlain(request, bodyRequest)
     // Only now is it clear that compression was the cause.
+    this.rest()
+    return plainResponse
+  }
+
+  private get isResting(): boolean {
+    return performance.now() < this.restsUntil
+  }
+
+  /** Requests that fail together count as one. */
+  private rest(): void {
+    if (this.isResting) return
     this.restsUntil = performance.now() + this.restMs
     this.restMs *= REST_GROWTH_FACTOR
-    return plainResponse
   }
 
   private sendPlain(request: TransportRequest, bodyRequest: BodyRequest): Promise<TransportResponse> {
@@ -71,6 +86,7 @@ export class BodySender {
     compressed: Blob,
   ): Promise<TransportResponse | undefined> {
     const { path, query, body } = bodyRequest
+    const isKnownToPass = this.hasLastCompressedPassed
     try {
       const response = await this.call(request, bodyRequest, {
         url: routeOf(this.url, `${path}/gzip`, { ...query, size: String(body.size) }),
@@ -82,9 +98,8 @@ export class BodySender {
       return response
     } catch (error) {
       if (!(error instanceof UploadError) || OTHER_STATUSES.includes(error.status ?? 0)) throw error
-      const isPassingError = isTransient(error) && this.hasLastCompressedPassed
       this.hasLastCompressedPassed = false
-      if (isPassingError) throw error
+      if (isKnownToPass && isTransient(error)) throw error
       return undefined
     }
   }

@@ -31,7 +31,6 @@ interface Opened {
   duplicate?: { name?: string }
   file?: unknown
   groups?: GroupLimits
-  compression?: unknown
 }
 
 // Up to here a round trip costs more than the hash, so the server is asked to merge with the last chunk.
@@ -67,10 +66,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
     async check({ file, request, data }) {
       const description = await descriptionOf(file)
       const open = async (known?: object): Promise<TransportResponse<Opened | null>> =>
-        callHandler(request, {
-          url: routeOf(url, '/uploads'),
-          data: { ...description, ...known, data: await data() },
-        })
+        bodies.open(request, { ...description, ...known, data: await data() })
 
       const notes = nativeNotesOf(file)
       // The proof is the hash and the task's idempotency key. Only by that key can the server tell a file that has
@@ -82,7 +78,6 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
       const { id, duplicate, file: merged } = response.data ?? {}
       if (typeof id !== 'string') throw wrongShape(response, 'id', 'text')
       limits = response.data?.groups
-      bodies.takeOffer(response.data?.compression)
       notes.merged = merged ? await verifiedFile(merged, response, file) : undefined
       return { session: id, uploaded: rangesIn(response), duplicate }
     },

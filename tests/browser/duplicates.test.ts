@@ -74,7 +74,7 @@ test(
   'large files one bit apart are both stored with no question, even under one name and date',
   { tags: ['slow'] },
   async ({ open }) => {
-    const app = await open({ multiple: true })
+    const app = await open({ multiple: true, compress: false })
     await app.page.evaluate((size) => {
       const bytes = new Uint8Array(size).fill(7)
       const first = new File([bytes], 'a.bin', { lastModified: 1 })

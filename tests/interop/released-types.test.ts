@@ -72,6 +72,7 @@ const ADDED = [
   'index.ts UseChunkedUploadReturn.open',
   'index.ts WebUploaderTransportOptions.fields',
   'index.ts WebUploaderTransportOptions.uniqueName',
+  'server/index.ts UploadHandlerOptions.compression',
   'server/s3/index.ts S3HandlerOptions.publicUrl',
   'server/s3/index.ts S3HandlerOptions.responseContentType',
 ]

@@ -171,6 +171,13 @@ describe('nothing is compressed', { tags: ['slow'] }, () => {
     await expectPlain(app)
   })
 
+  test('for a handler with compression: false, which has no such routes either', async () => {
+    const app = await start({}, { compression: false })
+    await expectPlain(app)
+    const response = await fetch(`${app.server.action}/uploads/group/send/gzip?size=1`, { method: 'POST' })
+    expect(response.status).toBe(404)
+  })
+
   test("for an app's copy of the transport, which may read the chunk", async () => {
     assumeSlowConnection()
     const server = await startServer()
@@ -183,7 +190,7 @@ describe('nothing is compressed', { tags: ['slow'] }, () => {
 describe('a compressed body that does not get through', { tags: ['slow'] }, () => {
   const withStatus = (status) => (req, res) => reply(req, res, status, '<h1>No</h1>')
   const PROXIES = {
-    ...Object.fromEntries([400, 403, 404, 405, 415, 500, 501, 502].map((n) => [n, withStatus(n)])),
+    ...Object.fromEntries([400, 401, 403, 404, 413, 415, 500, 502, 503].map((n) => [n, withStatus(n)])),
     'a closed connection': (req) => req.socket.destroy(),
     'a page': (req, res) => reply(req, res, 200, '<!doctype html><title>Home</title>'),
     'an envelope': (req, res) => reply(req, res, 200, { code: 404, msg: 'No such route' }),
@@ -260,11 +267,26 @@ describe('a compressed body that does not get through', { tags: ['slow'] }, () =
     expect(app.server.steps('chunk').map(isCompressed)).toEqual([true, true, true, true, true])
   })
 
-  test('shrinks after a 413', async () => {
+  test('goes compressed again after an outage that has cut several at once', async () => {
+    hurry()
+    const app = await start({ concurrency: 3 })
+    const cut = []
+    interceptCompressed(app.server, (req, res, pass) => {
+      const hasPassedOnce = app.server.steps('chunk').length > 3
+      if (!hasPassedOnce || cut.length === 3) return pass()
+      cut.push(req)
+      if (cut.length === 3) cut.forEach(({ socket }) => socket.destroy())
+    })
+    await send(app, csvFile(8 * CHUNK))
+    expect([cut.length, app.server.steps('chunk').every(isCompressed)]).toEqual([3, true])
+  })
+
+  test('shrinks after a 413 that the plain body gets too', async () => {
     const app = await start({ chunkSize: undefined })
     app.server.intercept = (req, res, pass, { size }) => (size > 100 * KiB ? reply(req, res, 413) : pass())
     await send(app, csvFile(MiB))
-    expect(app.server.steps('chunk').every(isCompressed)).toBe(true)
+    const passed = app.server.steps('chunk').filter(({ status }) => status === 200)
+    expect(passed.every(isCompressed)).toBe(true)
   })
 
   test("is not repeated when the server's app refuses the file", async () => {

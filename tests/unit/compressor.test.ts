@@ -27,6 +27,7 @@ function send(compressor, { size, bodySize = size, ms, count = 1 }) {
 
 async function after(request) {
   const compressor = new Compressor()
+  await send(compressor, { size: 0, ms: request.roundTrip ?? 40 })
   await send(compressor, request)
   return compressor
 }
@@ -52,6 +53,7 @@ test.for([
   ['a fast connection', { size: 50 * MiB, ms: 1000 }],
   ['a fast connection that three files share', { size: 10 * MiB, ms: 1000, count: 3 }],
   ['a request too quick to tell', { size: 512 * KiB, ms: 150 }],
+  ['a fast connection to a far server', { size: 512 * KiB, ms: 280, roundTrip: 250 }],
   ['a slow server that got few bytes', { size: KiB, ms: 5000 }],
   ['a body that left sooner than it was compressed', { size: 16 * MiB, bodySize: 100 * KiB, ms: 300 }],
 ])('%s is no reason to compress', async ([, request]) => {

@@ -19,8 +19,8 @@ const LEAST_SAVING = 0.1
 const ASSUMED_COMPRESSION_SPEED = 20_000
 // Neither speed is known exactly, and in doubt the bytes go as they are.
 const MARGIN = 1.25
-// A quicker request may have spent its time on the round trip, or on the server's disk.
-const SLOW_REQUEST_MS = 200
+// A shorter time may have been spent on the server's disk.
+const SLOW_SENDING_MS = 120
 const STAYS_SLOW_MS = 10_000
 const PROBE_MS = 1000
 
@@ -39,9 +39,10 @@ type IsEnough = (size: number) => boolean
 export class Compressor {
   /** Compressed chunks carry more in the same time, so their size adapts by itself. */
   readonly sizer = new ChunkSizer(LEAST_BYTES, MOST_COMPRESSED_BYTES)
-  /** The least that the connection carries, since a request's time includes its round trip and the server's work. */
   private readonly sending = new SpeedMeter()
   private readonly compressing = new SpeedMeter()
+  /** The time of the quickest request. A far server is no slow connection. */
+  private roundTripMs: number | undefined
   private slowUntil = 0
 
   /** True if the connection is known to be so slow that compressing can pay. */
@@ -69,11 +70,15 @@ export class Compressor {
 
   /** Learns from a request that carries `size` bytes of files in a body of `bodySize`. */
   async measure<T>(size: number, bodySize: number, send: () => Promise<T>): Promise<T> {
-    if (size < LEAST_BYTES) return send()
     const startedAt = performance.now()
-    const result = await this.sending.measure(bodySize, send)
+    const roundTripMs = this.roundTripMs ?? 0
+    const isLarge = size >= LEAST_BYTES
+    const result = await (isLarge ? this.sending.measure(bodySize, send, roundTripMs) : send())
     const ms = performance.now() - startedAt
-    const isSlow = ms > SLOW_REQUEST_MS && ms > size / this.compressionSpeed
+    this.roundTripMs = Math.min(ms, this.roundTripMs ?? Infinity)
+
+    const sendingMs = ms - roundTripMs
+    const isSlow = isLarge && sendingMs > SLOW_SENDING_MS && sendingMs > size / this.compressionSpeed
     if (isSlow) this.slowUntil = performance.now() + STAYS_SLOW_MS
     return result
   }

@@ -1,15 +1,19 @@
-import { bodyOf } from '../http/body'
+import type { BodyReader } from '../http/body'
 import { toHttpError } from '../http/errors'
-import { inflatedBodyOf } from '../http/gzip'
-import type { Call, Routes } from '../http/mount'
+import type { Call } from '../http/mount'
 import { newId } from '../ids'
 import { ask } from './ask'
 import type { Entry, GroupContext } from './context'
 import { GroupLimit } from './group-limit'
 import { send } from './send'
 
+interface GroupRoutes<Req> {
+  ask(call: Call<Req>): Promise<object>
+  send(call: Call<Req>, readBody: BodyReader): Promise<object>
+}
+
 /** The routes that take many small files in each request. Each file has its own entry in the response. */
-export function groupRoutes<Req>(context: GroupContext<Req>): Routes<Req> {
+export function groupRoutes<Req>(context: GroupContext<Req>): GroupRoutes<Req> {
   const { rules, service } = context
   const limit = new GroupLimit()
 
@@ -31,9 +35,7 @@ export function groupRoutes<Req>(context: GroupContext<Req>): Routes<Req> {
   }
 
   return {
-    'POST /uploads/group/ask': (call) => serve(call, (owner) => ask(context, call, owner)),
-    'POST /uploads/group/send': (call) => serve(call, (owner) => send(context, call, owner, bodyOf)),
-    'POST /uploads/group/send/gzip': (call) =>
-      serve(call, (owner) => send(context, call, owner, inflatedBodyOf)),
+    ask: (call) => serve(call, (owner) => ask(context, call, owner)),
+    send: (call, readBody) => serve(call, (owner) => send(context, call, owner, readBody)),
   }
 }
