@@ -1,8 +1,7 @@
-import { abortable, ignore } from '../core/abort'
+import { ignore } from '../core/abort'
 import { createLimiter } from '../core/limiter'
-import { nextMacrotask } from '../core/next-macrotask'
 import { KiB, MiB } from '../core/size'
-import { hashFile } from '../hashing/hash-file'
+import { GroupStarts } from './group-starts'
 import { LongQueue, SLOT_BYTES } from './long-queue'
 import { Outage } from './outage'
 import type { EngineSettings } from './settings'
@@ -12,12 +11,8 @@ import { Turn, type QueueState } from './turn'
 export const DEFAULT_PARALLEL_FILES = 3
 // However many files share the slots, this leaves the app two of a browser's six connections.
 const MOST_FILES_SENDING = 4
-// After so many grouped files have started, the page gets time to draw.
-const STARTS_PER_MACROTASK = 128
 // A file up to this size is hashed sooner than a worker starts, which counts while others wait for it.
 const MAX_TINY_SIZE = 64 * KiB
-// A first file that is held up, such as by its hook, holds up the others no longer than this.
-const OFFER_TIMEOUT_MS = 1000
 
 export interface Queue {
   /** Runs `work` when it is the task's turn. */
@@ -39,9 +34,7 @@ export function createQueue(settings: () => EngineSettings): Queue {
   const longQueue = new LongQueue(() => !outage.isOn.value && !settings().parallelFiles)
   const state: QueueState = { settings, slots, senders, longQueue, outage }
   const nextInLine = createLimiter(parallelFiles)
-  let groupedStarts = 0
-  let nextBreak: Promise<void> | undefined
-  let firstOpening: Promise<void> | undefined
+  const groupStarts = new GroupStarts()
 
   function slotCount(): number {
     return outage.isOn.value ? 1 : parallelFiles()
@@ -61,33 +54,10 @@ export function createQueue(settings: () => EngineSettings): Queue {
     file.hashQuietly().catch(ignore)
   }
 
-  /** The server offers groups when a file opens. Until one has, the others would each take requests of their own. */
-  async function waitForOffer(turn: Turn): Promise<void> {
-    if (firstOpening) return abortable(firstOpening, turn.signal)
-    // Meanwhile the worker starts, in which the others will be read.
-    hashFile(new Blob(), { algorithm: settings().algorithm }).catch(ignore)
-    firstOpening = new Promise((resolve) => {
-      turn.onOpened = resolve
-      setTimeout(resolve, OFFER_TIMEOUT_MS)
-    })
-  }
-
-  async function countGroupedStart(): Promise<void> {
-    while (groupedStarts >= STARTS_PER_MACROTASK) await nextBreak
-    groupedStarts++
-    if (groupedStarts > 1) return
-    nextBreak = new Promise<void>(nextMacrotask).then(() => {
-      groupedStarts = 0
-    })
-  }
-
   async function waitForSlot(task: Task, turn: Turn): Promise<void> {
-    if (longQueue.lacksOffer(task)) await waitForOffer(turn)
-    if (longQueue.groupFor(task, settings().chunkSize)) {
-      await countGroupedStart()
-    } else {
-      readEarly(task)
-    }
+    if (longQueue.lacksOffer(task)) await groupStarts.waitForOffer(turn, settings().algorithm)
+    if (longQueue.groupFor(task, settings().chunkSize)) await groupStarts.pace()
+    else readEarly(task)
     await turn.begin()
   }
 
