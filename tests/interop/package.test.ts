@@ -235,7 +235,9 @@ describe('the package', () => {
     const bundled = Object.keys(locales).filter((name) => code.includes(locales[name].errorMerge))
     expect(bundled.sort()).toEqual(['en', 'zhCn'])
     const transports = modules.flatMap((path) => /transports\/([\w-]+)/.exec(path)?.[1] ?? [])
-    expect(new Set(transports)).toEqual(new Set(['body-sender', 'groups', 'handler-api', 'native', 'native-notes']))
+    expect(new Set(transports)).toEqual(
+      new Set(['body-sender', 'groups', 'handler-api', 'native', 'native-notes']),
+    )
   })
 
   test('ships no syntax that the oldest browsers lack in its workers and its script', () => {
