@@ -1,5 +1,8 @@
 import { bytesOf } from '../core/bytes'
 
+// WebKit may read a file that has become shorter. It then moves the later bytes forward, and fills the end with zeros.
+const END_MARK = '!'
+
 /** A small file in memory. */
 export interface Content {
   bytes: Uint8Array
@@ -11,7 +14,12 @@ export async function readContents(
   blobs: Blob[],
   hashOf: (bytes: Uint8Array) => Promise<string>,
 ): Promise<Content[]> {
-  const buffer = await bytesOf(blobs.length > 1 ? new Blob(blobs) : blobs[0]!)
+  const buffer = await bytesOf(new Blob([...blobs, END_MARK]))
+  const fileBytes = blobs.reduce((sum, { size }) => sum + size, 0)
+  const rest = new Uint8Array(buffer.slice(fileBytes))
+  const isWhole = rest.length === 1 && rest[0] === END_MARK.charCodeAt(0)
+  if (!isWhole) throw new Error('A file has changed its size')
+
   const contents: Content[] = []
   let start = 0
   for (const { size } of blobs) {
@@ -20,6 +28,5 @@ export async function readContents(
     contents.push({ bytes, hash: await hashOf(bytes) })
     start += size
   }
-  if (start !== buffer.byteLength) throw new Error(`Read ${buffer.byteLength} of ${start} bytes`)
   return contents
 }

@@ -1,7 +1,8 @@
+import { truncateSync, utimesSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { watchWorkers } from '../support/workers'
 import { csvBytes, isCompressed, slowWayTo } from '../support/compression'
-import { makeFile, MiB } from '../support/files'
+import { expectStored, makeFile, MiB } from '../support/files'
 import { startServer } from '../support/server'
 import { launchWebKit } from '../support/webkit'
 
@@ -46,4 +47,27 @@ test('WebKit compresses text on a slow connection', { timeout: 180_000 }, async 
   await expect.poll(model).toMatchObject({ hash: file.hash })
   expect((await server.download((await model()).url)).equals(file.bytes)).toBe(true)
   expect(server.steps('chunk').find(isCompressed)).toMatchObject({ status: 200 })
+})
+
+test('in WebKit, a file that is cut short but keeps its date fails alone', { timeout: 180_000 }, async () => {
+  const server = await startServer()
+  const page = await launchWebKit()
+  const files = Array.from({ length: 40 }, (_, n) => makeFile(`${n}.bin`, 1000))
+  const cut = files[30]
+  const date = new Date(2020, 0, 1)
+  utimesSync(cut.path, date, date)
+  await page.goto(server.url)
+  await page.evaluate(() => window.mount({ multiple: true, autoUpload: false }))
+  await page.pick(files.map(({ path }) => path).join('\n'))
+  await expect.poll(() => page.evaluate(() => window.upload.value.tasks.length)).toBe(files.length)
+  truncateSync(cut.path, 900)
+  utimesSync(cut.path, date, date)
+  await page.evaluate(() => void window.upload.value.submit())
+
+  const outcomes = () =>
+    page.evaluate(() => window.upload.value.tasks.map(({ status, error }) => error?.code ?? status))
+  await expect.poll(outcomes).toEqual(files.map((file) => (file === cut ? 'unreadable' : 'success')))
+  const model = JSON.parse(await page.evaluate(() => JSON.stringify(window.state.model)))
+  const others = files.filter((file) => file !== cut)
+  for (const [index, file] of others.entries()) await expectStored(server, model[index], file)
 })

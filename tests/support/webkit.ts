@@ -50,9 +50,15 @@ export async function launchWebKit() {
 
   const find = async (value) =>
     `/element/${(await send('/element', { using: 'css selector', value }))[ELEMENT]}`
+  const evaluate = (work, ...args) =>
+    send('/execute/sync', { script: `return (${work})(...arguments)`, args })
   return {
-    goto: (url) => send('/url', { url }),
-    evaluate: (work, ...args) => send('/execute/sync', { script: `return (${work})(...arguments)`, args }),
+    async goto(url) {
+      await send('/url', { url })
+      // The driver may respond before the harness has run.
+      await expect.poll(() => evaluate(() => typeof window.mount)).toBe('function')
+    },
+    evaluate,
     click: async (selector) => send(`${await find(selector)}/click`, {}),
     pick: async (path) => send(`${await find('input[type=file]')}/value`, { text: path }),
   }

@@ -30,7 +30,7 @@ test('a file that is shorter than it says fails alone, and shifts no other', asy
   const short = Object.defineProperty(fileOf('short', 5), 'size', { value: 6 })
   const results = await Promise.allSettled([before, short, after].map((file) => readSmallFile(file, 'md5')))
   const outcomes = results.map(({ value, reason }) => value?.hash ?? reason.message)
-  expect(outcomes).toEqual([md5(before.bytes), 'Read 5 of 6 bytes', md5(after.bytes)])
+  expect(outcomes).toEqual([md5(before.bytes), 'A file has changed its size', md5(after.bytes)])
 })
 
 test('of a long pick, only the first file goes by itself', { tags: ['slow'] }, async () => {

@@ -3,7 +3,8 @@ import { columnsOf } from './columns'
 
 // A longer list scrolls, and only the rows near its window are in the DOM.
 const LONG_LIST = 100
-const MARGIN_PX = 300
+// Rows are measured only on a scroll or a resize. This leaves no gap if they shrink to half their height before then.
+const MARGIN_PX = 450
 const FIRST_GUESS_PX = 56
 // The style sheet's height for a long list, and the most that counts of the one that an app gives it.
 const USUAL_HEIGHT_PX = 400
