@@ -21,7 +21,9 @@ const ASSUMED_COMPRESSION_SPEED = 20_000
 const MARGIN = 1.25
 // A shorter time may have been spent on the server's disk.
 const SLOW_SENDING_MS = 120
-const STAYS_SLOW_MS = 10_000
+const CONNECTION_VALID_MS = 10_000
+// Short, since the page may only have been busy, and a speed that is too low is never measured again.
+const COMPRESSION_VALID_MS = 2000
 const PROBE_MS = 1000
 
 /** The first `size` bytes of a blob, as gzip. */
@@ -39,8 +41,8 @@ type IsEnough = (size: number) => boolean
 export class Compressor {
   /** Compressed chunks carry more in the same time, so their size adapts by itself. */
   readonly sizer = new ChunkSizer(LEAST_BYTES, MOST_COMPRESSED_BYTES)
-  private readonly sending = new SpeedMeter()
-  private readonly compressing = new SpeedMeter()
+  private readonly sending = new SpeedMeter(CONNECTION_VALID_MS)
+  private readonly compressing = new SpeedMeter(COMPRESSION_VALID_MS)
   /** The time of the quickest request. A far server is no slow connection. */
   private roundTripMs: number | undefined
   private slowUntil = 0
@@ -79,7 +81,7 @@ export class Compressor {
 
     const sendingMs = ms - roundTripMs
     const isSlow = isLarge && sendingMs > SLOW_SENDING_MS && sendingMs > size / this.compressionSpeed
-    if (isSlow) this.slowUntil = performance.now() + STAYS_SLOW_MS
+    if (isSlow) this.slowUntil = performance.now() + CONNECTION_VALID_MS
     return result
   }
 

@@ -1,6 +1,4 @@
 const HALF_LIFE_MS = 1000
-// The connection may have changed since, or the page been busy then.
-const VALID_MS = 10_000
 
 /** The speed of one kind of work, such as sending, for all pieces of it together. Recent pieces count most. */
 export class SpeedMeter {
@@ -9,9 +7,12 @@ export class SpeedMeter {
   private measuredAt = -Infinity
   private running = 0
 
+  /** A speed holds for `validMs` after its last piece. */
+  constructor(private readonly validMs: number) {}
+
   /** In bytes a millisecond. Nothing, unless it was measured lately. */
   get speed(): number | undefined {
-    return performance.now() - this.measuredAt < VALID_MS ? this.bytes / this.ms : undefined
+    return performance.now() - this.measuredAt < this.validMs ? this.bytes / this.ms : undefined
   }
 
   /** `fixedMs` is the part of the work's time that does not depend on its bytes. */
