@@ -32,6 +32,7 @@ export async function loadRemoteUpload(
 
 class Upload extends UploadState {
   plan!: ChunkPlan
+  // Assigned, so that the copy which a trial puts aside has it too.
   private ownHash: string | undefined = undefined
   /** The upload that a trial has put aside. */
   private beforeTrial: UploadState | undefined

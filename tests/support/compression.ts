@@ -31,8 +31,8 @@ export function assumeSlowConnection() {
   onTestFinished(() => spies.forEach((spy) => spy.mockRestore()))
 }
 
-/** The origin of a really slow way to a server on loopback. */
-export async function slowWayTo(url, mbit = 4) {
+/** The origin of a really slow way to a server on loopback. A first chunk outlasts even a busy machine's opening. */
+export async function slowWayTo(url, mbit = 2) {
   const link = await startLink({ toPort: Number(new URL(url).port), mbit, rttMs: 20 })
   onTestFinished(link.close)
   return `http://127.0.0.1:${link.port}`
