@@ -1,5 +1,6 @@
 import { open as openFile } from 'node:fs/promises'
 import type { IncomingMessage } from 'node:http'
+import { abortable } from '../core/abort'
 import { parseInline, parseProof, type Proof } from './description'
 import { checkContent } from './disk/files/open-content'
 import { useFolder } from './disk/lock/use-folder'
@@ -37,8 +38,9 @@ export function createUploadHandler<Req = IncomingMessage>(
   async function merge(call: Call<Req>, owner: string, proof: Proof): Promise<object | undefined> {
     const request = { ...proof, owner, uploadId: call.id }
     const name = idOf(owner, call.id, proof.key, proof.hash)
-    const merging = merges.join(name, () => service.merge(call, request), waitingSignal(call))
-    const file = await merging.catch(ifNotWaiting)
+    const signal = waitingSignal(call)
+    const merging = merges.join(name, () => service.merge(call, request), signal)
+    const file = await abortable(merging, signal).catch(ifNotWaiting)
     if (file) service.markHeard(call, request)
     return file
   }

@@ -104,7 +104,8 @@ export class DiskStore implements Store<DiskRecord, DiskPlace> {
     return { ...newRecord(newId(), header, merge), slot }
   }
 
-  merge(merge: Merge<DiskRecord>): Promise<DiskRecord> {
+  async merge(merge: Merge<DiskRecord>): Promise<DiskRecord> {
+    await this.prepare()
     return this.makeOnce(merge, () =>
       this.withUpload(merge.owner, merge.uploadId, async (upload) => {
         const earlier = this.findEarlier(merge)
@@ -116,9 +117,11 @@ export class DiskStore implements Store<DiskRecord, DiskPlace> {
     )
   }
 
-  /** Runs `findOrMake` while no other request works on the same key, and tells the app of a new file. */
+  /**
+   * Runs `findOrMake` while no other request works on the same key, and tells the app of a new file.
+   * The store must be prepared.
+   */
   async makeOnce(merge: Merge<DiskRecord>, findOrMake: () => Promise<DiskRecord>): Promise<DiskRecord> {
-    await this.prepare()
     try {
       const record = await this.announcer.merge(merge, findOrMake)
       // Another process may have deleted it, if this one was frozen meanwhile.

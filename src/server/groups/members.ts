@@ -24,14 +24,14 @@ const sharedRoom = createSemaphore(LIMITS.parsedDataBytes)
 export function memberOf<Req>(rules: Rules<Req>, owner: string, json: unknown): Member | Failure {
   try {
     if (!isObject(json)) throw badRequest('A description must be a JSON object')
-    const { data = {}, ...header } = rules.checkOpening(owner, json)
-    const { hash, key, size } = header
+    const header = rules.checkOpening(owner, json)
+    const { hash, key, size, data = {} } = header
     if (!hash || !key) throw badRequest('A file of a group needs "hash" and "key"')
     if (size > GROUPS.fileBytes)
       throw badRequest(`A file of a group may have at most ${GROUPS.fileBytes} bytes`)
     return {
       name: JSON.stringify([owner, key, hash, size]),
-      header: { ...header, hash, key, uploadId: key },
+      header: { ...header, hash, key, uploadId: key, data: undefined },
       data: Object.keys(data).length ? Buffer.from(JSON.stringify(data)) : undefined,
     }
   } catch (error) {
@@ -49,7 +49,7 @@ export function headerWithData({ header, data }: Member): Header {
 }
 
 /** Waits until the `data` of one owner's members fits in memory. No one owner can take all the room. */
-export async function withRoomForData<T>(
+export function withRoomForData<T>(
   members: Member[],
   signal: AbortSignal,
   work: () => Promise<T>,

@@ -1,11 +1,12 @@
+import { abortable } from '../../core/abort'
 import type { DiskRecord } from '../disk/files/record-files'
 import type { DiskStore } from '../disk/store'
 import { responseOf } from '../files'
 import type { BodyReader } from '../http/body'
 import { failure, toHttpError, type Failure } from '../http/errors'
 import type { Call } from '../http/mount'
-import { NOT_WAITING, waitingSignal } from '../http/waiting'
-import { Places } from '../places'
+import { ifNotWaiting, NOT_WAITING, waitingSignal } from '../http/waiting'
+import { eachInLanes } from '../lanes'
 import type { Entry, GroupContext } from './context'
 import { Frame } from './frame'
 import { Intake } from './intake'
@@ -41,28 +42,26 @@ export async function send<Req>(
 }
 
 /** A file that is not done in time is `pending`. Its content waits for the client's next request. */
-function makeAll<Req>(
+async function makeAll<Req>(
   { rules, folder, service, merges }: GroupContext<Req>,
   call: Call<Req>,
-  { staging }: DiskStore,
+  store: DiskStore,
   members: (Member | Failure)[],
 ): Promise<Entry[]> {
   const signal = waitingSignal(call)
-  const places = new Places(service.hasOnComplete ? HOOKS_AT_ONCE : Infinity)
+  const intake = Intake.of(store)
+  const entries = new Map<Member, Entry>()
 
-  function makeIn(store: DiskStore, member: Member): Promise<DiskRecord> {
+  function makeRecord(member: Member): Promise<DiskRecord> {
     const header = headerWithData(member)
     const merge = service.mergeOf(call, store, member.header)
     const candidate = { member, header, merge, admit: rules.admitOf(call, header) }
-    return store.makeOnce(merge, () => Intake.of(store).findOrMake(candidate, signal))
+    return store.makeOnce(merge, () => intake.findOrMake(candidate, signal))
   }
 
   async function make(member: Member): Promise<object> {
     try {
-      // By way of the folder, which then waits for a hook that outlasts its request.
-      const record = await withRoomForData([member], signal, () =>
-        folder.use((store) => makeIn(store, member)),
-      )
+      const record = await withRoomForData([member], signal, () => makeRecord(member))
       return responseOf(record, call.base)
     } catch (error) {
       // Logged here, since by now no request may be waiting to hear of it.
@@ -70,19 +69,23 @@ function makeAll<Req>(
     }
   }
 
-  async function entryOf(member: Member | Failure): Promise<Entry> {
-    if (!isMember(member)) return member
-    const join = (): Promise<object> => merges.join(member.name, () => make(member), signal)
+  async function addEntry(member: Member): Promise<void> {
+    if (signal.aborted) return
     let entry: Entry
     try {
-      entry = { file: await places.run(join, signal), member }
+      entry = { file: await merges.join(member.name, () => make(member), signal), member }
     } catch (error) {
-      if (error === NOT_WAITING) return { pending: true }
+      if (error === NOT_WAITING) return
       entry = failure(error)
     }
-    staging.remove(member.name)
-    return entry
+    if (signal.aborted) return
+    entries.set(member, entry)
+    store.staging.remove(member.name)
   }
 
-  return Promise.all(members.map(entryOf))
+  const laneCount = service.hasOnComplete ? HOOKS_AT_ONCE : Infinity
+  // By way of the folder, which then waits for a hook that outlasts its request.
+  const making = folder.use(() => eachInLanes(members.filter(isMember), laneCount, addEntry))
+  await abortable(making, signal).catch(ifNotWaiting)
+  return members.map((member) => (isMember(member) ? (entries.get(member) ?? { pending: true }) : member))
 }

@@ -1,4 +1,3 @@
-import { abortable } from '../../core/abort'
 import { ExpiringMap } from '../expiring-map'
 import { isRefusal } from './errors'
 import { NOT_WAITING } from './waiting'
@@ -11,15 +10,15 @@ export class SlowMerges {
   private readonly running = new Map<string, Promise<object>>()
   private readonly failed = new ExpiringMap<{ error: unknown }>(MOST_REMEMBERED)
 
-  /** When `signal` aborts, this rejects and the merge goes on. */
+  /** `signal` aborts when the request no longer waits. A failure is then kept for the next one. */
   async join(name: string, merge: () => Promise<object>, signal: AbortSignal): Promise<object> {
     try {
       const failure = this.failed.get(name)
       if (failure) throw failure.error
-      return await abortable(this.running.get(name) ?? this.start(name, merge), signal)
+      return await (this.running.get(name) ?? this.start(name, merge))
     } catch (error) {
       // A refusal stands. Any other failure is told once, and the retry after it tries again.
-      if (error !== NOT_WAITING && !isRefusal(error)) this.failed.delete(name)
+      if (!signal.aborted && !isRefusal(error)) this.failed.delete(name)
       throw error
     }
   }
