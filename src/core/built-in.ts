@@ -32,6 +32,8 @@ export interface Traits {
   opensAhead?: boolean
   /** The transport that sends a file of this size together with others, if there is one now. */
   inGroup?(own: Transport, size: number): Transport | undefined
+  /** True while the server has yet to say whether it takes a file of this size in a group. */
+  awaitsOffer?(own: Transport, size: number): boolean
   /** What compresses its chunks, if the server takes such chunks now. */
   compressor?(own: Transport): Compressor | undefined
 }

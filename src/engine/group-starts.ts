@@ -15,6 +15,8 @@ export class GroupStarts {
   private startsInMacrotask = 0
   private nextBreak: Promise<void> | undefined
 
+  constructor(private readonly readFirstGroup: () => void) {}
+
   /** The server offers groups when a file opens. Until one has, the others would each take requests of their own. */
   async waitForOffer(turn: Turn, algorithm: HashAlgorithm): Promise<void> {
     if (this.firstOpening) return abortable(this.firstOpening, turn.signal)
@@ -22,8 +24,8 @@ export class GroupStarts {
       turn.onOpened = resolve
       setTimeout(resolve, OFFER_TIMEOUT_MS)
     })
-    // Meanwhile this starts the worker, in which the others will be read.
-    hashFile(new Blob(), { algorithm }).catch(ignore)
+    // Meanwhile the worker starts, and reads the files that can then leave with the offer.
+    hashFile(new Blob(), { algorithm }).then(this.readFirstGroup, ignore)
   }
 
   /** Waits for the next macrotask, if this one has had its share of starts. */

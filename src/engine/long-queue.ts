@@ -2,6 +2,7 @@ import { traitsOf } from '../core/built-in'
 import { KiB, MiB } from '../core/size'
 import type { Transport } from '../core/transport'
 import type { Task } from './task'
+import type { Turn } from './turn'
 
 /** A slot of the queue is one large file, or this many bytes of grouped files, which are held in memory. */
 export const SLOT_BYTES = 10.5 * MiB
@@ -16,23 +17,24 @@ const MEDIUM_FILES_PER_SLOT = 3
 
 /** How the files of a long queue share its slots, so that the connection is never idle for their round trips. */
 export class LongQueue {
-  private runs = 0
+  /** Those that run or wait, in their order. */
+  readonly turns = new Set<Turn>()
   /** Once the queue is long, it stays so until it is empty. */
   private isLong = false
 
   constructor(private readonly isSharingAllowed: () => boolean) {}
 
   get isEmpty(): boolean {
-    return this.runs === 0
+    return this.turns.size === 0
   }
 
-  enter(): void {
-    this.runs++
-    if (this.runs >= LONG_FROM_FILES) this.isLong = true
+  enter(turn: Turn): void {
+    this.turns.add(turn)
+    if (this.turns.size >= LONG_FROM_FILES) this.isLong = true
   }
 
-  leave(): void {
-    this.runs--
+  leave(turn: Turn): void {
+    this.turns.delete(turn)
     if (this.isEmpty) this.isLong = false
   }
 
@@ -43,11 +45,10 @@ export class LongQueue {
     return groupTransportOf(task)
   }
 
-  /** True for a small file whose transport has groups, though not for it, or not yet. */
-  lacksOffer(task: Task): boolean {
-    const mayGroup =
-      this.sharesSlots && task.untracked.size <= MiB && traitsOf(task.destination!.transport).inGroup
-    return Boolean(mayGroup) && !groupTransportOf(task)
+  /** True for a file that may travel in a group, once its server has responded. */
+  awaitsOffer({ destination, untracked }: Task): boolean {
+    const { transport } = destination!
+    return this.sharesSlots && Boolean(traitsOf(transport).awaitsOffer?.(transport, untracked.size))
   }
 
   /** How much of a slot the file takes. */

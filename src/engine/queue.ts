@@ -13,6 +13,8 @@ export const DEFAULT_PARALLEL_FILES = 3
 const MOST_FILES_SENDING = 4
 // A file up to this size is hashed sooner than a worker starts, which counts while others wait for it.
 const MAX_TINY_SIZE = 64 * KiB
+// As many as go in one group.
+const FILES_READ_AHEAD = 128
 
 export interface Queue {
   /** Runs `work` when it is the task's turn. */
@@ -34,7 +36,7 @@ export function createQueue(settings: () => EngineSettings): Queue {
   const longQueue = new LongQueue(() => !outage.isOn.value && !settings().parallelFiles)
   const state: QueueState = { settings, slots, senders, longQueue, outage }
   const nextInLine = createLimiter(parallelFiles)
-  const groupStarts = new GroupStarts()
+  const groupStarts = new GroupStarts(readFirstGroup)
 
   function slotCount(): number {
     return outage.isOn.value ? 1 : parallelFiles()
@@ -45,17 +47,27 @@ export function createQueue(settings: () => EngineSettings): Queue {
     return !outage.isOn.value || outage.failuresInARow % 2 === 1
   }
 
+  function keepIfTiny(task: Task): void {
+    const isTiny = task.untracked.size <= MAX_TINY_SIZE && !task.slowChecks
+    if (isTiny && longQueue.awaitsOffer(task)) openFile(task, settings().algorithm).keepInMemory()
+  }
+
+  function readFirstGroup(): void {
+    const firstTurns = [...longQueue.turns].slice(0, FILES_READ_AHEAD)
+    for (const { task } of firstTurns) keepIfTiny(task)
+  }
+
   /** A small file is read while it waits for a slot, so that the connection is not idle while that happens. */
   function readEarly(task: Task): void {
     if (task.untracked.size > MiB || task.slowChecks) return
+    keepIfTiny(task)
     const file = openFile(task, settings().algorithm)
-    if (task.untracked.size <= MAX_TINY_SIZE && longQueue.lacksOffer(task)) file.keepInMemory()
     file.fingerprint().catch(ignore)
     file.hashQuietly().catch(ignore)
   }
 
   async function waitForSlot(task: Task, turn: Turn): Promise<void> {
-    if (longQueue.lacksOffer(task)) await groupStarts.waitForOffer(turn, settings().algorithm)
+    if (longQueue.awaitsOffer(task)) await groupStarts.waitForOffer(turn, settings().algorithm)
     if (longQueue.groupFor(task, settings().chunkSize)) await groupStarts.pace()
     else readEarly(task)
     await turn.begin()
@@ -63,13 +75,13 @@ export function createQueue(settings: () => EngineSettings): Queue {
 
   async function inTurn<T>(task: Task, signal: AbortSignal, work: (turn: Turn) => Promise<T>): Promise<T> {
     const turn = new Turn(task, signal, state)
-    longQueue.enter()
+    longQueue.enter(turn)
     try {
       await nextInLine.run(() => waitForSlot(task, turn), signal)
       return await work(turn)
     } finally {
       turn.end()
-      longQueue.leave()
+      longQueue.leave(turn)
       if (longQueue.isEmpty) outage.end()
     }
   }

@@ -7,7 +7,7 @@ import { hashBytes } from '../hashing/in-page'
 import { hashInWorker } from '../hashing/worker-pool'
 import { needsEditGuard } from './edit-guard'
 
-// With no worker, the files of one read are hashed in one task, which must stay short.
+// One file keeps the bytes of its whole read in memory. With no worker, they are also hashed in one task.
 const MAX_READ_SIZE = 2 * MiB
 const READS_AT_ONCE = 2
 

@@ -29,7 +29,7 @@ export class Turn {
 
   /** `signal` is aborted when the run stops. */
   constructor(
-    private readonly task: Task,
+    readonly task: Task,
     readonly signal: AbortSignal,
     private readonly queue: QueueState,
   ) {
@@ -66,7 +66,7 @@ export class Turn {
 
   /** Calls `send` once the file may send its bytes. */
   whenMaySend(send: () => Promise<void>): Promise<void> {
-    if (this.group || this.queue.settings().parallelFiles) return send()
+    if (this.queue.settings().parallelFiles) return send()
     return this.queue.senders.run(send, this.signal)
   }
 

@@ -7,7 +7,7 @@ import { isTransient } from '../core/retry'
 import { callHandler, routeOf } from './handler-api'
 
 /** A request of the native protocol that carries the bytes of files. */
-interface BodyRequest {
+interface BodyRequest<Result> {
   method: 'PUT' | 'POST'
   path: string
   query?: Record<string, string>
@@ -15,7 +15,7 @@ interface BodyRequest {
   /** The body as gzip, if it is to be sent so. */
   compressed: Blob | undefined
   /** Throws for a response that is not the handler's. */
-  checkResponse(response: TransportResponse): unknown
+  read(response: TransportResponse): Result
 }
 
 // How a server or a proxy turns down a route or a body. The app's interceptors must not report these.
@@ -51,16 +51,19 @@ export class BodySender {
     return response
   }
 
-  async send(request: TransportRequest, bodyRequest: BodyRequest): Promise<TransportResponse> {
+  async send<Result extends object>(
+    request: TransportRequest,
+    bodyRequest: BodyRequest<Result>,
+  ): Promise<Result> {
     const { compressed } = bodyRequest
     if (!compressed) return this.sendPlain(request, bodyRequest)
-    const response = await this.sendCompressed(request, bodyRequest, compressed)
-    if (response) return response
+    const result = await this.sendCompressed(request, bodyRequest, compressed)
+    if (result) return result
 
-    const plainResponse = await this.sendPlain(request, bodyRequest)
+    const plainResult = await this.sendPlain(request, bodyRequest)
     // Only now is it clear that compression was the cause.
     this.rest()
-    return plainResponse
+    return plainResult
   }
 
   private get isResting(): boolean {
@@ -74,28 +77,28 @@ export class BodySender {
     this.restMs *= REST_GROWTH_FACTOR
   }
 
-  private sendPlain(request: TransportRequest, bodyRequest: BodyRequest): Promise<TransportResponse> {
+  private sendPlain<Result>(request: TransportRequest, bodyRequest: BodyRequest<Result>): Promise<Result> {
     const { path, query, body } = bodyRequest
     return this.call(request, bodyRequest, { url: routeOf(this.url, path, query), data: body })
   }
 
   /** Gives nothing if the body may have failed because it is compressed. */
-  private async sendCompressed(
+  private async sendCompressed<Result>(
     request: TransportRequest,
-    bodyRequest: BodyRequest,
+    bodyRequest: BodyRequest<Result>,
     compressed: Blob,
-  ): Promise<TransportResponse | undefined> {
+  ): Promise<Result | undefined> {
     const { path, query, body } = bodyRequest
     const isKnownToPass = this.hasLastCompressedPassed
     try {
-      const response = await this.call(request, bodyRequest, {
+      const result = await this.call(request, bodyRequest, {
         url: routeOf(this.url, `${path}/gzip`, { ...query, size: String(body.size) }),
         data: compressed,
         validateStatus: (status) => isOk(status) || REFUSING_STATUSES.includes(status),
       })
       this.hasLastCompressedPassed = true
       this.restMs = FIRST_REST_MS
-      return response
+      return result
     } catch (error) {
       if (!(error instanceof UploadError) || OTHER_STATUSES.includes(error.status ?? 0)) throw error
       this.hasLastCompressedPassed = false
@@ -104,16 +107,15 @@ export class BodySender {
     }
   }
 
-  private call(
+  private call<Result>(
     request: TransportRequest,
-    { method, body, checkResponse }: BodyRequest,
+    { method, body, read }: BodyRequest<Result>,
     config: TransportRequestConfig & { data: Blob },
-  ): Promise<TransportResponse> {
+  ): Promise<Result> {
     return this.ownCompressor.measure(body.size, config.data.size, async () => {
       const response = await callHandler(request, { method, ...config })
       if (!isOk(response.status)) throw responseError(response)
-      checkResponse(response)
-      return response
+      return read(response)
     })
   }
 }

@@ -39,10 +39,17 @@ const MAX_TINY_SIZE = 64 * KiB
 const MAX_GROUPED_SIZE = 512 * KiB
 const POLL_MS = 1000
 
+/** Throws for a response to a chunk that does not say which bytes the server has. */
+function withRanges(response: TransportResponse): TransportResponse {
+  rangesIn(response)
+  return response
+}
+
 /** The protocol of `createUploadHandler`, which the `action` prop uses. */
 export function nativeTransport({ url }: NativeTransportOptions): Transport {
   const uploadPath = (id: string): string => `/uploads/${encodeURIComponent(id)}`
   const bodies = new BodySender(url)
+  let hasOpened = false
   let limits: GroupLimits | undefined
   let hasGroupRoutes = true
   let groups: Transport | undefined
@@ -77,6 +84,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
       if (response.data?.needsHash) response = await open({ hash: await file.hash() })
       const { id, duplicate, file: merged } = response.data ?? {}
       if (typeof id !== 'string') throw wrongShape(response, 'id', 'text')
+      hasOpened = true
       limits = response.data?.groups
       notes.merged = merged ? await verifiedFile(merged, response, file) : undefined
       return { session: id, uploaded: rangesIn(response), duplicate }
@@ -90,7 +98,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
         // A browser sends a file faster than a slice of it.
         body: chunk.size === file.size ? file.blob : chunk.blob,
         compressed: compressedOf(chunk),
-        checkResponse: rangesIn,
+        read: withRanges,
       })
       return response.data?.file ? verifiedFile(response.data.file, response, file) : undefined
     },
@@ -121,6 +129,7 @@ export function nativeTransport({ url }: NativeTransportOptions): Transport {
       takesDataAtEnd: true,
       opensAhead: true,
       inGroup: (own, size) => (own === transport ? groupTransportFor(size) : undefined),
+      awaitsOffer: (own, size) => own === transport && !hasOpened && size <= MAX_GROUPED_SIZE,
       compressor: (own) => (own === transport ? bodies.compressor : undefined),
     },
     transport,

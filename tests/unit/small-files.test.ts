@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { readSmallFile } from '../../src/engine/small-files'
 import { md5 } from '../support/files'
 import { fileOf, headless } from '../support/headless'
@@ -52,4 +52,25 @@ test('a first file whose hook never returns does not stop the others', { tags: [
   const upload = headless({ action: server.action, beforeUpload })
   upload.add(filesOf(30))
   await expect.poll(() => upload.model.value.length).toBe(29)
+})
+
+test('the first group is read while the server opens the first file', { tags: ['slow'] }, async () => {
+  const server = await startServer()
+  const release = server.hold(({ step }) => step === 'open')
+  const upload = headless({ action: server.action, autoUpload: false })
+  const files = filesOf(300)
+  upload.add(files)
+  await expect.poll(() => upload.tasks.value.length).toBe(300)
+  const read = vi.spyOn(Blob.prototype, 'arrayBuffer')
+  onTestFinished(() => read.mockRestore())
+  const submitting = upload.submit()
+  const firstGroupSize = files.slice(1, 128).reduce((sum, { size }) => sum + size, 0)
+  const largestRead = () => Math.max(...read.mock.contexts.map(({ size }) => size))
+  await expect.poll(largestRead).toBeGreaterThan(firstGroupSize)
+  expect(server.steps('ask')).toEqual([])
+
+  release()
+  await submitting
+  const stored = await Promise.all(upload.model.value.map(({ url }) => server.download(url)))
+  expect(stored.map(md5)).toEqual(files.map(({ bytes }) => md5(bytes)))
 })

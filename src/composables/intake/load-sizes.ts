@@ -1,7 +1,7 @@
 import { nextMacrotask } from '../../core/next-macrotask'
 
 // A request waits for several turns before it leaves. So they are short at first, and grow with the pick's age.
-const TURN_SHARE_OF_AGE = 0.025
+const TURN_SHARE_OF_AGE = 0.01
 const LONGEST_TURN_MS = 40
 
 /** The first look at a file's size blocks the page while the browser asks the disk. This takes that look, with breaks. */

@@ -18,10 +18,21 @@ export function sendMissingChunks(run: Run): Promise<void> {
       task.row.instant = !task.row.loaded && run.file.size > 0
       return
     }
+    if (turn.group) return sendInGroup(run)
     await turn.whenMaySend(() => sendAll(run))
     const hasLostChunks = await checkForLostChunks(run)
     if (hasLostChunks) await turn.whenMaySend(() => sendAll(run))
   })
+}
+
+/** In a group, the whole file is one chunk, and its response has the result. */
+async function sendInGroup(run: Run): Promise<void> {
+  const { file, remote, signal } = run
+  run.progress.begin()
+  if (remote.acknowledged.length) return
+  const chunk = createChunk(run, [0, file.size], 0, signal)
+  await sendChunk(run, chunk, { isLast: true, signal, sizer: undefined })
+  remote.finish(remote.stored!)
 }
 
 /** Each lane sends one chunk after another. With one lane, the default, they arrive in order. */

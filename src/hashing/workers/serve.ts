@@ -50,7 +50,9 @@ export function serve(create: () => Promise<WasmHasher>): void {
     running.set(id, controller)
     try {
       const result = await runJob(id, job, controller.signal)
-      report({ id, result })
+      // Handed over, since a copy of the bytes would cost as much as their hash.
+      const transfer = Array.isArray(result) ? [result[0]!.bytes.buffer] : []
+      self.postMessage({ id, result }, { transfer })
     } catch (error) {
       report({ id, error: String(error) })
     } finally {

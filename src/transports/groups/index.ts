@@ -66,8 +66,7 @@ export function groupTransport(server: GroupServer, onMissing: () => void): Tran
     },
 
     merge(context) {
-      const stored = context.stored ?? nativeNotesOf(context.file).merged
-      return stored ?? store(context)
+      return nativeNotesOf(context.file).merged ?? store(context)
     },
   })
 }

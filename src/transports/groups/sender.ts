@@ -2,7 +2,6 @@ import { ignore } from '../../core/abort'
 import { GroupRejected } from '../../core/built-in'
 import { ChunkSizer } from '../../core/chunk-sizer'
 import { UploadError } from '../../core/error'
-import type { TransportResponse } from '../../core/request/types'
 import { isTransient } from '../../core/retry'
 import { KiB, MiB } from '../../core/size'
 import { callHandler, routeOf } from '../handler-api'
@@ -73,18 +72,15 @@ export function createGroupSender({ url, limits, bodies }: GroupServer, onMissin
       path: '/uploads/group/send',
       body,
       compressed: compressed?.body,
-      checkResponse: (response) => entriesIn(response, items.length),
+      read: (response) => entriesIn(response, items.length),
     })
-    const response = await shrinkAfterError(posting, body.size)
+    const entries = await shrinkAfterError(posting, body.size)
     sizer.succeeded(body.size, performance.now() - startedAt)
-    return entriesIn(response, items.length)
+    return entries
   }
 
   /** Later groups are smaller if this request, of `size` bytes, may have been too large. */
-  async function shrinkAfterError(
-    posting: Promise<TransportResponse>,
-    size: number,
-  ): Promise<TransportResponse> {
+  async function shrinkAfterError<T>(posting: Promise<T>, size: number): Promise<T> {
     try {
       return await posting
     } catch (error) {
