@@ -4,20 +4,22 @@
 /** Paths in `dist`, by how they begin. A module that is not named here follows its first user. */
 const ORDER = [
   'locales/',
+  'core/compression/',
   'hashing/',
-  'core/request/',
   '#request',
-  'transports/',
-  'engine/',
+  'core/request/',
   'composables/destination/',
+  'engine/',
   'composables/model/',
   'composables/steps/',
   'composables/intake/',
   'composables/record/',
-  'components/behaviours/',
+  'transports/',
+  'components/content/',
+  'components/queue/',
+  'components/',
   'composables/picking/',
   'composables/',
-  'components/',
 ]
 
 /** All that a chunk imports statically, also through others. */

@@ -77,3 +77,63 @@ test(
     await app.page.getByText('0 of 4,999 uploaded').waitFor()
   },
 )
+
+test(
+  'a long list has no gap when it is tall, or when its rows shrink',
+  { tags: ['slow'] },
+  async ({ open }) => {
+    const app = await open({ multiple: true, autoUpload: false })
+    const { page } = app
+    const list = page.locator('.chunked-upload__list')
+    const setStyle = (content) => page.addStyleTag({ content })
+    const gap = () =>
+      list.evaluate((element) => {
+        const lastRow = element.firstElementChild.lastElementChild
+        return element.getBoundingClientRect().bottom - lastRow.getBoundingClientRect().bottom
+      })
+    await page.evaluate(() => {
+      window.pageErrors = []
+      window.addEventListener('error', ({ message }) => window.pageErrors.push(message))
+      window.upload.value.add(Array.from({ length: 500 }, (_, n) => new File([n], `${n}.txt`)))
+    })
+    await page.getByText('0 of 500 uploaded').waitFor()
+    expect(await gap()).toBeLessThan(0)
+
+    await setStyle('.chunked-upload__item { height: 20px; overflow: hidden }')
+    await expect.poll(gap).toBeLessThan(0)
+    await setStyle('.chunked-upload__list.is-long { max-height: 2000px }')
+    await expect.poll(gap).toBeLessThan(0)
+    await list.evaluate((element) => element.scrollTo(0, 1e6))
+    await page.getByText('499.txt').waitFor()
+    expect(await page.evaluate(() => window.pageErrors)).toEqual([])
+  },
+)
+
+test('a long list of cards fills a wide window', { tags: ['slow'] }, async ({ open }) => {
+  const app = await open({ multiple: true, autoUpload: false, listType: 'picture-card', accept: '.txt' })
+  await app.page.setViewportSize({ width: 3200, height: 800 })
+  await app.page.addStyleTag({ content: '.chunked-upload { width: 3000px }' })
+  await app.page.evaluate(() =>
+    window.upload.value.add(Array.from({ length: 500 }, (_, n) => new File([n], `${n}.txt`))),
+  )
+  const lineCount = () =>
+    app.page
+      .locator('.chunked-upload__item')
+      .evaluateAll((items) => new Set(items.map(({ offsetTop }) => offsetTop)).size)
+  await expect.poll(lineCount).toBeGreaterThanOrEqual(3)
+})
+
+test('a row keeps the focus as the list grows long', { tags: ['slow'] }, async ({ open }) => {
+  const app = await open({ multiple: true, autoUpload: false })
+  const add = (count, prefix) =>
+    app.page.evaluate(
+      ([count, prefix]) =>
+        window.upload.value.add(Array.from({ length: count }, (_, n) => new File([n], `${prefix}${n}.txt`))),
+      [count, prefix],
+    )
+  await add(95, 'a')
+  await app.page.getByLabel('Remove a12.txt').focus()
+  await add(20, 'b')
+  await app.page.locator('.is-long').waitFor()
+  expect(await app.page.evaluate(() => document.activeElement.ariaLabel)).toBe('Remove a12.txt')
+})

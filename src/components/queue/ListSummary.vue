@@ -1,19 +1,31 @@
 <script setup lang="ts">
 import { ElButton, ElProgress } from 'element-plus'
-import { computed, onBeforeUnmount, watch } from 'vue'
+import { computed, onBeforeUnmount, shallowRef, watch } from 'vue'
 import type { UseChunkedUploadReturn } from '../../composables/exposed'
 import { useTally } from './useTally'
 import { useView } from '../view'
 
 // Among more rows than this, even one is hard to find.
 const FEW_ROWS = 10
+// Among more files than this, the summary rests after each change.
+const MANY_FILES = 100
+const REST_MS = 200
 const ACTIONS = ['pauseAll', 'resumeAll', 'retryAll'] as const
 
 const { queue, onlyFailed } = defineProps<{ queue: UseChunkedUploadReturn; onlyFailed: boolean }>()
 const emit = defineEmits<{ 'update:onlyFailed': [value: boolean] }>()
 const view = useView()
 
-const totals = useTally(() => view.tasks)
+const tally = useTally(() => view.tasks)
+const totals = shallowRef(tally.value)
+// Each change costs a pass over hundreds of rows, and a long list has many in a second. Vue can pause from 3.5 on.
+const watcher = watch(tally, (next) => {
+  totals.value = next
+  if (next.files <= MANY_FILES || !watcher.pause) return
+  watcher.pause()
+  setTimeout(watcher.resume, REST_MS)
+})
+
 const isOver = computed(() => totals.value.done + totals.value.failed === totals.value.files)
 const percent = computed(() => {
   const { loaded, size } = totals.value
