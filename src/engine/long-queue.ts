@@ -2,7 +2,6 @@ import { traitsOf } from '../core/built-in'
 import { KiB, MiB } from '../core/size'
 import type { Transport } from '../core/transport'
 import type { Task } from './task'
-import type { Turn } from './turn'
 
 /** A slot of the queue is one large file, or this many bytes of grouped files, which are held in memory. */
 export const SLOT_BYTES = 10.5 * MiB
@@ -15,10 +14,14 @@ const LEAST_GROUPED_BYTES = 32 * KiB
 const MEDIUM_FILE_BYTES = 16 * MiB
 const MEDIUM_FILES_PER_SLOT = 3
 
+interface QueuedTurn {
+  readonly task: Task
+}
+
 /** How the files of a long queue share its slots, so that the connection is never idle for their round trips. */
 export class LongQueue {
   /** Those that run or wait, in their order. */
-  readonly turns = new Set<Turn>()
+  readonly turns = new Set<QueuedTurn>()
   /** Once the queue is long, it stays so until it is empty. */
   private isLong = false
 
@@ -28,12 +31,12 @@ export class LongQueue {
     return this.turns.size === 0
   }
 
-  enter(turn: Turn): void {
+  enter(turn: QueuedTurn): void {
     this.turns.add(turn)
     if (this.turns.size >= LONG_FROM_FILES) this.isLong = true
   }
 
-  leave(turn: Turn): void {
+  leave(turn: QueuedTurn): void {
     this.turns.delete(turn)
     if (this.isEmpty) this.isLong = false
   }
