@@ -88,5 +88,10 @@ test.for(MANAGERS)('with %s, nothing of a request is kept', async ([, managerFor
 test('without app.use, the error says what to do', async () => {
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
   onTestFinished(() => warn.mockRestore())
-  await expect(renderToString(createSSRApp(UploadPanel))).rejects.toThrow(/app\.use\(createUploadManager/)
+  const app = createSSRApp(UploadPanel)
+  const errors = []
+  // An error that leaves `setup` keeps Vue in its server mode, where no watcher of a later test file would run.
+  app.config.errorHandler = (error) => errors.push(error.message)
+  await renderToString(app)
+  expect(errors[0]).toMatch(/app\.use\(createUploadManager/)
 })
