@@ -14,6 +14,7 @@ const LEAST_GROUPED_BYTES = 32 * KiB
 const MEDIUM_FILE_BYTES = 16 * MiB
 const MEDIUM_FILES_PER_SLOT = 3
 
+/** What this module needs of a `Turn`, whose module imports this one. */
 interface QueuedTurn {
   readonly task: Task
 }

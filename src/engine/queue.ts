@@ -48,7 +48,9 @@ export function createQueue(settings: () => EngineSettings): Queue {
   }
 
   function keepIfTiny(task: Task): void {
-    const isTiny = task.untracked.size <= MAX_TINY_SIZE && !task.slowChecks
+    // `transform` may still replace the file.
+    if (task.slowChecks) return
+    const isTiny = task.untracked.size <= MAX_TINY_SIZE
     if (isTiny && longQueue.awaitsOffer(task)) openFile(task, settings().algorithm).keepInMemory()
   }
 

@@ -29,6 +29,7 @@ export function sendMissingChunks(run: Run): Promise<void> {
 async function sendInGroup(run: Run): Promise<void> {
   const { file, remote, signal } = run
   run.progress.begin()
+  // The server has the file already, after a response that was lost.
   if (remote.acknowledged.length) return
   const chunk = createChunk(run, [0, file.size], 0, signal)
   await sendChunk(run, chunk, { isLast: true, signal, sizer: undefined })

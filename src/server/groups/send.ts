@@ -78,6 +78,7 @@ async function makeAll<Req>(
       if (error === NOT_WAITING) return
       entry = failure(error)
     }
+    // The response has gone without this file, so the next request still needs its content.
     if (signal.aborted) return
     entries.set(member, entry)
     store.staging.remove(member.name)
